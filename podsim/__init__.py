@@ -1,0 +1,1 @@
+"""Distributed multi-agent co-simulation of modular rail pods."""

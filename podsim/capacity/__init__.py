@@ -1,0 +1,1 @@
+"""The three analytic capacity studies."""

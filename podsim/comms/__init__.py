@@ -1,0 +1,1 @@
+"""Messages, their wire format, the channel models and the ZeroMQ bus."""

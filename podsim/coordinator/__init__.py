@@ -1,0 +1,1 @@
+"""The carrier assignment problem and its solvers."""

@@ -1,0 +1,31 @@
+"""The two ways in which podsim fails on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PodsimError(Exception):
+    """An error whose message is all that a user needs."""
+
+    exit_status = 1
+
+
+class InputError(PodsimError):
+    """Bad input. The message names the file, the place, the cause and the fix."""
+
+    exit_status = 2
+
+
+class RunError(PodsimError):
+    """The input was fine, but the work could not be finished."""
+
+
+def suggest(word: str, known: Iterable[str], most: int = 8) -> str:
+    """The fix for a name that is not known: its nearest match, or the choices."""
+    choices = sorted(known)
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if close := get_close_matches(word.casefold(), by_folded, n=1):
+        return f"did you mean '{by_folded[close[0]]}'?"
+    if not choices:
+        return "none is defined"
+    return "use one of " + ", ".join(choices[:most]) + (", ..." if len(choices) > most else "")

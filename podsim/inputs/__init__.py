@@ -1,0 +1,1 @@
+"""Reading users' files: text, documents, tables and archives."""

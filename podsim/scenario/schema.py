@@ -1,0 +1,271 @@
+"""A resolved scenario: every default filled in, bare SI numbers, and no reference to another file."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from podsim.units import Acceleration, Force, Mass, Metres, Ratio, Seconds, Speed
+
+FORMAT_VERSION = 1
+
+Name = Annotated[str, Field(min_length=1)]
+Duration = Annotated[Seconds, Field(ge=0)]
+Period = Annotated[Seconds, Field(gt=0)]
+Distance = Annotated[Metres, Field(ge=0)]
+Length = Annotated[Metres, Field(gt=0)]
+Limit = Annotated[Speed, Field(gt=0)]
+Rate = Annotated[Acceleration, Field(gt=0)]
+Share = Annotated[Ratio, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=0)]
+PositiveCount = Annotated[int, Field(ge=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        validate_by_name=True,
+        serialize_by_alias=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+
+class Between(Section):
+    origin: Name = Field(alias="from")
+    destination: Name = Field(alias="to")
+
+
+class Node(Section):
+    id: Name
+    name: str | None = Field(None, description="Shown in reports")
+    platforms: Count = Field(0, description="Berths; a node with any is a station")
+    inline: bool = Field(False, description="The berths lie on the running line, one behind the other")
+    siding: Length | None = Field(None, description="Vehicles brake and start on side tracks of this length")
+    berth_length: Length | None = Field(None, description="The longest vehicle that a berth holds")
+    switch: Literal["mechanical", "magnetic"] = "mechanical"
+    setup: Duration = Field(4.0, description="Time to move and lock a mechanical switch")
+    turnout_speed: Limit | None = Field(None, description="Limit on every route through the node but the straight one")
+    straight: tuple[Name, Name] | None = Field(None, description="The neighbours that the straight route joins")
+    flat: bool = Field(False, description="Routes between different pairs of neighbours conflict")
+    lat: float | None = Field(None, ge=-90, le=90)
+    lon: float | None = Field(None, ge=-180, le=180)
+    x: Metres | None = Field(None, description="Place on the map, where there is no lat and lon")
+    y: Metres | None = None
+
+
+class Track(Between):
+    length: Length
+    speed: Limit = 40.0
+    layout: Literal["double", "one_way", "single"] = "double"
+    gradient: Annotated[Ratio, Field(ge=-0.2, le=0.2)] = Field(0.0, description="Rise per metre, from `from` to `to`")
+    block_length: Length | None = Field(None, description="Overrides signalling.block_length")
+
+
+class Network(Section):
+    nodes: list[Node]
+    tracks: list[Track]
+
+
+class VehicleType(Section):
+    length: Length = 35.0
+    max_speed: Limit = 40.0
+    acceleration: Rate = Field(0.8, description="With a tractive-effort curve, the cap on acceleration")
+    braking: Rate = 1.0
+    emergency_braking: Rate = Field(1.5, description="Left out, it is 1.5 times `braking`")
+    mass: Annotated[Mass, Field(gt=0)] = 30000.0
+    rotating_mass: float = Field(1.0, ge=1, description="Factor on the mass for parts that turn")
+    tractive_effort: list[tuple[Speed, Force]] | None = Field(None, description="(speed, force) points")
+    resistance: tuple[float, float, float] = Field((0.0, 0.0, 0.0), description="A + B v + C v², in newtons")
+    regeneration: Share = Field(0.0, description="Share of braking energy that is recovered")
+
+
+class Signalling(Section):
+    system: Literal["virtual_coupling", "moving_block", "fixed_block"] = "virtual_coupling"
+    margin: Distance = 50.0
+    platform_margin: Distance = 50.0
+    reaction: Duration = 0.5
+    prediction: Literal["worst_case", "constant_speed"] = "worst_case"
+    follower: Name = Field("curve", description="curve, ddqn or module:Class")
+    policy: str | None = Field(None, description="For ddqn: a policy file; left out, the shipped one")
+    block_length: Length = Field(1500.0, description="Under fixed block, tracks are cut into blocks no longer than this")
+
+
+class Coupling(Section):
+    rule: Name = Field("threshold", description="Who may join: threshold, always, never or module:Class")
+    min_shared: Distance = Field(2000.0, description="Route that must remain in common once the two have met")
+    max_wait: Duration = Field(120.0, description="Most time that a leader gives up for one join")
+    max_size: PositiveCount = Field(10, description="Vehicles in a platoon")
+    max_length: Length | None = Field(None, description="Sum of the vehicles' lengths")
+    slow_to: Annotated[Ratio, Field(gt=0, le=1)] = Field(0.75, description="A waiting leader's share of its speed")
+    time: Duration = Field(30.0, description="To couple one more vehicle at a station")
+    spacing: Distance = Field(5.0, description="Between vehicles coupled at a station, under fixed block")
+
+
+class Trace(Section):
+    """Measured one-way delays. In a file it may be a path, which loading replaces by its samples."""
+
+    delays: list[Duration] = Field(min_length=1)
+    interval: Period = Field(description="Time between two samples")
+
+
+class Shadow(Between):
+    """A stretch without coverage, such as a tunnel. It holds for both directions."""
+
+    start: Distance = Field(0.0, description="Measured from `from`")
+    end: Length | None = None
+
+
+class Channel(Section):
+    period: Period
+    delay: Duration
+    jitter: Duration = Field(0.0, description="The delay's standard deviation")
+    distribution: Literal["gamma", "normal", "lognormal", "uniform"] = "gamma"
+    trace: Trace | None = Field(None, description="Replaces delay and jitter")
+    loss: Share = 0.0
+    burst: Duration = Field(0.0, description="Mean time that a spell of loss lasts; 0 for independent loss")
+    reorder: bool = Field(True, description="A message may overtake an earlier one on the same link")
+    no_coverage: list[Shadow] = []
+    model: Name | None = Field(None, description="module:Class that replaces the delay and loss above")
+
+
+class V2V(Channel):
+    period: Period = 0.1
+    delay: Duration = 0.02
+    range: Length = 2000.0
+    timeout: Period = 3.0
+
+
+class V2I(Channel):
+    period: Period = 1.0
+    delay: Duration = 0.1
+
+
+class Comms(Section):
+    v2v: V2V = V2V()
+    v2i: V2I = V2I()
+
+
+class Service(Section):
+    id: Name
+    vehicle: Name = "standard"
+    stops: list[Name] = Field(min_length=2)
+    depart: Duration = 0.0
+    every: Duration | None = None
+    count: PositiveCount | None = None
+    dwell: Duration = 30.0
+    times: list[Duration] | None = Field(None, description="Per stop, the earliest departure, in s after the first")
+    coupled: PositiveCount = Field(1, description="Vehicles that couple at the first stop, and leave as one platoon")
+
+
+class Fleet(Section):
+    vehicle: Name = "standard"
+    carriers: Count | dict[Name, Count]
+
+
+class Request(Between):
+    id: Name
+    ready: Duration
+    priority: PositiveCount = 1
+
+
+class Flow(Between):
+    rate: float = Field(ge=0, description="Pods an hour")
+
+
+class Demand(Section):
+    rate: float | None = Field(None, ge=0, description="Pods an hour, between stations drawn at random")
+    od: list[Flow] | None = None
+    requests: list[Request] | None = None
+    until: Duration = 1200.0
+    notice: Duration = 300.0
+    max_wait: Duration = 900.0
+    loading: Duration = 60.0
+    unloading: Duration = 30.0
+
+
+class Control(Section):
+    strategy: Name = Field("central", description="central, auction, greedy or module:Class")
+    interval: Period = 60.0
+    latency: Duration = 5.0
+    workers: PositiveCount | None = Field(None, description="Solve on Ray, with this many workers")
+
+
+class VehicleEvent(Section):
+    at: Duration
+    type: Literal["emergency_stop", "breakdown"]
+    vehicle: Name
+    duration: Duration | None = Field(None, description="Left out, it lasts to the end")
+
+
+class Outage(Section):
+    at: Duration
+    type: Literal["outage"]
+    channel: Literal["v2v", "v2i", "coordinator"]
+    duration: Duration | None = None
+
+
+class Closure(Between):
+    at: Duration
+    type: Literal["closure"]
+    duration: Duration | None = None
+
+
+class SpeedRestriction(Between):
+    at: Duration
+    type: Literal["speed_restriction"]
+    speed: Limit
+    duration: Duration | None = None
+
+
+Event = Annotated[VehicleEvent | Outage | Closure | SpeedRestriction, Field(discriminator="type")]
+
+
+class Record(Section):
+    every: Duration = Field(1.0, description="0 records no trajectories")
+
+
+class Scenario(Section):
+    version: Literal[1] = 1
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    duration: Period = 1800.0
+    step: Period = 0.1
+    network: Network
+    vehicles: dict[Name, VehicleType] = {"standard": VehicleType()}
+    signalling: Signalling = Signalling()
+    coupling: Coupling = Coupling()
+    comms: Comms = Comms()
+    services: list[Service] = []
+    fleet: Fleet | None = None
+    demand: Demand | None = None
+    control: Control = Control()
+    events: list[Event] = []
+    record: Record = Record()
+
+    def service_vehicles(self) -> list[tuple[str, Service, int]]:
+        """(id, service, place in it) of every timetabled vehicle."""
+        return [
+            (service.id if service.count is None and service.coupled == 1 else f"{service.id}.{i}", service, i)
+            for service in self.services
+            for i in range((service.count or 1) * service.coupled)
+        ]
+
+    def fleet_vehicles(self) -> list[tuple[str, str]]:
+        """(id, first station) of every on-demand carrier. A bare count is spread evenly over the berths."""
+        if self.fleet is None:
+            return []
+        if isinstance(self.fleet.carriers, dict):
+            homes = [station for station, count in self.fleet.carriers.items() for _ in range(count)]
+        else:
+            homes = _spread(self.fleet.carriers, [node for node in self.network.nodes if not node.inline])
+        return [(f"carrier.{i}", home) for i, home in enumerate(homes)]
+
+
+def _spread(count: int, nodes: list[Node]) -> list[str]:
+    homes: list[str] = []
+    for berth in range(max((node.platforms for node in nodes), default=0)):
+        free = [node.id for node in nodes if node.platforms > berth]
+        taken = min(count - len(homes), len(free))
+        homes += [free[i * len(free) // taken] for i in range(taken)]
+    return homes

@@ -1,0 +1,1 @@
+"""Separation rules, onboard protection, trackside authority and the headway supervisors."""

@@ -1,0 +1,1 @@
+"""The Mesa model, the tick loop and the recorder."""

@@ -1,0 +1,1 @@
+"""What is true: the network, routes and vehicle physics."""

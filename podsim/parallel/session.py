@@ -1,0 +1,42 @@
+"""The one place where podsim starts or joins Ray."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+def inside_ray_worker() -> bool:
+    """Whether this process runs a Ray task or actor, and so already holds one of the cluster's cores."""
+    ray = sys.modules.get("ray")
+    if ray is None or not ray.is_initialized():
+        return False
+    return bool(ray.get_runtime_context().worker.mode == ray.WORKER_MODE)
+
+
+@contextmanager
+def ray_session(workers: int, address: str | None = None) -> Iterator[Any]:
+    """Yields the `ray` module, connected to the cluster at `address` or to a private one of `workers` cores.
+
+    Where Ray is connected already, by an outer session or by the user's program, that connection is used and kept.
+    """
+    ray = sys.modules.get("ray")
+    if ray is not None and ray.is_initialized():
+        yield ray
+    elif address is None:
+        from podsim.parallel.local import local_cluster
+
+        with local_cluster(workers) as ray:
+            yield ray
+    else:
+        from podsim.parallel.remote import joined_cluster
+
+        with joined_cluster(address) as ray:
+            yield ray
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,105 @@
+"""Reading a YAML or JSON file into a pydantic model, with messages that name the line."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from podsim.errors import InputError
+from podsim.inputs.encoding import decode, read_bytes
+from podsim.inputs.limits import DOCUMENT_BYTES
+from podsim.inputs.overrides import apply_override
+from podsim.inputs.problems import Problem, problems_in
+from podsim.inputs.shapes import tidy
+from podsim.inputs.spelling import fold_key
+from podsim.inputs.syntax import KeyPath, line_numbers, parse
+
+M = TypeVar("M", bound=BaseModel)
+
+_MOST_SHOWN = 50
+
+
+def load_document(path: Path | str, model: type[M], overrides: Sequence[str] = ()) -> M:
+    document = Document.read(Path(path))
+    document.override(overrides)
+    return document.validate(model)
+
+
+def validate_document(
+    data: Mapping[str, Any], model: type[M], overrides: Sequence[str] = (), source: str = "the paper's case"
+) -> M:
+    document = Document(dict(data), source)
+    document.override(overrides)
+    return document.validate(model)
+
+
+@dataclass
+class Document:
+    """Data that remembers where each part came from: a line of `text`, or one of the `origins`."""
+
+    data: dict[str, Any]
+    source: str
+    text: str = ""
+    origins: dict[KeyPath, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: Path) -> "Document":
+        text = decode(read_bytes(path, DOCUMENT_BYTES), str(path))
+        data = parse(text, str(path))
+        if not isinstance(data, dict):
+            found = "is empty" if data is None else "holds no keys"
+            raise InputError(f"{path}: {found}; it must be YAML or JSON, with entries such as `key: value`")
+        return cls(data, str(path), text)
+
+    def override(self, overrides: Iterable[str]) -> None:
+        for override in overrides:
+            self.data, changed = apply_override(self.data, override)
+            self.origins.update(dict.fromkeys(changed, f"--set {override}"))
+
+    def validate(self, model: type[M], path: KeyPath = ()) -> M:
+        """The data, or its part at `path`, as a `model`."""
+        data: Any = self.data
+        for key in path:
+            data = data[key]
+        try:
+            return model.model_validate(data)
+        except ValidationError:
+            data = tidy(data, model)  # Slow, so clean files are spared it.
+        try:
+            return model.model_validate(data)
+        except ValidationError as error:
+            problems = problems_in(error, data, model)
+            raise self.refusal(problem._replace(path=path + problem.path) for problem in problems) from None
+
+    def refuse_any(self, problems: Iterable[Problem]) -> None:
+        if found := list(problems):
+            raise self.refusal(found)
+
+    def refusal(self, problems: Iterable[Problem]) -> InputError:
+        found = list(problems)
+        lines = [f"{self.place(problem.path)}: {problem}" for problem in found[:_MOST_SHOWN]]
+        if len(found) == 1:
+            return InputError(lines[0])
+        if len(found) > _MOST_SHOWN:
+            lines.append(f"and {len(found) - _MOST_SHOWN} more")
+        return InputError("\n  ".join([f"{self.source} has {len(found)} problems:", *lines]))
+
+    def place(self, path: KeyPath) -> str:
+        prefixes = [path[:depth] for depth in range(len(path), 0, -1)]
+        where = next((self.origins[prefix] for prefix in prefixes if prefix in self.origins), None)
+        if where is None:
+            line = next(filter(None, (self._lines.get(_folded(prefix)) for prefix in prefixes)), None)
+            where = f"{self.source}, line {line}" if line else self.source
+        key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")
+        return f"{where}: {key}" if key else where
+
+    @cached_property
+    def _lines(self) -> dict[KeyPath, int]:
+        return {_folded(path): line for path, line in line_numbers(self.text).items()}
+
+
+def _folded(path: KeyPath) -> KeyPath:
+    return tuple(part if isinstance(part, int) else fold_key(part) for part in path)

@@ -1,0 +1,15 @@
+"""How much input podsim accepts. Each limit is far above real use, and stops a damaged file quickly."""
+
+MEGABYTE = 1_000_000
+
+DOCUMENT_BYTES = 200 * MEGABYTE
+TABLE_BYTES = 500 * MEGABYTE
+UNPACKED_BYTES = 4000 * MEGABYTE
+PACKING_RATIO = 200
+NESTING = 50
+ALIASED_VALUES = 1_000_000
+TABLE_CELLS = 50_000_000
+VEHICLES = 1_000_000
+BERTHS = 100_000
+PODS = 5_000_000
+STEPS = 1_000_000_000

@@ -2,33 +2,96 @@
 
 import math
 import re
+import reprlib
+from fractions import Fraction
+from numbers import Real
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-UNITS: dict[str, dict[str, float]] = {
-    "time": {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86400},
-    "length": {"m": 1, "km": 1000},
-    "speed": {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704},
-    "acceleration": {"m/s2": 1, "m/s^2": 1, "m/s²": 1, "g": 9.80665},
+GRAVITY = 9.80665
+
+# Exact, so that `350 ms` and `0.35` are the same float.
+UNITS: dict[str, dict[str, Fraction | int]] = {
+    "time": {"ms": Fraction(1, 1000), "s": 1, "min": 60, "h": 3600, "d": 86400},
+    "length": {"m": 1, "km": 1000, "ft": Fraction("0.3048"), "mi": Fraction("1609.344")},
+    "speed": {"m/s": 1, "km/h": Fraction(10, 36), "mph": Fraction("0.44704")},
+    "acceleration": {"m/s2": 1, "g": Fraction(str(GRAVITY))},
     "mass": {"kg": 1, "t": 1000},
-    "force": {"n": 1, "kn": 1000},
-    "ratio": {"%": 0.01, "‰": 0.001, "permille": 0.001},
+    "force": {"N": 1, "kN": 1000},
+    "ratio": {"%": Fraction(1, 100), "‰": Fraction(1, 1000), "permille": Fraction(1, 1000)},
 }
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
+_SPELLINGS = {
+    "ms": "msec millisecond milliseconds",
+    "s": "sec secs second seconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "d": "day days",
+    "m": "metre metres meter meters",
+    "km": "kilometre kilometres kilometer kilometers",
+    "mi": "mile miles",
+    "m/s": "mps",
+    "km/h": "kmh kph kmph km/hr km/u",
+    "m/s2": "m/s^2 m/s²",
+    "t": "tonne tonnes",
+    "N": "n",
+    "kN": "kn",
+    "%": "percent",
+}
+_SYMBOLS = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
+_QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,:].*)?")
+_CLOCK = re.compile(r"(\d{1,4})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+
+
+def unit_factor(unit: str, kind: str) -> Fraction | int | None:
+    word = "".join(unit.split()).lower()
+    return UNITS.get(kind, {}).get(_SYMBOLS.get(word, word))
 
 
 def to_si(value: Any, kind: str) -> float:
-    """`value` as an SI number; a string may carry one of the units of `kind`."""
-    units = UNITS[kind]
-    if isinstance(value, str) and (match := _QUANTITY.fullmatch(value)):
-        number, unit = match.groups()
-        if unit and unit.lower() not in units:
-            raise ValueError(f"'{unit}' is no unit of {kind}; use one of {', '.join(units)}")
-        value = float(number) * units.get(unit.lower(), 1)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
-        raise ValueError(f"{value!r} is no {kind}; write a number, with or without a unit ({', '.join(units)})")
-    return float(value)
+    """`value` as an SI number; a string may carry one of the units of `kind`, and a time may be h:mm[:ss]."""
+    if type(value) is float and math.isfinite(value):
+        return value
+    try:
+        number = _from_text(value.strip().replace("−", "-"), kind) if isinstance(value, str) else value
+        if isinstance(number, int | Real) and not isinstance(number, bool) and math.isfinite(number):
+            return float(number)
+    except OverflowError:
+        pass
+    units = ", ".join(UNITS[kind])
+    raise ValueError(f"{reprlib.repr(value)} is no {kind}; write a number, with or without a unit ({units})")
+
+
+def clock_seconds(text: str) -> float | None:
+    """Seconds after midnight of a time such as 7:30, 25:10:00 or 7:30 pm."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    hours, minutes, seconds = int(match[1]), int(match[2]), float((match[3] or "0").replace(",", "."))
+    if minutes > 59 or seconds >= 60 or (match[4] and hours > 12):
+        return None
+    if match[4]:
+        hours = hours % 12 + 12 * (match[4].lower() == "p")
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def _from_text(text: str, kind: str) -> float | None:
+    if kind == "time" and (seconds := clock_seconds(text)) is not None:
+        return seconds
+    if not (match := _QUANTITY.fullmatch(text)):
+        return None
+    digits, unit = match.groups()
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
+        raise ValueError(f"'{digits}' is ambiguous; write {digits.replace(',', '')} or {digits.replace(',', '.')}")
+    if (factor := unit_factor(unit, kind) if unit else 1) is None:
+        raise ValueError(f"{reprlib.repr(unit)} is no unit of {kind}; use one of {', '.join(UNITS[kind])}")
+    number = float(digits.replace(",", "."))
+    return number if factor == 1 or not math.isfinite(number) else float(Fraction(repr(number)) * factor)
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"{str(value).lower()} is no number; write a whole number")
+    return value
 
 
 def _reads(kind: str) -> BeforeValidator:
@@ -42,3 +105,4 @@ Acceleration = Annotated[float, _reads("acceleration")]
 Mass = Annotated[float, _reads("mass")]
 Force = Annotated[float, _reads("force")]
 Ratio = Annotated[float, _reads("ratio")]
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]

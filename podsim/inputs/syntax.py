@@ -1,7 +1,7 @@
 """YAML 1.2 and JSON text to plain data.
 
-A bare word becomes a number only if that number prints as the same word. So `012`, `1.10` and `07:30` reach the model as
-text, and the field that takes them decides whether they are an id or a quantity.
+A bare word becomes a number only if that number prints as the same word. So `012`, `1.10` and `07:30` reach the model
+as text, and the field that takes them decides whether they are an id or a quantity.
 """
 
 import json

@@ -1,0 +1,94 @@
+"""Choosing the parts of a plan to solve afresh, and turning each into a subproblem."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+from podsim.coordinator.arcs import empty_arcs, trip_arcs
+from podsim.coordinator.chains import chain_arcs
+from podsim.coordinator.flow import Flow, to_flow
+from podsim.coordinator.plan import Routes, jobs_in
+from podsim.coordinator.problem import Problem, Request
+from podsim.coordinator.subproblem import Subproblem, subproblem
+
+_GROUP_CARRIERS = 10
+_GROUP_ARCS = 300
+_PICKUPS_OFFERED = 10
+
+
+class Neighbourhood(NamedTuple):
+    """The requests that may be taken up, dropped or moved, and, without limits, the carriers that are free to."""
+
+    requests: tuple[Request, ...]
+    carriers: tuple[str, ...] = ()
+    seed: int = 0
+
+
+def by_pickup(problem: Problem, requests: Sequence[Request]) -> list[Request]:
+    return sorted(requests, key=lambda one: (problem.pickups[one.id].start, problem.pickups[one.id].stop))
+
+
+def time_windows(requests: Sequence[Request], size: int, count: int, rng: Random) -> list[Neighbourhood]:
+    """`count` runs of `size` requests that follow each other in time, spread evenly from a random start."""
+    firsts = range(-size // 4, max(len(requests) - size * 3 // 4, 1))
+    offset = rng.randrange(len(firsts))
+    chosen = [firsts[(offset + index * len(firsts) // count) % len(firsts)] for index in range(count)]
+    return [Neighbourhood(tuple(requests[max(first, 0) : first + size]), (), rng.getrandbits(32)) for first in chosen]
+
+
+def carrier_groups(routes: Routes, requests: Sequence[Request], rng: Random) -> list[Neighbourhood]:
+    """The fleet in random groups, each with its own requests and all that nobody carries."""
+    owners = {job.request: carrier for carrier, actions in routes.items() for job in jobs_in(actions)}
+    carriers, count = rng.sample(list(routes), len(routes)), -(-len(routes) // _GROUP_CARRIERS)
+    return [
+        Neighbourhood(
+            tuple(one for one in requests if one.id not in owners or owners[one.id] in group),
+            group,
+            rng.getrandbits(32),
+        )
+        for group in (tuple(carriers[index::count]) for index in range(count))
+    ]
+
+
+def window_subproblem(problem: Problem, routes: Routes, chosen: Neighbourhood) -> Subproblem:
+    """Frees the chosen trips, and all empty running around them: carriers may swap the trips that stay fixed, too."""
+    rng, names = Random(chosen.seed), {one.id for one in chosen.requests}
+    trips = [arc for one in chosen.requests for arc in trip_arcs(problem, one, _some(problem.pickups[one.id], rng))]
+    margin = sum(map(problem.duration, chosen.requests)) // len(chosen.requests)
+    start = max(0, min(arc.tail.time for arc in trips) - margin)
+    stop = min(problem.horizon, max(arc.head.time for arc in trips) + margin // 2)
+    last = max((actions[-1].end for actions in routes.values() if actions), default=0)
+    end = min(problem.horizon, max(stop, last + 1))
+    flow = to_flow(problem, routes, end)
+    released = Flow(
+        {
+            arc: count
+            for arc, count in flow.items()
+            if (pod in names if (pod := arc.picks_up) else start <= arc.tail.time and arc.head.time <= stop)
+        }
+    )
+    return subproblem(problem, flow, released, [*empty_arcs(problem, start, stop), *trips], end)
+
+
+def _some(pickups: range, rng: Random) -> list[int]:
+    """All of a narrow window; of a wide one, its start and an even sample."""
+    stride = -(-len(pickups) // _PICKUPS_OFFERED)
+    return [pickups[0], *pickups[1 + rng.randrange(stride) :: stride]]
+
+
+def group_subproblem(problem: Problem, routes: Routes, chosen: Neighbourhood) -> Subproblem:
+    """Frees the whole routes of the chosen carriers."""
+    carriers = [carrier for carrier in problem.carriers if carrier.id in chosen.carriers]
+    own = {carrier: actions if carrier in chosen.carriers else () for carrier, actions in routes.items()}
+    arcs, _ = chain_arcs(problem, carriers, chosen.requests, _GROUP_ARCS, chosen.seed)
+    end = problem.horizon
+    return subproblem(problem, to_flow(problem, routes, end), to_flow(problem, own, end), arcs, end)
+
+
+def merger(problem: Problem, best: Routes, others: Sequence[Routes]) -> Subproblem:
+    """Frees the arcs on which the plans differ, so that the gains of several can be combined."""
+    last = max((actions[-1].end for routes in (best, *others) for actions in routes.values() if actions), default=0)
+    end = min(problem.horizon, last + 1)
+    flow, flows = to_flow(problem, best, end), [to_flow(problem, routes, end) for routes in others]
+    differing = [arc for other in flows for arc in (*(other - flow), *(flow - other))]
+    return subproblem(problem, flow, Flow({arc: flow[arc] for arc in differing if arc in flow}), differing, end)

@@ -1,0 +1,91 @@
+"""What went wrong in a run, with its time and place. It leads the report."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from podsim.report.page import Block, Notice, Table
+from podsim.report.recording import Recording
+from podsim.report.results import lookup
+
+MOST_LISTED = 200
+KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Separation violation"}
+
+
+@dataclass(frozen=True)
+class Incident:
+    kind: str
+    time: float
+    vehicles: Sequence[str]
+    detail: str = ""
+    track: int = -1
+    offset: float = math.nan
+    node: int = -1
+
+
+def find_incidents(recording: Recording) -> list[Incident]:
+    """The earliest of each kind, in order of time."""
+    stuck = lookup(recording.summary, "deadlock.vehicles", [])
+    incidents = []
+    for event in recording.events_of(*KINDS).groupby("type").head(MOST_LISTED).itertuples():
+        vehicles = stuck if event.type == "deadlock" and stuck else [text_of(event.agent)]
+        detail = text_of(event.detail)
+        incidents.append(Incident(event.type, event.time, vehicles, detail, event.track, event.offset, event.node))
+    deadlock_time = lookup(recording.summary, "deadlock.time")
+    if deadlock_time is not None and not any(incident.kind == "deadlock" for incident in incidents):
+        incidents.append(Incident("deadlock", deadlock_time, stuck))
+    return sorted(incidents, key=lambda incident: incident.time)
+
+
+def text_of(value: object) -> str:
+    return value if isinstance(value, str) else ""
+
+
+def time_text(seconds: float) -> str:
+    text = f"{seconds:,.2f}".rstrip("0").rstrip(".") + " s"
+    whole = int(seconds)
+    return text if seconds < 3600 else f"{text} ({whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def verdict(recording: Recording, incidents: Sequence[Incident]) -> list[Block]:
+    summary = recording.summary
+    totals = {
+        "collision": lookup(summary, "safety.collisions", 0),
+        "violation": lookup(summary, "safety.violations", 0),
+    }
+    blocks: list[Block] = []
+    for kind, label in KINDS.items():
+        total = totals.get(kind, 0)
+        if first := next((incident for incident in incidents if incident.kind == kind), None):
+            opening = f"{counted(total, label.lower())}, the first" if total > 1 else label
+            blocks.append(Notice(f"{opening} {_account(recording, first)}", "danger"))
+        elif total:
+            blocks.append(Notice(f"{counted(total, label.lower())}; the event log does not say where.", "danger"))
+    if error := summary.get("error"):
+        blocks.append(Notice(f"The run ended early, at {time_text(recording.end)}: {error}", "danger"))
+    if len(incidents) > 1:
+        rows = [
+            (time_text(i.time), KINDS[i.kind], _names(i.vehicles), _place(recording, i), i.detail) for i in incidents
+        ]
+        cut = max(totals.values()) > MOST_LISTED
+        caption = f"The first {MOST_LISTED} of each kind; events.parquet holds all." if cut else ""
+        blocks.append(Table(["Time", "What", "Vehicles", "Place", "Detail"], rows, caption))
+    return blocks or [Notice("No separation violation, collision or deadlock.", "good")]
+
+
+def _place(recording: Recording, incident: Incident) -> str:
+    return recording.place_text(incident.track, incident.offset, incident.node)
+
+
+def _names(vehicles: Sequence[str], most: int = 12) -> str:
+    return ", ".join(vehicles[:most]) + (f" and {len(vehicles) - most} more" if len(vehicles) > most else "")
+
+
+def _account(recording: Recording, incident: Incident) -> str:
+    where = ", ".join(filter(None, [f"at {time_text(incident.time)}", _place(recording, incident)]))
+    who = f": {_names(incident.vehicles)}" if any(incident.vehicles) else ""
+    return where + who + (f" ({incident.detail})." if incident.detail else ".")

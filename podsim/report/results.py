@@ -1,0 +1,143 @@
+"""A run, sweep or comparison folder, opened for a notebook or a page."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import yaml
+
+from podsim.errors import InputError
+from podsim.report.sweep_folder import MANIFEST, RESULTS, Manifest
+
+READABLE_VERSION = 1
+TRAJECTORY_COLUMNS = ("time", "vehicle", "track", "offset", "station", "speed", "mode", "platoon")
+
+
+class RunResults:
+    """One run: `summary` and `scenario` as dicts, and a data frame for each table, read when first used."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.summary = _versioned_document(folder / "summary.json")
+
+    @cached_property
+    def scenario(self) -> dict[str, Any]:
+        path = self.folder / "scenario.yaml"
+        with reading(path):
+            return parse_settings(path.read_text(encoding="utf-8-sig"))
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        return _frame(self.folder / "nodes.parquet", ["id", "platforms"])
+
+    @cached_property
+    def tracks(self) -> pd.DataFrame:
+        return _frame(self.folder / "tracks.parquet", ["id", "from", "to", "length"])
+
+    @cached_property
+    def vehicles(self) -> pd.DataFrame:
+        return _frame(self.folder / "vehicles.parquet", ["id"])
+
+    @cached_property
+    def trajectories(self) -> pd.DataFrame:
+        return _frame(self.folder / "trajectories.parquet", TRAJECTORY_COLUMNS, optional=True)
+
+    @cached_property
+    def pods(self) -> pd.DataFrame:
+        columns = ["id", "from", "to", "ready", "picked_up", "delivered", "carrier", "status"]
+        return _frame(self.folder / "pods.parquet", columns, optional=True)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return _frame(self.folder / "events.parquet", ["time", "type", "agent", "detail"])
+
+    def __repr__(self) -> str:
+        return f"<run in {self.folder}: summary, scenario, nodes, tracks, vehicles, trajectories, pods, events>"
+
+
+class StudyResults:
+    """A sweep or a comparison (`kind` is sweep or compare): `results` has a row for each run."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.kind = Manifest.read(folder).kind
+        self.results = _frame(folder / RESULTS, ["seed", "status"])
+
+    def __repr__(self) -> str:
+        return f"<{len(self.results)} runs in {self.folder}: results>"
+
+
+def load_results(folder: str | os.PathLike[str]) -> RunResults | StudyResults:
+    """What `podsim run`, `sweep` or `compare` wrote into `folder`."""
+    path = Path(folder).expanduser()
+    if (path / "summary.json").is_file():
+        return RunResults(path)
+    if (path / MANIFEST).is_file():
+        return StudyResults(path)
+    if path.is_dir():
+        cause = f"holds neither summary.json nor {MANIFEST}"
+    else:
+        cause = "is a file" if path.exists() else "does not exist"
+    raise InputError(f"{path}: {cause}; name a folder that podsim run, sweep or compare wrote")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turns a missing or damaged result file into a message."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{path}: is missing; copy the whole folder, or repeat the run") from None
+    except (OSError, ValueError, yaml.YAMLError, pa.ArrowException) as error:
+        cause = (str(error).strip() or type(error).__name__).splitlines()[0]
+        raise InputError(f"{path}: cannot be read ({cause}); restore the file, or repeat the run") from None
+
+
+def require_columns(present: Sequence[str], needed: Sequence[str]) -> None:
+    if missing := [name for name in needed if name not in present]:
+        raise ValueError(f"no column {', '.join(missing)}")
+
+
+def parse_settings(text: str) -> dict[str, Any]:
+    document = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    if not isinstance(document, dict):
+        raise ValueError("it holds no keys")
+    return document
+
+
+def lookup(document: Any, dotted_key: str, default: Any = None) -> Any:
+    """A value from nested dicts; a run that ended early may lack any of them."""
+    for key in dotted_key.split("."):
+        document = document.get(key) if isinstance(document, dict) else None
+    return default if document is None else document
+
+
+def _frame(path: Path, columns: Sequence[str], optional: bool = False) -> pd.DataFrame:
+    if optional and not path.exists():
+        return pd.DataFrame(columns=list(columns))
+    with reading(path), path.open("rb") as file:
+        table = pq.ParquetFile(file).read()
+        require_columns(table.column_names, columns)
+        # Categories would refuse comparison with one another, and with ids that they lack.
+        fields = [f.with_type(f.type.value_type) if pa.types.is_dictionary(f.type) else f for f in table.schema]
+        return table.cast(pa.schema(fields)).to_pandas()
+
+
+def _versioned_document(path: Path) -> dict[str, Any]:
+    with reading(path):
+        document = json.loads(path.read_bytes())
+    version = lookup(document, "version")
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path}: has no format version, so podsim did not write it; name a folder of results")
+    if version > READABLE_VERSION:
+        raise InputError(
+            f"{path}: has format version {version}, and this podsim reads up to {READABLE_VERSION}; upgrade podsim"
+        )
+    return document

@@ -1,0 +1,64 @@
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+
+from podsim.errors import InputError
+from podsim.report.folder_page import report_on
+from podsim.report.page import Figure, Section
+from podsim.report.paper import _sheet, export_figures
+from podsim.report.sweep_folder import Manifest
+from tests.report.folders import make_run
+
+AWKWARD = r"</text>$\x$ & _"
+
+
+def test_the_command_writes_the_page_and_figures(tmp_path, podsim_cli):
+    make_run(tmp_path / "run", nodes={"A": {"name": AWKWARD}}, events=[{"time": 9.0, "type": "outage", "agent": "v2i"}])
+    done = podsim_cli("report", "run", "--figures", "paper", "--format", "svg", "--json")
+    written = json.loads(done.stdout)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert (tmp_path / written["report"]).is_file()
+    assert {"paper/map.svg", "paper/time-distance-1.svg", "paper/gap.svg"} <= set(written["figures"])
+    assert AWKWARD in ElementTree.parse(tmp_path / "paper/map.svg").getroot().itertext()
+    assert "gap: r0.1 had the least to spare" in (tmp_path / "paper/captions.txt").read_text()
+
+
+def test_the_command_refuses_a_folder_without_results(podsim_cli):
+    done = podsim_cli("report", ".")
+    assert done.returncode == 2
+    assert "holds neither" in done.stderr
+
+
+def test_a_bad_place_for_figures_leaves_the_page_alone(tmp_path):
+    with pytest.raises(InputError, match="cannot be written"):
+        report_on(make_run(tmp_path), tmp_path / "summary.json", ["pdf"])
+    assert not (tmp_path / "report.html").exists()
+
+
+@pytest.mark.parametrize(("suffix", "magic"), [("pdf", b"%PDF"), ("png", b"\x89PNG"), ("svg", b"<?xml")])
+def test_each_format_is_the_same_every_time(tmp_path, suffix, magic):
+    figure = Figure({"data": [{"x": [0, 1], "y": [1, 2]}]})
+    first, second = export_figures([Section("Twice", [figure, figure])], tmp_path, [suffix])
+    assert first != second
+    assert first.read_bytes().startswith(magic)
+    assert first.read_bytes() == second.read_bytes()
+
+
+def test_the_paper_shows_the_values_of_the_page():
+    layers = [go.Scatter(x=np.arange(3), y=np.array([1.0, 2.0, 4.0]), stackgroup="all")] * 2
+    (axes,) = _sheet(Figure(go.Figure([*layers, go.Scatter(x=[0, 1], y=[None, 3.0])])).spec()).axes
+    assert axes.collections[1].get_paths()[0].vertices[:, 1].max() == 8
+    np.testing.assert_equal(axes.lines[0].get_ydata(), [np.nan, 3])
+
+
+def test_a_sweep_gets_its_own_page_and_figures(tmp_path):
+    Manifest("sweep", "case", ["comms.v2v.delay"], []).write(tmp_path)
+    runs = {"seed": [1, 2] * 2, "status": "ok", "error": None, "comms.v2v.delay": [0.1, 0.1, 1, 1]}
+    pd.DataFrame(runs | {"pods.mean_wait": [1.0, 2, 4, 6]}).to_parquet(tmp_path / "results.parquet")
+    page, (figure,) = report_on(tmp_path, tmp_path / "figures", ["svg"])
+    assert "Sweep of case" in page.read_text()
+    assert "comms.v2v.delay" in figure.read_text()

@@ -12,7 +12,9 @@ from podsim.report.incidents import Incident, time_text
 from podsim.report.page import Block, Figure
 from podsim.report.recording import BERTH, STATES, Recording
 from podsim.report.survey import Survey
-from podsim.report.thinning import Columns, starts
+from podsim.report.thinning import Columns, starts, take
+
+MOST_POINTS = 45_000
 
 
 def time_distance(
@@ -21,10 +23,15 @@ def time_distance(
     blocks: list[Block] = []
     for number, (corridor, rows) in enumerate(details.corridors, start=1):
         ends = " – ".join(recording.node_names[node] for node in (corridor.path[0], corridor.path[-1]))
-        traces = _lines_by_state(recording, rows, time) + _incident_marks(corridor, incidents, time)
+        # Thinning keeps both ends of every passage, so very many passages still need a choice of vehicles.
+        stride = 1 + np.isfinite(rows["position"]).sum() // MOST_POINTS
+        shown = take(rows, np.isin(rows["vehicle"], np.unique(rows["vehicle"])[::stride]))
+        traces = _lines_by_state(recording, shown, time) + _incident_marks(corridor, incidents, time)
         y = _distance_axis(recording, corridor)
         plot = time.chart(traces, y, height=int(np.clip(22 * len(y["tickvals"]), 440, 620)))
         caption = f"{ends}. Each line is a vehicle's front, coloured by its mode. Drag to zoom."
+        if stride > 1:
+            caption += f" One vehicle in {stride} is drawn."
         blocks.append(Figure(plot, caption, f"time-distance-{number}"))
     if blocks:
         drawn = np.any([corridor.holds for corridor, _ in details.corridors], axis=0)

@@ -84,7 +84,7 @@ def network_map(recording: Recording, survey: Survey, details: Details, incident
 
 
 def _packed(column: np.ndarray, kind: str) -> str:
-    values = np.round(np.nan_to_num(column) * 16) / 16 if kind == "<f4" else column  # fewer digits pack smaller
+    values = np.round(np.nan_to_num(column) * 64) / 64 if kind == "<f4" else column  # fewer digits pack smaller
     return base64.b64encode(zlib.compress(values.astype(kind).tobytes(), 3)).decode()
 
 

@@ -83,7 +83,7 @@ def _sheet(spec: Spec) -> Sheet:
         _set_axis(axes, "y", y, panel.categories["y"])
         legend |= panel.legend
     if legend and layout.get("showlegend", len(traces) > 1):
-        across = max(1, min(len(legend), 110 // (max(map(len, legend)) + 8)))
+        across = max(1, min(len(legend), 125 * len(legend) // sum(len(name) + 9 for name in legend)))
         sheet.legend(list(legend.values()), list(legend), loc="outside upper left", ncols=across, frameon=False)
     return sheet
 
@@ -111,7 +111,8 @@ def _set_axis(axes: Axes, name: str, settings: Spec, categories: list[Any]) -> N
     if span := settings.get("range"):
         limit([10**end for end in span] if logarithmic else span)
     elif settings.get("rangemode") == "tozero" and not logarithmic:
-        limit(0 if getattr(axes.dataLim, f"{name}min") >= 0 else None, None)
+        least, greatest = axis.get_data_interval()
+        limit(0 if least >= 0 else None, 1.05 * greatest if greatest > 0 else None)
     if settings.get("autorange") == "reversed":
         axis.set_inverted(True)
     if settings.get("scaleanchor"):

@@ -93,6 +93,7 @@ def fleet_use(recording: Recording, survey: Survey, time: TimeCharts) -> list[Bl
             layer(x, survey.standing, "At a stand on the line", theme.ORANGE),
             layer(x, survey.states[:, BERTH], "In a berth", "#CBD2D9"),
         ]
+        traces = [trace for trace in traces if trace["y"].any()]
     rides = _pods(recording).dropna(subset=["picked_up", "carrier"])
     rides = rides.assign(delivered=rides["delivered"].fillna(recording.end))
     if len(rides):

@@ -62,7 +62,7 @@ class Thinner:
         rows = self._thin(take(rows, np.lexsort((rows["time"], rows["vehicle"]))))
         latest = rows["time"].max()
         while self._drawn(rows) > self._budget and self.width <= latest:
-            while self._changes and self._edges(rows).sum() > self._budget / 2:
+            while self._changes and self._drawn(take(rows, self._edges(rows))) > self._budget / 2:
                 self._changes.pop()
             self.width = 2 * self.width or 1 / 64
             rows = self._thin(rows)

@@ -2,7 +2,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
-from podsim.report import details, recording
+from podsim.report import details, motion, recording
 from podsim.report.page import Facts, Figure, Notice
 from podsim.report.results import load_results
 from podsim.report.run_page import run_sections, write_report
@@ -131,3 +131,10 @@ def test_a_thousand_vehicles_fit_in_20_mb(tmp_path):
 def test_the_same_run_gives_the_same_page(tmp_path):
     make_run(tmp_path, ["ABCA"], events=[VIOLATION])
     assert write_report(tmp_path).read_bytes() == write_report(tmp_path).read_bytes()
+
+
+def test_a_line_with_too_many_passages_says_that_it_shows_some(tmp_path, monkeypatch):
+    monkeypatch.setattr(motion, "MOST_POINTS", 500)
+    diagram = figures(make_run(tmp_path))["time-distance-1"]
+    assert diagram.caption.endswith("One vehicle in 2 is drawn.")
+    assert {name for trace in diagram.spec()["data"] for name in trace["text"]} == {"", "r0.0", "r0.2"}

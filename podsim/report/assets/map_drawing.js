@@ -157,11 +157,11 @@ function draw(time, vehicles) {
   placeVehicles(vehicles, size);
   drawPlatoons(vehicles, size);
   drawNetwork(time, size);
-  drawLabels(vehicles, size);
   for (const vehicle of vehicles) {
     const { shape, colour } = scene.states[vehicle.state];
     mark(pen, vehicle.pixel, vehicle.size, shape, colour, "white", size > 4 ? 1 : 0.5);
   }
+  drawLabels(vehicles, size);
   drawIncidents(time, vehicles, size);
   drawScaleBar();
 }

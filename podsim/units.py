@@ -13,7 +13,7 @@ GRAVITY = 9.80665
 
 # Exact, so that `350 ms` and `0.35` are the same float.
 UNITS: dict[str, dict[str, Fraction | int]] = {
-    "time": {"ms": Fraction(1, 1000), "s": 1, "min": 60, "h": 3600, "d": 86400},
+    "time": {"us": Fraction(1, 10**6), "ms": Fraction(1, 1000), "s": 1, "min": 60, "h": 3600, "d": 86400},
     "length": {"m": 1, "km": 1000, "ft": Fraction("0.3048"), "mi": Fraction("1609.344")},
     "speed": {"m/s": 1, "km/h": Fraction(10, 36), "mph": Fraction("0.44704")},
     "acceleration": {"m/s2": 1, "g": Fraction(str(GRAVITY))},
@@ -22,6 +22,7 @@ UNITS: dict[str, dict[str, Fraction | int]] = {
     "ratio": {"%": Fraction(1, 100), "‰": Fraction(1, 1000), "permille": Fraction(1, 1000)},
 }
 _SPELLINGS = {
+    "us": "µs μs",
     "ms": "msec millisecond milliseconds",
     "s": "sec secs second seconds",
     "min": "mins minute minutes",

@@ -87,11 +87,13 @@ class Document:
             lines.append(f"and {len(found) - _MOST_SHOWN} more")
         return InputError("\n  ".join([f"{self.source} has {len(found)} problems:", *lines]))
 
+    def origin(self, path: KeyPath) -> str | None:
+        """Where the value at `path` came from, if not from the document's own text."""
+        return next((self.origins[prefix] for prefix in _prefixes(path) if prefix in self.origins), None)
+
     def place(self, path: KeyPath) -> str:
-        prefixes = [path[:depth] for depth in range(len(path), 0, -1)]
-        where = next((self.origins[prefix] for prefix in prefixes if prefix in self.origins), None)
-        if where is None:
-            line = next(filter(None, (self._lines.get(_folded(prefix)) for prefix in prefixes)), None)
+        if (where := self.origin(path)) is None:
+            line = next(filter(None, (self._lines.get(_folded(prefix)) for prefix in _prefixes(path))), None)
             where = f"{self.source}, line {line}" if line else self.source
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")
         return f"{where}: {key}" if key else where
@@ -103,3 +105,7 @@ class Document:
 
 def _folded(path: KeyPath) -> KeyPath:
     return tuple(part if isinstance(part, int) else fold_key(part) for part in path)
+
+
+def _prefixes(path: KeyPath) -> list[KeyPath]:
+    return [path[:depth] for depth in range(len(path), 0, -1)]

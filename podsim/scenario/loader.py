@@ -1,16 +1,109 @@
 """From what a user wrote to a checked, self-contained scenario."""
 
-from collections.abc import Mapping, Sequence
+import gc
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from podsim.errors import InputError, suggest
 from podsim.inputs.documents import Document
-from podsim.scenario.schema import Scenario
+from podsim.inputs.notes import Notes
+from podsim.inputs.overrides import split_override
+from podsim.inputs.problems import Problem
+from podsim.inputs.spelling import fold_key
+from podsim.scenario.checks.all import problems_of
+from podsim.scenario.checks.vehicles import types_in_use
+from podsim.scenario.defaults import with_defaults
+from podsim.scenario.draft import Draft
+from podsim.scenario.expansion import expand
+from podsim.scenario.references import MatrixFile, RequestsFile, TimetableServices
+from podsim.scenario.respelling import respelt
+from podsim.scenario.schema import FORMAT_VERSION, Scenario
+
+Source = Path | str | Mapping[str, Any] | Scenario
+
+_LISTS = (("services",), ("network", "nodes"), ("network", "tracks"), ("demand", "od"), ("demand", "requests"))
+_REFERENCE_KEYS = {*MatrixFile.model_fields, *RequestsFile.model_fields, *TimetableServices.model_fields}
 
 
-def load_scenario(source: Path | str | Mapping[str, Any] | Scenario, overrides: Sequence[str] = ()) -> Scenario:
+def load_scenario(source: Source, overrides: Sequence[str] = ()) -> Scenario:
+    """Reads a scenario from a YAML or JSON file, or from its data, with `KEY=VALUE` overrides. Raises InputError."""
+    return load_with_notes(source, overrides)[0]
+
+
+def load_with_notes(
+    source: Source, overrides: Sequence[str] = (), name: str = "the scenario"
+) -> tuple[Scenario, Notes]:
+    with _collector_paused():
+        draft = _open(source, name)
+        document = draft.document
+        _check_version(draft)
+        declared = draft.get("vehicles")
+        postponed = [override for override in overrides if not _apply_early(draft, override)]
+        expand(draft)
+        document.override(postponed)
+        scenario = with_defaults(document.validate(Scenario))
+        if problems_of(scenario):
+            scenario = with_defaults(Scenario.model_validate(respelt(scenario)))
+            document.refuse_any(problems_of(scenario))
+        document.refuse_any(_mistyped_vehicles(scenario, declared, document))
+        return scenario, draft.notes
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes many objects and no cycles; searching them for cycles would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _open(source: Source, name: str) -> Draft:
     if isinstance(source, Scenario):
-        source = source.model_dump()
-    document = Document(dict(source), "the scenario") if isinstance(source, Mapping) else Document.read(Path(source))
-    document.override(overrides)
-    return document.validate(Scenario)
+        source = source.model_dump(exclude_unset=True)
+    if isinstance(source, Mapping):
+        draft = Draft(Document(dict(source), name), Path())
+    else:
+        draft = Draft(Document.read(Path(source)), Path(source).parent)
+    draft.normalise()
+    return draft
+
+
+def _check_version(draft: Draft) -> None:
+    """Comes first, since a newer file may differ in any other way too."""
+    version = str(draft.get("version")).strip()
+    if re.fullmatch(rf"0*{FORMAT_VERSION}(\.0*)?", version):
+        draft.put(("version",), FORMAT_VERSION)
+    elif re.fullmatch(r"[1-9][0-9.]*", version):
+        place = draft.document.place(("version",))
+        raise InputError(
+            f"{place}: format {version} is newer than this podsim reads ({FORMAT_VERSION}); upgrade podsim"
+        )
+
+
+def _apply_early(draft: Draft, override: str) -> bool:
+    """Applies an override, unless it addresses an item of a list that is still to be read from another file."""
+    parts = tuple(map(fold_key, split_override(override)[0]))
+    for path in _LISTS:
+        if parts[: len(path)] == path and len(parts) > len(path) and not isinstance(draft.get(*path), list):
+            key = parts[len(path) :]
+            if key[0] not in _REFERENCE_KEYS or (len(key) > 1 and key[0] != "columns"):
+                return False
+    draft.document.override([override])
+    draft.normalise()
+    return True
+
+
+def _mistyped_vehicles(scenario: Scenario, declared: Any, document: Document) -> Iterator[Problem]:
+    """`--set vehicles.standrad.length=20` would otherwise make a new type, and change nothing."""
+    used = types_in_use(scenario)
+    known = list(map(str, declared or ["standard"]))
+    for name in scenario.vehicles:
+        if ("vehicles", name) in document.origins and name not in used and name not in known and used:
+            yield Problem(("vehicles", name), f"no vehicle is of the type '{name}'", suggest(name, known))

@@ -12,6 +12,7 @@ from podsim.errors import suggest
 from podsim.inputs.documents import Document, validate_document
 from podsim.inputs.overrides import split_override
 from podsim.inputs.problems import Problem
+from podsim.scenario.defaults import with_emergency_braking
 from podsim.scenario.schema import VehicleType
 from podsim.units import GRAVITY
 
@@ -92,8 +93,9 @@ def read_train(path: Path, overrides: Sequence[str] = ()) -> VehicleType:
     by_id = {vehicle.id: vehicle for vehicle in stock.vehicles}
     values = _as_one_vehicle([by_id[name] for name in stock.trains[0].formation])
     train = validate_document(values, VehicleType, [o for o in overrides if o not in on_file], str(path))
-    derived = {"acceleration": _highest_acceleration(train), "emergency_braking": 1.5 * train.braking}
-    return train.model_copy(update={key: value for key, value in derived.items() if key not in train.model_fields_set})
+    if "acceleration" not in train.model_fields_set:
+        train = train.model_copy(update={"acceleration": _highest_acceleration(train)})
+    return with_emergency_braking(train)
 
 
 def read_path(path: Path, overrides: Sequence[str] = ()) -> list[tuple[float, float, float]]:

@@ -1,0 +1,23 @@
+"""Every cross-check of a scenario."""
+
+from podsim.inputs.problems import Problem
+from podsim.scenario.checks.network import NetworkIndex, network_problems
+from podsim.scenario.checks.on_demand import on_demand_problems
+from podsim.scenario.checks.services import service_problems
+from podsim.scenario.checks.settings import settings_problems
+from podsim.scenario.checks.size import size_problems
+from podsim.scenario.checks.vehicles import vehicle_problems
+from podsim.scenario.schema import Scenario
+
+
+def problems_of(scenario: Scenario) -> list[Problem]:
+    if too_large := list(size_problems(scenario)):
+        return too_large
+    index = NetworkIndex(scenario.network)
+    return [
+        *network_problems(scenario.network, index),
+        *vehicle_problems(scenario),
+        *service_problems(scenario, index),
+        *on_demand_problems(scenario, index),
+        *settings_problems(scenario, index),
+    ]

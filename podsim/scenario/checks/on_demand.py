@@ -1,0 +1,104 @@
+"""Checks of the fleet and its demand. On-demand traffic uses off-line stations only."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from podsim.errors import suggest
+from podsim.inputs.problems import Problem
+from podsim.inputs.syntax import KeyPath
+from podsim.scenario.checks.network import NetworkIndex, fit_problems, repeated_ids
+from podsim.scenario.schema import Between, Demand, Fleet, Scenario
+
+
+def on_demand_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
+    fleet, demand = scenario.fleet, scenario.demand
+    if fleet:
+        yield from _fleet_problems(fleet, index)
+        if vehicle := scenario.vehicles.get(fleet.vehicle):
+            visited = _visited(scenario, index)
+            for station in index.stations.values():
+                if station.id in visited:
+                    yield from fit_problems(fleet.vehicle, vehicle, station, ("fleet", "vehicle"))
+        else:
+            fix = partial(suggest, fleet.vehicle, scenario.vehicles)
+            yield Problem(("fleet", "vehicle"), f"unknown vehicle type '{fleet.vehicle}'", fix)
+    if demand:
+        if not fleet:
+            yield Problem(
+                ("demand",), "there is no fleet to carry the pods", "add one, such as `fleet: {carriers: 10}`"
+            )
+        yield from _demand_problems(demand, index)
+
+
+def _off_line(index: NetworkIndex) -> list[str]:
+    return [station.id for station in index.stations.values() if not station.inline]
+
+
+def _visited(scenario: Scenario, index: NetworkIndex) -> set[str]:
+    demand = scenario.demand or Demand()
+    if demand.rate:
+        return set(_off_line(index))
+    trips: list[Between] = [*(demand.od or ()), *(demand.requests or ())]
+    homes = {home for _, home in scenario.fleet_vehicles()}
+    return homes | {trip.origin for trip in trips} | {trip.destination for trip in trips}
+
+
+def _station_problems(name: str, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
+    if name not in index.stations:
+        yield from index.station_problems(name, path)
+    elif index.stations[name].inline:
+        yield Problem(path, f"'{name}' has inline platforms", "on-demand traffic needs an off-line station")
+
+
+def _fleet_problems(fleet: Fleet, index: NetworkIndex) -> Iterator[Problem]:
+    path, fix = ("fleet", "carriers"), "use fewer, or add platforms"
+    if not isinstance(fleet.carriers, dict):
+        if fleet.carriers > (berths := sum(index.stations[name].platforms for name in _off_line(index))):
+            yield Problem(path, f"{fleet.carriers} carriers do not fit the {berths} berths of off-line stations", fix)
+        return
+    for name, count in fleet.carriers.items():
+        yield from _station_problems(name, index, (*path, name))
+        if name in index.stations and count > (berths := index.stations[name].platforms):
+            yield Problem((*path, name), f"{count} carriers do not fit the {berths} berths of '{name}'", fix)
+
+
+def _demand_problems(demand: Demand, index: NetworkIndex) -> Iterator[Problem]:
+    if demand.rate is None and demand.od is None and demand.requests is None:
+        yield Problem(("demand",), "asks for no pods", "give `rate`, `od` or `requests`")
+    if demand.rate and demand.od is not None:
+        yield Problem(("demand", "od"), "has no flow that `rate` could scale", "fill it in, or remove it")
+    elif demand.rate:
+        yield from _random_demand_problems(index)
+    yield from _trip_problems(demand.od or [], index, ("demand", "od"))
+    yield from _trip_problems(demand.requests or [], index, ("demand", "requests"))
+    yield from repeated_ids((request.id for request in demand.requests or ()), ("demand", "requests"))
+
+
+def _random_demand_problems(index: NetworkIndex) -> Iterator[Problem]:
+    stations, path = _off_line(index), ("demand", "rate")
+    if len(stations) < 2:
+        yield Problem(path, "pods need two off-line stations to travel between", "give more nodes `platforms`")
+    for other in stations[1:]:
+        if index.reach.circuit_of(other) != index.reach.circuit_of(stations[0]):
+            a, b = (other, stations[0]) if index.reach.connects(stations[0], other) else (stations[0], other)
+            cause = f"pods go between any two stations, but '{b}' cannot be reached from '{a}'"
+            yield Problem(path, cause, "add a track, or say where pods go with `od` or `requests`")
+            return
+
+
+def _trip_problems(trips: Sequence[Between], index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
+    usable, fine = set(_off_line(index)), set()
+    for i, trip in enumerate(trips):
+        if (ends := (trip.origin, trip.destination)) in fine:
+            continue
+        a, b = ends
+        if a not in usable or b not in usable:
+            yield from _station_problems(a, index, (*path, i, "from"))
+            yield from _station_problems(b, index, (*path, i, "to"))
+        elif a == b:
+            yield Problem((*path, i), f"begins and ends at '{a}'", "name two stations")
+        elif not index.reach.connects(a, b):
+            fix = "add a track, or check the direction of one_way tracks"
+            yield Problem((*path, i), f"'{b}' cannot be reached from '{a}'", fix)
+        else:
+            fine.add(ends)

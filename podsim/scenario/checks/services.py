@@ -1,0 +1,77 @@
+"""Checks of timetabled services."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+from podsim.errors import suggest
+from podsim.inputs.problems import Problem
+from podsim.inputs.syntax import KeyPath
+from podsim.scenario.checks.network import NetworkIndex, fit_problems, repeated_ids
+from podsim.scenario.schema import Scenario, Service
+
+
+def service_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
+    repeats = list(repeated_ids((service.id for service in scenario.services), ("services",)))
+    yield from repeats or _clashing_vehicles(scenario)
+    for i, service in enumerate(scenario.services):
+        path = ("services", i)
+        if service.vehicle not in scenario.vehicles:
+            fix = partial(suggest, service.vehicle, scenario.vehicles)
+            yield Problem((*path, "vehicle"), f"unknown vehicle type '{service.vehicle}'", fix)
+        yield from _timing_problems(service, path)
+        yield from _stop_problems(service, scenario, index, path)
+        if all(stop in index.stations for stop in service.stops):
+            yield from _route_problems(service, index, path)
+
+
+def _clashing_vehicles(scenario: Scenario) -> Iterator[Problem]:
+    owners = {id_: "the fleet" for id_, _ in scenario.fleet_vehicles()}
+    places = {service.id: i for i, service in enumerate(scenario.services)}
+    for id_, service, _ in scenario.service_vehicles():
+        if id_ in owners:
+            path = ("services", places[service.id], "id")
+            yield Problem(path, f"the vehicle id '{id_}' is also used by {owners[id_]}", "rename the service")
+        owners[id_] = f"the service '{service.id}'"
+
+
+def _timing_problems(service: Service, path: KeyPath) -> Iterator[Problem]:
+    if (service.count or 1) > 1 and service.every is None:
+        yield Problem((*path, "count"), f"{service.count} vehicles need an interval", "add `every`")
+    if service.times is None:
+        return
+    if len(service.times) != len(service.stops):
+        cause = f"has {len(service.times)} times for {len(service.stops)} stops"
+        yield Problem((*path, "times"), cause, "give one for each stop, beginning with 0")
+    elif service.times != sorted(service.times):
+        yield Problem((*path, "times"), "runs backwards", "count every time from the first departure")
+
+
+def _stop_problems(service: Service, scenario: Scenario, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
+    vehicle = scenario.vehicles.get(service.vehicle)
+    for i, stop in enumerate(service.stops):
+        place = (*path, "stops", i)
+        if (station := index.stations.get(stop)) is None:
+            yield from index.station_problems(stop, place)
+            continue
+        if i and stop == service.stops[i - 1]:
+            yield Problem(place, f"'{stop}' comes twice in a row", "remove one")
+        if service.coupled > station.platforms:
+            cause = f"{service.coupled} coupled vehicles do not fit the {station.platforms} platforms of '{stop}'"
+            yield Problem(place, cause, "add platforms, or lower `coupled`")
+        if vehicle and (station.berth_length or station.siding):
+            yield from fit_problems(service.vehicle, vehicle, station, place)
+
+
+def _route_problems(service: Service, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
+    came_from: set[str | None] = {None}
+    for i, (a, b) in enumerate(pairwise(service.stops), 1):
+        heading_matters = came_from != {None} or (index.stations[b].inline and i < len(service.stops) - 1)
+        arrivals = index.reach.arrivals(a, came_from, b) if heading_matters and a != b else {None}
+        if not index.reach.connects(a, b):
+            fix = "add a track, or check the direction of one_way tracks"
+            yield Problem((*path, "stops", i), f"'{b}' cannot be reached from '{a}'", fix)
+        elif not arrivals:
+            cause = f"'{b}' cannot be reached from '{a}' without turning back at an inline platform"
+            yield Problem((*path, "stops", i), cause, f"make '{a}' an off-line station, or split the service")
+        came_from = arrivals if arrivals and index.stations[b].inline else {None}

@@ -1,0 +1,56 @@
+"""Checks of events, radio and plugs."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from podsim.errors import suggest
+from podsim.inputs.problems import Problem
+from podsim.inputs.syntax import KeyPath
+from podsim.scenario.checks.network import NetworkIndex
+from podsim.scenario.schema import Between, Channel, Scenario, VehicleEvent
+
+# Section, key, and the built-in names that it takes besides module:Class.
+PLUGS = (
+    ("signalling", "follower", ("curve", "ddqn")),
+    ("coupling", "rule", ("threshold", "always", "never")),
+    ("control", "strategy", ("central", "auction", "greedy")),
+)
+_CLASS = re.compile(r".+:[\w.]+")
+
+
+def settings_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
+    if scenario.step > scenario.duration:
+        yield Problem(("step",), f"{scenario.step:g} s is longer than the duration", "check the units of both")
+    for section, key, choices in PLUGS:
+        name = getattr(getattr(scenario, section), key)
+        if name not in choices and not _CLASS.fullmatch(name):
+            yield Problem((section, key), f"unknown {key} '{name}'", f"use {', '.join(choices)} or module:Class")
+    yield from _channel_problems(scenario.comms.v2v, index, ("comms", "v2v"))
+    yield from _channel_problems(scenario.comms.v2i, index, ("comms", "v2i"))
+    if scenario.events:
+        yield from _event_problems(scenario, index)
+
+
+def _channel_problems(channel: Channel, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
+    if channel.model and not _CLASS.fullmatch(channel.model):
+        yield Problem((*path, "model"), f"'{channel.model}' names no class", "write module:Class")
+    for i, shadow in enumerate(channel.no_coverage):
+        place = (*path, "no_coverage", i)
+        yield from index.link_problems(shadow, place)
+        if (track := index.track(shadow.origin, shadow.destination)) is None:
+            continue
+        end = shadow.end or track.length
+        if not shadow.start < end <= track.length:
+            cause = f"{shadow.start:g} m to {end:g} m is no stretch of that track"
+            yield Problem(place, cause, f"keep start before end, and both within its {track.length:g} m")
+
+
+def _event_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
+    vehicles = {vehicle[0] for vehicle in (*scenario.service_vehicles(), *scenario.fleet_vehicles())}
+    for i, event in enumerate(scenario.events):
+        if isinstance(event, Between):
+            yield from index.link_problems(event, ("events", i))
+        elif isinstance(event, VehicleEvent) and event.vehicle not in vehicles:
+            fix = partial(suggest, event.vehicle, vehicles)
+            yield Problem(("events", i, "vehicle"), f"unknown vehicle '{event.vehicle}'", fix)

@@ -1,0 +1,44 @@
+"""Defaults that depend on other values."""
+
+from typing import Any, TypeVar
+
+from podsim.scenario.schema import Demand, Fleet, Scenario, Section, Service, VehicleType
+
+S = TypeVar("S", bound=Section)
+
+_EMERGENCY_FACTOR = 1.5
+
+
+def with_defaults(scenario: Scenario) -> Scenario:
+    vehicles = {name: with_emergency_braking(vehicle) for name, vehicle in scenario.vehicles.items()}
+    changes: dict[str, Any] = {"vehicles": vehicles}
+    if len(vehicles) == 1 and "standard" not in vehicles:
+        (only,) = vehicles
+        changes["services"] = [_with_vehicle(service, only) for service in scenario.services]
+        changes["fleet"] = scenario.fleet and _with_vehicle(scenario.fleet, only)
+    if scenario.demand:
+        changes["demand"] = _scaled(scenario.demand)
+    return scenario.model_copy(update=changes)
+
+
+def with_emergency_braking(vehicle: VehicleType) -> VehicleType:
+    return _filled(vehicle, "emergency_braking", _EMERGENCY_FACTOR * vehicle.braking)
+
+
+def _with_vehicle(user: Service | Fleet, vehicle: str) -> Service | Fleet:
+    return _filled(user, "vehicle", vehicle)
+
+
+def _filled(section: S, key: str, value: Any) -> S:
+    """The key still counts as left out, so it follows when the scenario is loaded again with overrides."""
+    if key in section.model_fields_set:
+        return section
+    return section.model_construct(section.model_fields_set, **{**vars(section), key: value})
+
+
+def _scaled(demand: Demand) -> Demand:
+    """With a matrix, `rate` is the total that its flows are scaled to."""
+    if demand.rate is None or not demand.od or not (total := sum(flow.rate for flow in demand.od)):
+        return demand
+    flows = [flow.model_copy(update={"rate": flow.rate / total * demand.rate}) for flow in demand.od]
+    return demand.model_copy(update={"od": flows, "rate": None})

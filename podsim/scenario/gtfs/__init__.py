@@ -1,0 +1,1 @@
+"""GTFS feeds as networks and timetables."""

@@ -1,0 +1,106 @@
+"""One day's trips, as services or as requests for pods."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import pairwise
+
+from podsim.errors import InputError
+from podsim.inputs.columns import Column
+from podsim.inputs.limits import VEHICLES
+from podsim.inputs.notes import Notes, counted, listed
+from podsim.scenario.gtfs.calendar import Calendar
+from podsim.scenario.gtfs.feed import DAY, Feed, Trip
+from podsim.scenario.gtfs.hops import hop_times, is_credible
+from podsim.scenario.references import Record, Records, Timetable
+
+_FREQUENCIES = (
+    Column("trip_id", required=True),
+    Column("start_time", "time", required=True),
+    Column("end_time", "time", required=True),
+    Column("headway_secs", "number", required=True),
+)
+_USUAL_DWELL = 30.0
+
+
+def trips_of_day(feed: Feed, wanted: Timetable, notes: Notes) -> list[Trip]:
+    """The trips of a service day in order of departure, with times counted from `wanted.start`."""
+    calendar = Calendar(feed.files)
+    day = wanted.date or calendar.busiest_day(Counter((trip.service or "").casefold() for trip in feed.trips))
+    if wanted.date is None:
+        notes.assumed.append(f"the timetable is that of {day}, the feed's busiest day")
+    running = calendar.services_on(day)
+    trips = [trip for trip in feed.trips if (trip.service or "").casefold() in running]
+    if not trips:
+        raise InputError(
+            f"{feed.files.path}: no rail trip runs on {day}; choose a day of service "
+            f"from {calendar.first} to {calendar.last}"
+        )
+    if faulty := {trip.id for trip in trips if not _is_sound(trip, feed)}:
+        notes.dropped.append(f"{counted(len(faulty), 'trip')} with impossible times: {listed(sorted(faulty))}")
+    trips = _repeated([trip for trip in trips if trip.id not in faulty], feed)
+    chosen = [trip for trip in trips if wanted.start <= trip.departures[0] <= (wanted.end or math.inf)]
+    if not chosen:
+        raise InputError(f"{feed.files.path}: no usable trip on {day} begins between `start` and `end`; widen them")
+    if len(chosen) < len(trips):
+        notes.dropped.append(f"{counted(len(trips) - len(chosen), 'trip')} that begin before `start` or after `end`")
+    chosen.sort(key=lambda trip: (trip.departures[0], trip.id))
+    return [_shifted(trip, trip.id, -wanted.start) for trip in chosen]
+
+
+def as_services(trips: list[Trip], vehicle: str | None) -> Records:
+    services: list[Record] = []
+    for trip in trips:
+        start = trip.departures[0]
+        dwells = [leaves - comes for comes, leaves in zip(trip.arrivals[1:-1], trip.departures[1:-1], strict=True)]
+        services.append({
+            "id": trip.id,
+            **({"vehicle": vehicle} if vehicle else {}),
+            "stops": list(trip.stops),
+            "depart": start,
+            "dwell": min([_USUAL_DWELL, *dwells]),
+            "times": [time - start for time in (*trip.departures[:-1], trip.arrivals[-1])],
+        })  # fmt: skip
+    return Records(services)
+
+
+def as_requests(trips: list[Trip], notes: Notes) -> Records:
+    notes.assumed.append("each trip is one pod from its first station to its last, ready when the trip departs")
+    if rings := [trip.id for trip in trips if trip.stops[0] == trip.stops[-1]]:
+        notes.dropped.append(f"{counted(len(rings), 'trip')} that end where they begin: {listed(rings)}")
+    return Records([
+        {"id": trip.id, "from": trip.stops[0], "to": trip.stops[-1], "ready": trip.departures[0]}
+        for trip in trips
+        if trip.stops[0] != trip.stops[-1]
+    ])  # fmt: skip
+
+
+def _is_sound(trip: Trip, feed: Feed) -> bool:
+    hops = zip(pairwise(trip.stops), hop_times(trip), strict=True)
+    dwells = zip(trip.arrivals, trip.departures, strict=True)
+    return all(is_credible(time, feed.distance(a, b)) for (a, b), time in hops) and all(a <= d for a, d in dwells)
+
+
+def _shifted(trip: Trip, id_: str, by: float) -> Trip:
+    return replace(trip, id=id_, arrivals=[t + by for t in trip.arrivals], departures=[t + by for t in trip.departures])
+
+
+def _repeated(trips: list[Trip], feed: Feed) -> list[Trip]:
+    """A trip in frequencies.txt is a pattern, which stands for one trip in each headway."""
+    if not (table := feed.files.optional_table("frequencies", _FREQUENCIES)):
+        return trips
+    starts: dict[str, list[float]] = defaultdict(list)
+    room = VEHICLES
+    for row, (id_, start, end, headway) in enumerate(zip(*(table[c.name] for c in _FREQUENCIES), strict=True)):
+        span = end - start if end >= start else end + DAY - start
+        if headway < 1 or (room := room - (count := max(0, math.ceil(span / headway)))) < 0:
+            raise InputError(f"{table.place(row)}: headway_secs of {headway:g} gives too many trips; correct it")
+        starts[id_.casefold()] += [start + n * headway for n in range(count)]
+    repeated = []
+    for trip in trips:
+        if trip.id.casefold() in starts:
+            times = enumerate(sorted(starts[trip.id.casefold()]))
+            repeated += [_shifted(trip, f"{trip.id}.{n}", time - trip.departures[0]) for n, time in times]
+        else:
+            repeated.append(trip)
+    return repeated

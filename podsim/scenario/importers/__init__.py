@@ -1,0 +1,1 @@
+"""Networks, demand and delay traces from tables, OpenStreetMap and SUMO."""

@@ -1,0 +1,157 @@
+"""Requests and origin-destination matrices from tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from podsim.errors import InputError, suggest
+from podsim.inputs.cells import cell_reader
+from podsim.inputs.columns import Column, find_columns
+from podsim.inputs.encoding import read_bytes
+from podsim.inputs.grids import Grid, is_total, read_grids
+from podsim.inputs.limits import TABLE_BYTES
+from podsim.inputs.notes import Notes, counted, listed
+from podsim.inputs.numbers import decimal_mark
+from podsim.inputs.spelling import Names
+from podsim.inputs.tables import best_grid, refuse_rows, table_of
+from podsim.scenario.importers.network_tables import FROM, TO, read_source, records_of
+from podsim.scenario.references import MatrixFile, Records, RequestsFile
+from podsim.scenario.respelling import node_names
+from podsim.scenario.schema import Node
+
+REQUEST_COLUMNS = (
+    Column("id", aliases="request request_id pod pod_id"),
+    FROM,
+    TO,
+    Column("ready", "time", required=True, aliases="ready_time ready_at time departure depart departure_time"),
+    Column("priority", "number"),
+)
+_RATE = Column("rate", "number", aliases="pods pods_per_hour per_hour trips flow demand count volume passengers value")
+_NOTHING = {"", "-", "–", "—", "x", "xx", "xxx", "."}
+_UNKNOWN = {"?", "n/a", "#n/a", "na"}
+_HOUR = 3600
+
+Entry = tuple[str, str, float, str]  # From, to, pods, and the place in the file.
+
+
+def _spellings(nodes: Sequence[Node]) -> list[str]:
+    return [name for node in nodes for name in (node.id, node.name) if name]
+
+
+def read_requests(source: RequestsFile, nodes: Sequence[Node], notes: Notes) -> Records:
+    requests = records_of(read_source(source, REQUEST_COLUMNS, _spellings(nodes), notes))
+    kept = Records([])
+    for row, (request, place) in enumerate(zip(requests.items, requests.places, strict=True)):
+        if not 0 <= request["ready"] < source.start:
+            kept.items.append({"id": f"r{row + 1}", **request, "ready": request["ready"] - source.start})
+            kept.places.append(place)
+    if early := len(requests.items) - len(kept.items):
+        notes.dropped.append(f"{source.file}: {counted(early, 'request')} ready before `start`")
+    if not kept.items:
+        raise InputError(f"{source.file}: holds no request{' from `start` on' if early else ''}; add rows")
+    return kept
+
+
+def read_matrix(source: MatrixFile, nodes: Sequence[Node], notes: Notes) -> Records:
+    """Flows in pods an hour, from rows of (from, to, number) or from a square with origins down its side."""
+    names = node_names(nodes)
+
+    def is_long(header: list[str]) -> bool:
+        found = find_columns(header, (FROM, TO), source.columns)
+        return len(found) == 2 and not all(names.find(header[fits[0][0]]) for fits in found.values())
+
+    def score(cells: list[str]) -> int:
+        # A row of numbers may look like station codes too, so the first row that could be the header wins.
+        return 2 if is_long(cells) else int(len({names.find(cell) for cell in cells} - {None}) > 1)
+
+    data = read_bytes(source.file, TABLE_BYTES)
+    grids = read_grids(
+        data, str(source.file), score, sheet=source.sheet, encoding=source.encoding, known=_spellings(nodes)
+    )
+    if not (grid := best_grid(grids, notes)).score:
+        raise InputError(
+            f"{source.file}: is no origin-destination matrix; it needs the columns from, to and rate (`columns` maps "
+            "other headings), or the network's stations along its top and down its side"
+        )
+    entries = _long(grid, source, notes) if is_long(grid.header) else _square(grid, source, names, notes)
+    return _flows(entries, source, names, notes)
+
+
+def _long(grid: Grid, source: MatrixFile, notes: Notes) -> Iterator[Entry]:
+    mapping = dict(source.columns)
+    found = find_columns(grid.header, (FROM, TO, _RATE), mapping)
+    others = [name for i, name in enumerate(grid.header) if name and all(fits[0][0] != i for fits in found.values())]
+    if "rate" not in found and len(others) == 1:
+        mapping.setdefault("rate", others[0])
+    table = table_of(grid, (FROM, TO, Column("rate", "number", True, _RATE.aliases)), mapping, source.decimal, notes)
+    for row, (origin, destination, pods) in enumerate(zip(table["from"], table["to"], table["rate"], strict=True)):
+        yield origin, destination, pods, table.place(row)
+
+
+def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Iterator[Entry]:
+    rows, header = list(grid.rows), grid.header
+    side = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
+    if rows and all(len(cells) == len(header) + 1 for _, cells in rows) and names.find(header[side]):
+        header = ["", *header]  # R leaves out the corner cell.
+    distinct = list(dict.fromkeys(chain.from_iterable(cells[side + 1 :] for _, cells in rows)))
+    read = cell_reader("number", "", distinct, source.decimal or decimal_mark(distinct), grid.delimiter)
+    unknown, faults = 0, []
+    for line, cells in rows:
+        origin, place = cells[side], grid.place(line)
+        if len(cells) < sum(map(bool, header)) and grid.delimiter and any(cells[side + 1 :]):
+            notes.assumed.append(f"{place}: is shorter than the headings; the rest of it is 0")
+        for i, cell in enumerate(cells[side + 1 :], side + 1):
+            if cell.lower() in _UNKNOWN:
+                unknown += 1
+            elif cell.lower() not in _NOTHING:
+                try:
+                    if not origin or i >= len(header) or not header[i]:
+                        raise ValueError("has no station above or beside it; name both")
+                    yield origin, header[i], read(cell), place
+                except ValueError as error:
+                    faults.append(f"{place}: '{cell[:40]}' in column {i + 1} {error}")
+    refuse_rows(faults)
+    if unknown:
+        notes.assumed.append(f"{source.file}: no demand in {counted(unknown, 'cell')} marked as unknown")
+
+
+def _flows(entries: Iterator[Entry], source: MatrixFile, names: Names, notes: Notes) -> Records:
+    flows: dict[tuple[str, str], list[tuple[float, str]]] = defaultdict(list)
+    strangers: dict[str, str] = {}
+    within, negative = 0.0, []
+    for origin, destination, pods, place in entries:
+        a, b = names.find(origin), names.find(destination)
+        if pods < 0:
+            negative.append(f"{place}: {pods:g} from {origin} to {destination} is negative; write 0 or more")
+        elif a is None or b is None:
+            for written in (name for name, id_ in ((origin, a), (destination, b)) if id_ is None):
+                strangers.setdefault(written, place)
+        elif a == b:
+            within += pods
+        elif pods:
+            flows[a, b].append((pods, place))
+    refuse_rows(negative)
+    _explain_strangers(strangers, source, names, notes)
+    if within:
+        notes.dropped.append(f"{source.file}: {within:g} pods that would stay at their own station")
+    if repeated := [f"{a} to {b}" for (a, b), parts in flows.items() if len(parts) > 1]:
+        notes.merged.append(f"{source.file}: pairs given more than once are added up: {listed(repeated)}")
+    if not flows:
+        raise InputError(f"{source.file}: holds no demand between two stations; fill in some numbers")
+    pairs, scale = sorted(flows), _HOUR / source.per
+    items = [{"from": a, "to": b, "rate": sum(pods for pods, _ in flows[a, b]) * scale} for a, b in pairs]
+    return Records(items, [flows[pair][0][1] for pair in pairs])
+
+
+def _explain_strangers(strangers: dict[str, str], source: MatrixFile, names: Names, notes: Notes) -> None:
+    if any(map(is_total, strangers)):
+        notes.dropped.append(f"{source.file}: the totals")
+    unknown = [name for name in strangers if not is_total(name)]
+    if unknown and source.unknown == "refuse":
+        fixes = [suggest(name, names.ids) for name in unknown[:10]] + [""] * len(unknown)
+        refuse_rows([
+            f"{strangers[name]}: unknown station '{name}'; {fix} (or set `unknown: drop`)"
+            for name, fix in zip(unknown, fixes, strict=False)
+        ])  # fmt: skip
+    if unknown:
+        notes.dropped.append(f"{source.file}: demand at stations that the network lacks: {listed(unknown)}")

@@ -1,0 +1,69 @@
+"""What podsim understood of a scenario, as figures and as text."""
+
+from collections import Counter
+from typing import Any
+
+from podsim.inputs.notes import Notes, counted
+from podsim.scenario.notices import notices
+from podsim.scenario.schema import Channel, Scenario
+
+
+def overview(scenario: Scenario, notes: Notes) -> dict[str, Any]:
+    """A link joins two nodes in either or both directions, and its length counts once."""
+    nodes, demand = scenario.network.nodes, scenario.demand
+    links: dict[frozenset[str], float] = {}
+    for track in scenario.network.tracks:
+        link = frozenset((track.origin, track.destination))
+        links[link] = max(track.length, links.get(link, 0.0))
+    neighbours = Counter(node for link in links for node in link)
+    return {
+        "version": scenario.version,
+        "nodes": len(nodes),
+        "stations": sum(node.platforms > 0 for node in nodes),
+        "junctions": sum(count > 2 for count in neighbours.values()),
+        "berths": sum(node.platforms for node in nodes),
+        "links": len(links),
+        "track_length": round(sum(links.values()), 3),
+        "services": len(scenario.services),
+        "service_vehicles": len(scenario.service_vehicles()),
+        "carriers": len(scenario.fleet_vehicles()),
+        "requests": len(demand.requests or ()) if demand else 0,
+        "pods_per_hour": round((demand.rate or 0.0) + sum(flow.rate for flow in demand.od or ()), 9) if demand else 0.0,
+        "events": len(scenario.events),
+        "system": scenario.signalling.system,
+        "duration": scenario.duration,
+        "step": scenario.step,
+        **vars(notes),
+        "notices": notices(scenario),
+    }
+
+
+def overview_text(scenario: Scenario, notes: Notes) -> str:
+    facts = overview(scenario, notes)
+
+    def count(key: str) -> str:
+        return counted(facts[key], key.removeprefix("service_")[:-1])
+
+    rows = {
+        "Network": f"{count('stations')} with {count('berths')}, {count('junctions')}, {count('links')}, "
+        f"{facts['track_length'] / 1000:,.1f} km",
+        "Timetable": facts["services"] and f"{count('services')}, {count('service_vehicles')}",
+        "On demand": scenario.fleet
+        and f"{count('carriers')}, {facts['pods_per_hour']:g} pods an hour, {count('requests')} listed, "
+        f"{scenario.control.strategy} control",
+        "Signalling": f"{facts['system'].replace('_', ' ')}, margin {scenario.signalling.margin:g} m",
+        "Radio": "; ".join(f"{name.upper()} {_channel_text(channel)}" for name, channel in scenario.comms),
+        "Run": f"{scenario.duration:g} s in steps of {scenario.step:g} s, seed {scenario.seed}, {count('events')}",
+    }
+    lines = [f"  {label:<11}{text}" for label, text in rows.items() if text]
+    return "\n".join([*lines, *notes.lines(), *(f"Note: {notice}" for notice in facts["notices"])])
+
+
+def _channel_text(channel: Channel) -> str:
+    if channel.model:
+        return f"every {channel.period:g} s, through {channel.model}"
+    delay = f"{channel.delay:g} s"
+    if channel.trace:
+        delays = channel.trace.delays
+        delay = f"{sum(delays) / len(delays):.4g} s (mean of {counted(len(delays), 'sample')})"
+    return f"every {channel.period:g} s, delay {delay}, loss {100 * channel.loss:g}%"

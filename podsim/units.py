@@ -3,6 +3,7 @@
 import math
 import re
 import reprlib
+from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
 from typing import Annotated, Any
@@ -51,8 +52,8 @@ def unit_factor(unit: str, kind: str) -> Fraction | int | None:
 
 def to_si(value: Any, kind: str) -> float:
     """`value` as an SI number; a string may carry one of the units of `kind`, and a time may be h:mm[:ss]."""
-    if type(value) is float and math.isfinite(value):
-        return value
+    if type(value) in (int, float) and -1e300 < value < 1e300:
+        return float(value)
     try:
         number = _from_text(value.strip().replace("−", "-"), kind) if isinstance(value, str) else value
         if isinstance(number, int | Real) and not isinstance(number, bool) and math.isfinite(number):
@@ -95,8 +96,24 @@ def _not_a_flag(value: Any) -> Any:
     return value
 
 
+def quantity_pattern(kind: str) -> str:
+    """What an editor should accept as text for a quantity of `kind`."""
+    words = [*UNITS[kind], *(word for word, symbol in _SYMBOLS.items() if symbol in UNITS[kind])]
+    units = "|".join(word.replace("^", r"\^") for word in words)
+    clock = r"|\d+:\d\d(:\d\d)?" if kind == "time" else ""
+    return rf"^\s*([-+]?[\d.,]+([eE][-+]?\d+)?\s*({units})?{clock})\s*$"
+
+
+@dataclass(frozen=True)
+class QuantityReader:
+    kind: str
+
+    def __call__(self, value: Any) -> float:
+        return to_si(value, self.kind)
+
+
 def _reads(kind: str) -> BeforeValidator:
-    return BeforeValidator(lambda value: to_si(value, kind))
+    return BeforeValidator(QuantityReader(kind))
 
 
 Seconds = Annotated[float, _reads("time")]

@@ -1,6 +1,6 @@
 """Defaults that depend on other values."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from podsim.scenario.schema import Demand, Fleet, Scenario, Section, Service, VehicleType
 
@@ -33,7 +33,7 @@ def _filled(section: S, key: str, value: Any) -> S:
     """The key still counts as left out, so it follows when the scenario is loaded again with overrides."""
     if key in section.model_fields_set:
         return section
-    return section.model_construct(section.model_fields_set, **{**vars(section), key: value})
+    return cast(S, type(section).model_construct(section.model_fields_set, **{**vars(section), key: value}))
 
 
 def _scaled(demand: Demand) -> Demand:

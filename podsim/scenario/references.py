@@ -72,6 +72,7 @@ class OsmNetwork(NetworkSource):
 class SumoNetwork(NetworkSource):
     sumo: Path = Field(description="A .net.xml file")
     stops: Path | None = Field(None, description="An additional file with trainStop or busStop elements")
+    speed: Limit | None = Field(None, description="Caps the lanes' own speeds")
 
 
 class Timetable(Section):

@@ -6,6 +6,7 @@ from typing import Any
 from podsim.inputs.spelling import Names
 from podsim.scenario.checks.settings import PLUGS
 from podsim.scenario.checks.size import size_problems
+from podsim.scenario.checks.vehicles import vehicle_ids
 from podsim.scenario.schema import Node, Scenario
 
 
@@ -32,7 +33,7 @@ def respelt(scenario: Scenario) -> dict[str, Any]:
         homes = {nodes.find(home) or home: count for home, count in carriers.items()}
         fleet["carriers"] = homes if len(homes) == len(carriers) else carriers
     if events and not any(size_problems(scenario)):
-        vehicles = Names(vehicle[0] for vehicle in (*scenario.service_vehicles(), *scenario.fleet_vehicles()))
+        vehicles = Names(vehicle_ids(scenario))
         for event in events:
             _respell(event, "vehicle", vehicles)
     for section, key, choices in PLUGS:

@@ -10,6 +10,8 @@ from podsim.inputs.syntax import KeyPath
 from podsim.scenario.checks.network import NetworkIndex, fit_problems, repeated_ids
 from podsim.scenario.schema import Scenario, Service
 
+_ANY_HEADING: set[str | None] = {None}
+
 
 def service_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
     repeats = list(repeated_ids((service.id for service in scenario.services), ("services",)))
@@ -64,14 +66,14 @@ def _stop_problems(service: Service, scenario: Scenario, index: NetworkIndex, pa
 
 
 def _route_problems(service: Service, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
-    came_from: set[str | None] = {None}
+    came_from = _ANY_HEADING
     for i, (a, b) in enumerate(pairwise(service.stops), 1):
-        heading_matters = came_from != {None} or (index.stations[b].inline and i < len(service.stops) - 1)
-        arrivals = index.reach.arrivals(a, came_from, b) if heading_matters and a != b else {None}
+        heading_matters = came_from != _ANY_HEADING or (index.stations[b].inline and i < len(service.stops) - 1)
+        arrivals = index.reach.arrivals(a, came_from, b) if heading_matters and a != b else _ANY_HEADING
         if not index.reach.connects(a, b):
             fix = "add a track, or check the direction of one_way tracks"
             yield Problem((*path, "stops", i), f"'{b}' cannot be reached from '{a}'", fix)
         elif not arrivals:
             cause = f"'{b}' cannot be reached from '{a}' without turning back at an inline platform"
             yield Problem((*path, "stops", i), cause, f"make '{a}' an off-line station, or split the service")
-        came_from = arrivals if arrivals and index.stations[b].inline else {None}
+        came_from = arrivals if arrivals and index.stations[b].inline else _ANY_HEADING

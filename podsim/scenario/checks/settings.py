@@ -8,6 +8,7 @@ from podsim.errors import suggest
 from podsim.inputs.problems import Problem
 from podsim.inputs.syntax import KeyPath
 from podsim.scenario.checks.network import NetworkIndex
+from podsim.scenario.checks.vehicles import vehicle_ids
 from podsim.scenario.schema import Between, Channel, Scenario, VehicleEvent
 
 # Section, key, and the built-in names that it takes besides module:Class.
@@ -47,7 +48,7 @@ def _channel_problems(channel: Channel, index: NetworkIndex, path: KeyPath) -> I
 
 
 def _event_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
-    vehicles = {vehicle[0] for vehicle in (*scenario.service_vehicles(), *scenario.fleet_vehicles())}
+    vehicles = vehicle_ids(scenario)
     for i, event in enumerate(scenario.events):
         if isinstance(event, Between):
             yield from index.link_problems(event, ("events", i))

@@ -12,6 +12,10 @@ def types_in_use(scenario: Scenario) -> set[str]:
     return {service.vehicle for service in scenario.services} | ({scenario.fleet.vehicle} if scenario.fleet else set())
 
 
+def vehicle_ids(scenario: Scenario) -> set[str]:
+    return {id_ for id_, _, _ in scenario.service_vehicles()} | {id_ for id_, _ in scenario.fleet_vehicles()}
+
+
 def vehicle_problems(scenario: Scenario) -> Iterator[Problem]:
     used = types_in_use(scenario)
     steepest = max(scenario.network.tracks, key=_climb, default=None)

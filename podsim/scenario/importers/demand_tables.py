@@ -26,7 +26,7 @@ REQUEST_COLUMNS = (
     Column("ready", "time", required=True, aliases="ready_time ready_at time departure depart departure_time"),
     Column("priority", "number"),
 )
-_RATE = Column("rate", "number", aliases="pods pods_per_hour per_hour trips flow demand count volume passengers value")
+RATE = Column("rate", "number", aliases="pods pods_per_hour per_hour trips flow demand count volume passengers value")
 _NOTHING = {"", "-", "–", "—", "x", "xx", "xxx", "."}
 _UNKNOWN = {"?", "n/a", "#n/a", "na"}
 _HOUR = 3600
@@ -79,11 +79,11 @@ def read_matrix(source: MatrixFile, nodes: Sequence[Node], notes: Notes) -> Reco
 
 def _long(grid: Grid, source: MatrixFile, notes: Notes) -> Iterator[Entry]:
     mapping = dict(source.columns)
-    found = find_columns(grid.header, (FROM, TO, _RATE), mapping)
+    found = find_columns(grid.header, (FROM, TO, RATE), mapping)
     others = [name for i, name in enumerate(grid.header) if name and all(fits[0][0] != i for fits in found.values())]
     if "rate" not in found and len(others) == 1:
         mapping.setdefault("rate", others[0])
-    table = table_of(grid, (FROM, TO, Column("rate", "number", True, _RATE.aliases)), mapping, source.decimal, notes)
+    table = table_of(grid, (FROM, TO, Column("rate", "number", True, RATE.aliases)), mapping, source.decimal, notes)
     for row, (origin, destination, pods) in enumerate(zip(table["from"], table["to"], table["rate"], strict=True)):
         yield origin, destination, pods, table.place(row)
 

@@ -1,0 +1,103 @@
+"""The files named to `podsim import`, as the references that a scenario would hold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from podsim.errors import InputError
+from podsim.inputs.archives import decompress, is_zip, open_zip
+from podsim.inputs.columns import find_columns
+from podsim.inputs.encoding import read_bytes
+from podsim.inputs.grids import read_grids
+from podsim.inputs.limits import TABLE_BYTES
+from podsim.scenario.importers.demand_tables import RATE, REQUEST_COLUMNS
+from podsim.scenario.importers.network_tables import FROM, NODE_COLUMNS, TO, TRACK_COLUMNS
+
+_TABLE_COLUMNS = {"nodes": NODE_COLUMNS, "tracks": TRACK_COLUMNS, "od": (FROM, TO, RATE), "requests": REQUEST_COLUMNS}
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What to import. `timetable` is None, "services" or "demand"."""
+
+    network: Path
+    tracks: Path | None = None
+    stops: Path | None = None
+    od: Path | None = None
+    requests: Path | None = None
+    timetable: str | None = None
+    date: str | None = None
+    platforms: int | None = None
+    speed: str | None = None
+    columns: Sequence[str] = ()
+    encoding: str | None = None
+
+
+def as_references(sources: Sources) -> dict[str, Any]:
+    mappings = _mappings(sources.columns)
+    kind = "nodes" if sources.tracks else _kind_of(sources.network, mappings, sources.encoding)
+    for option, value, kinds, what in (
+        ("--date and --timetable need", sources.timetable, ("gtfs",), "a GTFS feed"),
+        ("--stops needs", sources.stops, ("sumo",), "a SUMO network"),
+    ):
+        if value and kind not in kinds:
+            raise InputError(f"{sources.network}: {option} {what}, which this is not; leave the option out")
+    encoding = {"encoding": sources.encoding} if sources.encoding else {}
+    files = {"tracks": sources.tracks, "od": sources.od, "requests": sources.requests} | {kind: sources.network}
+    tables = {
+        role: {"file": file, "columns": mappings[role], **encoding}
+        for role, file in files.items()
+        if file and role in _TABLE_COLUMNS
+    }
+    network: dict[str, Any] = {role: tables.get(role) for role in ("nodes", "tracks")} | {
+        kind: tables.get(kind, sources.network)
+    }
+    network |= {"stops": sources.stops, "platforms": sources.platforms, "speed": sources.speed}
+    data: dict[str, Any] = {"network": {key: value for key, value in network.items() if value is not None}}
+    if kind == "gtfs":
+        data["network"] |= encoding
+    demand = {role: tables[role] for role in ("od", "requests") if role in tables}
+    if sources.timetable == "services":
+        data["services"] = {"date": sources.date}
+    elif sources.timetable:
+        if sources.requests:
+            raise InputError("--requests and --timetable demand both give the requests; leave one out")
+        demand["requests"] = {"date": sources.date}
+    return data | ({"demand": demand, "fleet": {"carriers": 0}} if demand else {})
+
+
+def _mappings(columns: Sequence[str]) -> dict[str, dict[str, str]]:
+    """`name=HEADING` holds for each table with such a column, and `tracks.name=HEADING` for one."""
+    mappings: dict[str, dict[str, str]] = {role: {} for role in _TABLE_COLUMNS}
+    for mapping in columns:
+        key, _, heading = mapping.partition("=")
+        role, _, name = key.strip().lower().rpartition(".")
+        roles = [r for r, known in _TABLE_COLUMNS.items() if role in ("", r) and any(c.name == name for c in known)]
+        if not heading.strip() or not roles:
+            names = ", ".join(dict.fromkeys(column.name for known in _TABLE_COLUMNS.values() for column in known))
+            raise InputError(f"--column {mapping}: write [TABLE.]NAME=HEADING, where NAME is one of {names}")
+        for each in roles[:1] if name == "id" else roles:
+            mappings[each][name] = heading.strip()
+    return mappings
+
+
+def _kind_of(path: Path, mappings: dict[str, dict[str, str]], encoding: str | None) -> str:
+    """By content, since files are often misnamed."""
+    if path.is_dir():
+        return "gtfs"
+    data = decompress(read_bytes(path, TABLE_BYTES), str(path))
+    if is_zip(data) and "xl/workbook.xml" not in open_zip(data, str(path)).namelist():
+        return "gtfs"
+    head = data[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if b"OSMHeader" in head[:32] or head.startswith(b"{") or (head.startswith(b"<") and b"<osm" in head):
+        return "osm"
+    if head.startswith(b"<"):
+        return "sumo"
+
+    def ends(header: list[str]) -> int:
+        return len(find_columns(header, (FROM, TO), mappings["tracks"]))
+
+    return (
+        "tracks" if any(grid.score == 2 for grid in read_grids(data, str(path), ends, encoding=encoding)) else "nodes"
+    )

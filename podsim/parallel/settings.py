@@ -5,8 +5,9 @@ import os
 import signal
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
+from unittest.mock import patch
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
@@ -15,6 +16,9 @@ DRIVER_ENVIRONMENT = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # under `uv run`, Ray would build a new environment for each worker
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
 }
+
+# Despite its name this holds on every system: use 127.0.0.1, and do not look for another address.
+LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 
 # Workers' output must not reach standard output, which may carry a JSON document.
 QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
@@ -50,7 +54,16 @@ def signal_handler(number: signal.Signals, handler: Any = None) -> Iterator[None
             signal.signal(number, before)
 
 
-def disconnect(ray: Any) -> None:
-    ray.shutdown()
-    # Ray remembers the token that it read, and the next cluster will have another.
-    ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
+def without_api_server() -> AbstractContextManager[Any]:
+    """Even with the dashboard and usage statistics off, Ray's API server asks cloud metadata addresses where it runs.
+
+    No option turns it off, and podsim does not need it.
+    """
+    return patch("ray._private.node.Node.start_api_server")
+
+
+def without_public_probe(peer: str) -> AbstractContextManager[Any]:
+    """Ray finds this machine's address from the route to a public name server. Use the route to `peer` instead."""
+    from ray._private.services import node_ip_address_from_perspective as facing
+
+    return patch("ray._private.services.node_ip_address_from_perspective", lambda address=None: facing(address or peer))

@@ -1,0 +1,112 @@
+"""Small plots side by side in one figure, each of means with their confidence intervals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from podsim.report import theme
+from podsim.report.intervals import Estimate
+
+_COLUMNS = 3
+_ROW_HEIGHT = 290  # pixels, as are the next two
+_ROW_GAP = 76
+_MARGINS = 110
+_COLUMN_GAP = 0.09
+_LOG_SPREAD = 50  # values that span this factor are drawn on a log axis
+_Y_AXIS = {"exponentformat": "SI", "minexponent": 4, "zeroline": True, "zerolinecolor": theme.GREY}
+
+Trace = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Sequence[Any]  # numbers in rising order, or names
+    estimates: Sequence[Estimate]
+    points: tuple[Sequence[Any], Sequence[float]] = ((), ())  # the observations behind the means
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_title: str
+    y_title: str
+    series: Sequence[Series]  # the same ones, in the same order, in every panel of a figure
+
+
+def panel_grid(panels: Sequence[Panel]) -> dict[str, Any]:
+    columns = min(len(panels), _COLUMNS)
+    rows = math.ceil(len(panels) / columns)
+    height = rows * _ROW_HEIGHT - _ROW_GAP
+    width = (1 + _COLUMN_GAP) / columns
+    layout: dict[str, Any] = {"height": height + _MARGINS, "scattermode": "group", "scattergap": 0.6}
+    if not any(_has_names(panel) for panel in panels):
+        layout["scattermode"] = "overlay"
+    data: list[Trace] = []
+    for index, panel in enumerate(panels):
+        row, column = divmod(index, columns)
+        number = str(index + 1) if index else ""
+        top = 1 - row * _ROW_HEIGHT / height
+        layout[f"xaxis{number}"] = _x_axis(panel) | {
+            "anchor": f"y{number}",
+            "domain": [column * width, min((column + 1) * width - _COLUMN_GAP, 1)],
+        }
+        layout[f"yaxis{number}"] = _Y_AXIS | {
+            "title": {"text": panel.y_title},
+            "anchor": f"x{number}",
+            "domain": [max(top - (_ROW_HEIGHT - _ROW_GAP) / height, 0), top],
+        }
+        for place, series in enumerate(panel.series):
+            shared = {"type": "scatter", "xaxis": f"x{number}", "yaxis": f"y{number}", "name": series.name}
+            shared |= {"legendgroup": str(place)}
+            *behind, means = _traces(series, place, _has_names(panel))
+            data += [shared | trace | {"showlegend": False, "hoverinfo": "skip"} for trace in behind]
+            data.append(shared | means | {"showlegend": index == 0 and len(panel.series) > 1})
+    return {"data": data, "layout": layout}
+
+
+def _has_names(panel: Panel) -> bool:
+    return any(isinstance(x, str) for series in panel.series for x in series.x)
+
+
+def _x_axis(panel: Panel) -> dict[str, Any]:
+    axis: dict[str, Any] = {"title": {"text": panel.x_title}}
+    if _has_names(panel):
+        return axis | {"type": "category"}
+    xs = sorted({x for series in panel.series for x in series.x})
+    if len(xs) > 2 and xs[0] > 0 and xs[-1] / xs[0] >= _LOG_SPREAD and xs[len(xs) // 2] < xs[-1] / 4:
+        return axis | {"type": "log", "tickvals": [float(f"{x:.3g}") for x in xs]}
+    return axis
+
+
+def _traces(series: Series, place: int, named: bool) -> list[Trace]:
+    """The means come last. Names have no order, so they get error bars instead of a line and a band."""
+    colour = theme.colour(place)
+    means: Trace = {
+        "x": list(series.x),
+        "y": [estimate.mean for estimate in series.estimates],
+        "mode": "markers" if named else "lines+markers",
+        "line": {"color": colour},
+        "marker": {"color": colour, "size": 8, "symbol": theme.SYMBOLS[place % len(theme.SYMBOLS)]},
+        "text": [_interval_text(estimate) for estimate in series.estimates],
+        "hovertemplate": "%{x}: %{y:.4~g}<br>%{text}",
+    }
+    bounded = [(x, e) for x, e in zip(series.x, series.estimates, strict=True) if e.low is not None]
+    traces: list[Trace] = []
+    if len(series.points[0]):
+        dots = {"color": theme.translucent(colour, 0.35), "size": 4}
+        traces.append({"x": list(series.points[0]), "y": list(series.points[1]), "mode": "markers", "marker": dots})
+    if named or len(bounded) == 1:
+        widths = [None if e.high is None or e.mean is None else e.high - e.mean for e in series.estimates]
+        means |= {"error_y": {"type": "data", "array": widths, "color": colour}, "offsetgroup": str(place)}
+    elif bounded:
+        outline = [(x, e.high) for x, e in bounded] + [(x, e.low) for x, e in reversed(bounded)]
+        band = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "fillcolor": theme.translucent(colour, 0.15)}
+        traces.append({"x": [x for x, _ in outline], "y": [y for _, y in outline]} | band)
+    return [*traces, means]
+
+
+def _interval_text(estimate: Estimate) -> str:
+    if estimate.low is None:
+        return f"n = {estimate.n}"
+    return f"{estimate.low:.4g} to {estimate.high:.4g}, n = {estimate.n}"

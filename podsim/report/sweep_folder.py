@@ -1,0 +1,105 @@
+"""Reading the folder of a sweep or a comparison."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from podsim.errors import InputError
+from podsim.files import write_text
+
+FORMAT_VERSION = 1
+MANIFEST = "sweep.json"
+RESULTS = "results.parquet"
+PAGE = "report.html"
+
+OK, FAILED, PENDING = "ok", "failed", "pending"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    kind: str  # sweep or compare
+    scenario: str
+    varied: list[str]  # the keys of the grid
+    sampled: list[str]
+
+    def write(self, folder: Path) -> None:
+        write_text(folder / MANIFEST, json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2) + "\n")
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        path = folder / MANIFEST
+        try:
+            data = json.loads(path.read_bytes())
+            if data["version"] > FORMAT_VERSION:
+                raise InputError(f"{path}: has format {data['version']}, which is newer than this podsim; upgrade it")
+            return cls(data["kind"], data["scenario"], list(data["varied"]), list(data["sampled"]))
+        except (OSError, ValueError, LookupError, TypeError):
+            raise InputError(f"{path}: is missing, or not as a sweep writes it; name another folder") from None
+
+
+@dataclass(frozen=True)
+class SweepResults:
+    manifest: Manifest
+    runs: pd.DataFrame
+
+    @classmethod
+    def read(cls, folder: Path) -> "SweepResults":
+        manifest = Manifest.read(folder)
+        try:
+            runs = pd.read_parquet(folder / RESULTS)
+        except (OSError, ValueError):
+            runs = pd.DataFrame()
+        if not {"seed", "status", "error", *manifest.varied, *manifest.sampled} <= set(runs.columns):
+            raise InputError(f"{folder / RESULTS}: is missing or damaged; run the sweep's command again to rebuild it")
+        return cls(manifest, runs)
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.manifest.varied, *self.manifest.sampled]
+
+    def with_status(self, status: str) -> pd.DataFrame:
+        return self.runs[self.runs["status"] == status]
+
+    def count_where(self, metric: str) -> int:
+        """The finished runs in which `metric` is not zero."""
+        return int((self.runs[metric].astype(float) > 0).sum()) if metric in self.runs else 0
+
+    def warnings(self) -> list[str]:
+        """What a reader must know before trusting any mean."""
+        counts = {
+            "failed": len(self.with_status(FAILED)),
+            "had a collision": self.count_where("safety.collisions"),
+            "broke a separation rule": self.count_where("safety.violations"),
+            "deadlocked": self.count_where("deadlock"),
+            "are still to do; the same command resumes": len(self.with_status(PENDING)),
+        }
+        return [f"{count} of {len(self.runs)} runs {what}." for what, count in counts.items() if count]
+
+
+def group_by(runs: pd.DataFrame, keys: Sequence[str]) -> dict[tuple[Any, ...], pd.DataFrame]:
+    """The runs of each combination of `keys`, in the order in which they were given. A null is a value too."""
+    columns = [[None if pd.isna(value) else value for value in runs[key].tolist()] for key in keys]
+    rows: dict[tuple[Any, ...], list[int]] = {}
+    for row in range(len(runs)):
+        rows.setdefault(tuple(column[row] for column in columns), []).append(row)
+    return {values: runs.iloc[found] for values, found in rows.items()}
+
+
+def level_name(value: Any) -> str:
+    return "null" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def setting_name(keys: Sequence[str], values: Sequence[Any]) -> str:
+    return ", ".join(f"{key} = {level_name(value)}" for key, value in zip(keys, values, strict=True))
+
+
+def axis_levels(runs: pd.DataFrame, key: str) -> dict[Any, Any]:
+    """Each value of `key` with its place on an axis: numbers in rising order, or else names as given."""
+    levels = [level for (level,) in group_by(runs, [key])]
+    if all(isinstance(level, int | float) and not isinstance(level, bool) for level in levels):
+        return {level: level for level in sorted(levels)}
+    return {level: level_name(level) for level in levels}

@@ -13,6 +13,10 @@ class Effort:
     deadline: float | None = None
     nodes: int | None = None  # of branch and bound, in each MILP
 
+    @classmethod
+    def within(cls, seconds: float | None, solver: str = "highs") -> "Effort":
+        return cls(solver, None if seconds is None else time.time() + seconds)
+
     def seconds_left(self) -> float:
         return math.inf if self.deadline is None else max(0.0, self.deadline - time.time())
 

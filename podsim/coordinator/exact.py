@@ -3,19 +3,16 @@
 import math
 from collections.abc import Iterable, Sequence
 from itertools import islice
-from pathlib import Path
 from typing import NamedTuple
 
 from podsim.coordinator.arcs import all_arcs
 from podsim.coordinator.chains import chain_arcs
 from podsim.coordinator.effort import Effort
-from podsim.coordinator.flow import Arc, Flow, to_flow
-from podsim.coordinator.milp import optimise, write_model
-from podsim.coordinator.model import build_model
+from podsim.coordinator.flow import Arc, to_flow
+from podsim.coordinator.milp import optimise
 from podsim.coordinator.objective import Weights, most_cost, ranked_weights, saving_unit, value_unit
 from podsim.coordinator.plan import Routes, score_routes
 from podsim.coordinator.problem import Problem, Request
-from podsim.coordinator.rejections import servable
 from podsim.coordinator.subproblem import Subproblem, subproblem
 
 
@@ -63,9 +60,3 @@ def _solve_in_turn(problem: Problem, arcs: list[Arc], routes: Routes, effort: Ef
 def _whole(problem: Problem, arcs: Iterable[Arc], routes: Routes) -> Subproblem:
     flow = to_flow(problem, routes, problem.horizon)
     return subproblem(problem, flow, flow, arcs, problem.horizon)
-
-
-def export_model(problem: Problem, target: Path) -> None:
-    """Writes the whole time-expanded MILP as LP or MPS, by the file's suffix."""
-    part = subproblem(problem, Flow(), Flow(), all_arcs(problem, servable(problem)), problem.horizon)
-    write_model(build_model(part, ranked_weights(problem)[0]), target)

@@ -61,7 +61,8 @@ def to_flow(problem: Problem, routes: Routes, end: int) -> Flow:
     """Under limits, an arc for each trip, empty move and time unit of standing up to `end`; else one for each job."""
     flow: Flow = Counter()
     for carrier in problem.carriers:
-        node, pending = source(carrier), []
+        node = source(carrier)
+        pending: list[Action] = []
         for action in routes[carrier.id]:
             if problem.limited and not pending:
                 flow.update(waits(node.station, node.time, action.start))

@@ -22,7 +22,7 @@ def greedy_routes(problem: Problem, effort: Effort, start: Mapping[str, Sequence
     waiting = {request.id: request for request in servable(problem)}
     for carrier in problem.carriers:
         for name in (start or {}).get(carrier.id, ()):
-            if name in waiting and fleet.give(carrier.id, waiting[name]):
+            if name in waiting and not effort.expired() and fleet.give(carrier.id, waiting[name]):
                 del waiting[name]
     for request in sorted(waiting.values(), key=lambda one: (not one.promised, one.delivery[1], one.pickup[1])):
         if effort.expired():

@@ -4,66 +4,75 @@ The model is handed over as one matrix, which is several times faster than Pyomo
 """
 
 import math
+from collections.abc import Sequence
 
 import highspy
-import numpy as np
-from pyomo.core import ConcreteModel
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, LinearStandardFormInfo
+from highspy import HighsModelStatus, HighsVarType
+from pyomo.core import ConcreteModel, Constraint, Var
+from pyomo.repn import generate_standard_repn
 
 from podsim.coordinator.effort import Effort
 
-OPTS = {}
-# Equalities and inequalities as they were written; Pyomo 6.11 renamed the option.
-_MIXED_FORM = (
-    {"format": "MIXED_STANDARD_FORM"} if "format" in LinearStandardFormCompiler.CONFIG else {"mixed_form": True}
-)
+_ALWAYS = {"output_flag": False, "threads": 1}
+_INTERIOR_POINT = {"solver": "ipm", "run_crossover": "choose"}  # simplex is very slow on these degenerate flows
+# Every solve starts from a plan, and these steps then cost more than they give.
+_BRANCHING = {
+    "mip_rel_gap": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_detect_symmetry": False,
+}
+_BOUND_HOLDS = (HighsModelStatus.kOptimal, HighsModelStatus.kTimeLimit, HighsModelStatus.kSolutionLimit)
 
 
 def solve_with_highs(model: ConcreteModel, effort: Effort, gap: float) -> float:
     """Leaves the best solution in the model's variables, and returns a bound on the objective."""
-    form = LinearStandardFormCompiler().write(model, set_sense=None, **_MIXED_FORM)
-    integer = any(variable.is_integer() for variable in form.columns)
-    highs = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": gap}
+    variables = list(model.component_data_objects(Var))
+    integer = any(variable.is_integer() for variable in variables)
+    options = _ALWAYS | (_BRANCHING | {"mip_abs_gap": gap} if integer else _INTERIOR_POINT)
     if effort.nodes is not None:
         options["mip_max_nodes"] = effort.nodes
-    for name, value in (options | (OPTS if integer else {"solver": "ipm", "run_crossover": "off"})).items():
+    highs = highspy.Highs()
+    for name, value in options.items():
         highs.setOptionValue(name, value)
-    highs.passModel(_matrix_form(form))
+    highs.passModel(_matrix_form(model, variables))
     if integer:
         start = highspy.HighsSolution()
-        start.col_value = [variable.value for variable in form.columns]
+        start.col_value = [variable.value for variable in variables]
         highs.setSolution(start)
     highs.setOptionValue("time_limit", effort.seconds_left())
+    highs.cbMipInterrupt.subscribe(lambda event: None)  # a call into Python lets Ctrl-C through
     highs.run()
-    info, solved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    info, status = highs.getInfo(), highs.getModelStatus()
+    solved = status == HighsModelStatus.kOptimal
     if solved or (integer and info.primal_solution_status == highspy.kSolutionStatusFeasible):
-        for variable, value in zip(form.columns, highs.getSolution().col_value, strict=True):
-            variable.set_value(value, skip_validation=True)
-    if integer and highs.getModelStatus() in _SOUND:
-        return info.mip_dual_bound
-    return info.objective_function_value if solved else math.inf
+        for variable, level in zip(variables, highs.getSolution().col_value, strict=True):
+            variable.set_value(level, skip_validation=True)
+    if not integer:
+        return info.objective_function_value if solved else math.inf
+    return info.mip_dual_bound if status in _BOUND_HOLDS and math.isfinite(info.mip_dual_bound) else math.inf
 
 
-_SOUND = (
-    highspy.HighsModelStatus.kOptimal,
-    highspy.HighsModelStatus.kTimeLimit,
-    highspy.HighsModelStatus.kSolutionLimit,
-)
+def _matrix_form(model: ConcreteModel, variables: Sequence[Var]) -> highspy.HighsLp:
+    column = {id(variable): index for index, variable in enumerate(variables)}
+    rows = list(model.component_data_objects(Constraint))
+    starts, columns, factors = [0], [], []
+    for row in rows:
+        terms = generate_standard_repn(row.body, quadratic=False)
+        columns += [column[id(variable)] for variable in terms.linear_vars]
+        factors += terms.linear_coefs
+        starts.append(len(columns))
+    gains = generate_standard_repn(model.worth.expr, quadratic=False)
+    gain = dict(zip(map(id, gains.linear_vars), gains.linear_coefs, strict=True))
 
-
-def _matrix_form(form: LinearStandardFormInfo) -> highspy.HighsLp:
-    matrix, limits = form.A.tocsc(), np.array(form.rhs, dtype=float)
-    senses = np.array([row.bound_type for row in form.rows])
     lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.sense_ = highspy.ObjSense.kMaximize
-    lp.col_cost_ = form.c.toarray()[0]
-    lp.col_lower_ = np.zeros(lp.num_col_)
-    lp.col_upper_ = np.array([variable.ub for variable in form.columns], dtype=float)
-    lp.row_lower_ = np.where(senses > 0, -np.inf, limits)
-    lp.row_upper_ = np.where(senses < 0, np.inf, limits)
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    kinds = highspy.HighsVarType
-    lp.integrality_ = [kinds.kInteger if variable.is_integer() else kinds.kContinuous for variable in form.columns]
+    lp.num_row_, lp.num_col_, lp.sense_ = len(rows), len(variables), highspy.ObjSense.kMaximize
+    lp.col_cost_ = [gain.get(id(variable), 0) for variable in variables]
+    lp.col_lower_, lp.col_upper_ = [0] * len(variables), [variable.ub for variable in variables]
+    lp.integrality_ = [HighsVarType.kInteger if one.is_integer() else HighsVarType.kContinuous for one in variables]
+    lp.row_lower_ = [-math.inf if row.lb is None else row.lb for row in rows]
+    lp.row_upper_ = [math.inf if row.ub is None else row.ub for row in rows]
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = starts, columns, factors
     return lp

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, field_validator
 
 from podsim.coordinator.problem import Carrier, Line, Problem, Request
-from podsim.errors import suggest
+from podsim.errors import InputError, suggest
 from podsim.inputs.documents import Document
 from podsim.inputs.problems import Problem as Fault
 from podsim.scenario.schema import Between, Name, Section
@@ -80,7 +80,11 @@ def load_instance(source: Path | str | Mapping[str, Any], overrides: Sequence[st
     document.override(overrides)
     instance = document.validate(Instance)
     checks = (_repeated_ids, _unknown_stations, _bad_links, _reversed_windows, _crowded_stations, _too_fine)
-    document.refuse_any(fault for check in checks for fault in check(instance))
+    faults = [fault for check in checks for fault in check(instance)]
+    if len(faults) > 1:  # a document's own refusal would cut a long list short
+        lines = (f"{document.place(fault.path)}: {fault}" for fault in faults)
+        raise InputError("\n  ".join([f"{document.source} has {len(faults)} problems:", *lines]))
+    document.refuse_any(faults)
     return _problem(instance)
 
 

@@ -5,7 +5,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyomo.common.gc_manager import PauseGC
@@ -19,7 +18,6 @@ from podsim.coordinator.objective import Weights
 from podsim.coordinator.plan import Routes, score_routes
 from podsim.coordinator.subproblem import Subproblem
 from podsim.errors import InputError, RunError
-from podsim.files import staged_file
 
 # What each solver calls its relative gap and its node limit.
 _OPTION_NAMES = {
@@ -42,7 +40,7 @@ class Outcome(NamedTuple):
 def optimise(
     part: Subproblem, routes: Routes, weights: Weights, effort: Effort, gap: float, floor: float | None = None
 ) -> Outcome:
-    """The better of `routes` and the solver's plan. It stops within `gap` of its bound, and keeps a value of `floor`."""
+    """The better of `routes` and the solver's plan. It stops within `gap` of its bound; `floor` is a least value."""
     if effort.expired() or not part.arcs:
         return Outcome(routes, math.inf if part.arcs else 0)
     with PauseGC():
@@ -70,7 +68,7 @@ def run_solver(model: ConcreteModel, effort: Effort, gap: float = 0) -> float:
 def named_solver(name: str) -> Any:
     import pyomo.environ  # registers the solvers
 
-    with _quiet():
+    with quiet_pyomo():
         try:
             solver = pyomo.environ.SolverFactory(name)
             available = solver.available(exception_flag=False)
@@ -86,7 +84,7 @@ def _solve_by_name(model: ConcreteModel, effort: Effort) -> float:
     gap, nodes = next((names for key, names in _OPTION_NAMES.items() if key in effort.solver), (None, None))
     options = {name: value for name, value in ((gap, 0), (nodes, effort.nodes)) if name and value is not None}
     limit = {} if effort.deadline is None else {"timelimit": max(1, int(effort.seconds_left()))}
-    with _quiet():
+    with quiet_pyomo():
         try:
             results = solver.solve(model, load_solutions=False, options=options, **limit)
         except Exception as error:
@@ -112,7 +110,7 @@ def _load_if_feasible(model: ConcreteModel, results: Any) -> None:
 
 
 @contextmanager
-def _quiet() -> Iterator[None]:
+def quiet_pyomo() -> Iterator[None]:
     """Pyomo logs to standard output, which belongs to the result."""
     logger = logging.getLogger("pyomo")
     level = logger.level
@@ -121,10 +119,3 @@ def _quiet() -> Iterator[None]:
         yield
     finally:
         logger.setLevel(level)
-
-
-def write_model(model: ConcreteModel, target: Path) -> None:
-    import pyomo.environ  # noqa: F401  (registers the writers)
-
-    with staged_file(target) as stage, _quiet():
-        model.write(str(stage), format=target.suffix[1:].lower(), io_options={"symbolic_solver_labels": True})

@@ -129,6 +129,20 @@ class Plan:
         }
         return {request: time for request, time in late.items() if time}
 
+    def summary(self) -> dict[str, str]:
+        """The headline figures, for a reader."""
+        facts = {
+            "Status": "optimal" if self.status == "optimal" else "feasible, not proved optimal",
+            "Handled": f"{len(self.handled)} of {len(self.problem.requests)} requests",
+            "Priority": f"{self.priority:.10g} (bound {self.bound:.10g})",
+            "Empty time": str(self.empty_time),
+        }
+        if self.problem.most_late:
+            late = self.lateness
+            facts["Lateness"] = f"{sum(late.values())} on {len(late)} of the requests"
+            facts["Value"] = f"{score_routes(self.problem, self.routes).value:.10g}"
+        return facts
+
     def as_dict(self) -> dict[str, Any]:
         """The plan as `podsim assign --json` prints it."""
         handled = set(self.handled)

@@ -105,7 +105,10 @@ class Problem:
         return max(pickup + self.duration(request), request.delivery[0])
 
     def latest_delivery(self, request: Request) -> int:
-        return min(request.delivery[1] + self.most_late, self.horizon)
+        late = self.most_late
+        if self.lateness_cost and not request.promised:
+            late = math.ceil(min(late, request.priority / self.lateness_cost))
+        return min(request.delivery[1] + late, self.horizon)
 
     def lateness(self, request: Request, pickup: int, delivery: int) -> int:
         return max(0, pickup - request.pickup[1]) + max(0, delivery - request.delivery[1])

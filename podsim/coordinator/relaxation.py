@@ -40,7 +40,7 @@ def relax(problem: Problem, requests: Sequence[Request], effort: Effort) -> Rela
         trips = [arc for one in requests for arc in trip_arcs(free, one, problem.pickups[one.id])]
         part = subproblem(free, Flow(), Flow(), [*empty_arcs(free, 0, end), *trips], problem.horizon + 1)
         model = build_model(part, Weights(0, 1, 0), integer=False)
-        bound = run_solver(model, effort)
+        bound = run_solver(model, replace(effort, solver="highs"))  # for its interior point method
     if bound == math.inf:
         return fallback
     shares: dict[str, float] = defaultdict(float)

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from random import Random
+from statistics import fmean
 
 from podsim.coordinator.effort import Effort
 from podsim.coordinator.milp import optimise
@@ -26,16 +27,17 @@ from podsim.coordinator.problem import Problem, Request
 from podsim.parallel.pool import Pool
 
 _SWEEP_REQUESTS = 40
-_SWEEP_GAP = 2.5  # in requests of the lowest priority
+_SWEEP_GAP = 1.5  # in requests of mean priority
 _LEAST_SHARE = 0.3
-_WINDOW_SIZES = (40, 55, 70, 90, 120)
+_WINDOW_SIZES = (55, 70, 90, 120)
+_MERGE_SHARE = 0.05  # of the time that is left
 
 
 def sweep(problem: Problem, requests: Sequence[Request], shares: Mapping[str, float], effort: Effort) -> Routes:
     """A first plan by rolling horizon, over the requests that the relaxation, which sees the whole day, favours."""
     favoured = by_pickup(problem, [one for one in requests if shares.get(one.id, 0) >= _LEAST_SHARE])
     weights, _ = ranked_weights(problem)
-    gap = _SWEEP_GAP * weights.value * min((one.priority for one in favoured), default=0)
+    gap = _SWEEP_GAP * weights.value * fmean(one.priority for one in requests)
     routes: Routes = {carrier.id: () for carrier in problem.carriers}
     step = _SWEEP_REQUESTS // 2
     firsts = range(0, max(len(favoured) - step, 1) if favoured else 0, step)
@@ -65,12 +67,14 @@ class Search:
         problem, rng = self.problem, Random(self.rounds)
         size = _WINDOW_SIZES[min(self._level, len(_WINDOW_SIZES) - 1)]
         if problem.limited:
-            chosen = time_windows(self.requests, size, self.batch, rng)
+            # Windows differ widely in effort, so where they fit side by side a second one keeps each worker busy.
+            twice = self.batch > 1 and effort.deadline is not None and len(self.requests) >= 4 * self.batch * size
+            chosen = time_windows(self.requests, size, self.batch * (2 if twice else 1), rng)
         else:
             chosen = carrier_groups(self.routes, self.requests, rng)
         turn = replace(effort, nodes=1)
         before = score_routes(problem, self.routes)
-        results = pool.map(partial(improve, problem, self.routes, turn), chosen)
+        results = pool.map(partial(improve, problem, self.routes, turn.share(1 - _MERGE_SHARE)), chosen)
         self.routes = merge(problem, self.routes, results, turn)
         self.rounds += 1
         self._fruitless = 0 if score_routes(problem, self.routes)[:2] > before[:2] else self._fruitless + len(chosen)

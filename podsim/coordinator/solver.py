@@ -1,7 +1,6 @@
 """The entry point: from a problem to the best plan that the allowed effort finds."""
 
 import math
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,7 +10,7 @@ from podsim.coordinator.effort import Effort
 from podsim.coordinator.exact import solve_whole, whole_network
 from podsim.coordinator.greedy import greedy_routes
 from podsim.coordinator.milp import named_solver
-from podsim.coordinator.plan import Plan, Routes, line_by_line, score_routes
+from podsim.coordinator.plan import Plan, Routes, jobs_in, line_by_line, score_routes
 from podsim.coordinator.problem import Problem, Request
 from podsim.coordinator.rejections import servable
 from podsim.coordinator.relaxation import relax, whole_priority
@@ -21,10 +20,12 @@ from podsim.parallel.pool import task_pool
 
 _AT_ONCE_ARCS = 14_000  # a time-expanded network of this size is tried whole first
 _AT_ONCE_CHAIN_ARCS = 1_000
+_TIGHT_ARCS = 60_000  # and one of this size where a plan has reached the bound, as a proof is then seldom far
 _LAST_TRY_ARCS = 120_000  # with time to spare
+_ARCS_PER_SECOND = 10_000  # a model must be built in time
 _WHOLE_NODES = 200
 _BATCH = 4
-_REQUESTS_PER_ROUND = 40  # sets the default number of rounds
+_REQUESTS_PER_ROUND = 100  # sets the default number of rounds
 _RAY_SECONDS = 2.0  # to stop Ray; starting takes twice as long
 
 
@@ -38,7 +39,7 @@ def solve(
     workers: int = 1,
     address: str | None = None,
     solver: str = "highs",
-    on_progress: Callable[[Plan], None] | None = None,
+    on_progress: Callable[[float], None] | None = None,
 ) -> Plan:
     """Assigns carriers to requests; `Problem` says how plans are ranked. The plan is always valid.
 
@@ -59,7 +60,7 @@ def solve(
         raise InputError(f"there is no method '{method}'; {suggest(method, ('milp', 'greedy'))}")
     if solver != "highs":
         named_solver(solver)
-    effort = Effort(solver, None if time_limit is None else time.time() + time_limit)
+    effort = Effort.within(time_limit, solver)
     requests = servable(problem)
     # The greedy plan is quick and is what a short limit returns, so it gets a second more.
     routes = greedy_routes(problem, replace(effort, deadline=effort.deadline and effort.deadline + 1), start)
@@ -68,6 +69,8 @@ def solve(
         best.solve_whole(_AT_ONCE_ARCS if problem.limited else _AT_ONCE_CHAIN_ARCS, _first_try(effort))
         if not best.proved and problem.limited:
             best.start_from_relaxation(effort)
+        if not best.proved and problem.limited and best.plan().priority >= best.bound:
+            best.solve_whole(_TIGHT_ARCS, _first_try(effort))
         if not best.proved:
             _search(best, effort, rounds, workers, address, on_progress)
         if not best.proved and time_limit is not None and rounds is None:
@@ -88,13 +91,15 @@ class _Best:
     routes: Routes
     bound: float
     proved: bool = False
+    tried: bool = False  # to solve it whole; with the same node limit, a second try would fare no better
     rounds: int = 0
 
     def solve_whole(self, most_arcs: int, effort: Effort) -> None:
         problem = self.problem
-        most_arcs = int(min(most_arcs, effort.seconds_left() * 10_000))  # it must be built in time
-        if (arcs := whole_network(problem, self.requests, most_arcs)) is None:
+        most_arcs = int(min(most_arcs, effort.seconds_left() * _ARCS_PER_SECOND))
+        if (self.tried and effort.nodes) or (arcs := whole_network(problem, self.requests, most_arcs)) is None:
             return
+        self.tried = True
         self.routes, self.proved, value_bound = solve_whole(problem, arcs, self.routes, effort)
         if problem.lateness_cost:  # a plan of less value may then have more priority
             if self.proved:
@@ -106,7 +111,10 @@ class _Best:
         relaxation = relax(self.problem, self.requests, effort.share(0.3))
         self.bound = min(self.bound, relaxation.bound)
         swept = sweep(self.problem, self.requests, relaxation.shares, effort.share(0.8))
-        self.routes = max(self.routes, swept, key=partial(score_routes, self.problem))
+        # A sweep that ran out of time leaves gaps, which the greedy rule can fill.
+        order = {carrier: [job.request for job in jobs_in(actions)] for carrier, actions in swept.items()}
+        filled = greedy_routes(self.problem, effort, order)
+        self.routes = max(self.routes, swept, filled, key=partial(score_routes, self.problem))
         self._compare_with_free_running(effort.share(0.3))
 
     def _compare_with_free_running(self, effort: Effort) -> None:
@@ -129,7 +137,7 @@ def _search(
     rounds: int | None,
     workers: int,
     address: str | None,
-    on_progress: Callable[[Plan], None] | None,
+    on_progress: Callable[[float], None] | None,
 ) -> None:
     batch = _BATCH
     if effort.deadline is None:
@@ -142,10 +150,11 @@ def _search(
         batch = max(workers, _BATCH) if address else workers
     if rounds == 0:
         return
+    seconds = effort.seconds_left()
     search = Search(best.problem, best.requests, best.routes, batch)
     with task_pool(workers, address) as pool:
         while not (search.rounds == rounds or search.stalled or effort.expired()):
             search.run_round(pool, effort)
             best.routes, best.rounds = search.routes, search.rounds
             if on_progress:
-                on_progress(best.plan())
+                on_progress(search.rounds / rounds if rounds else 1 - effort.seconds_left() / seconds)

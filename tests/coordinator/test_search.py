@@ -1,0 +1,67 @@
+from random import Random
+
+import pytest
+
+from podsim.coordinator.effort import Effort
+from podsim.coordinator.greedy import greedy_routes
+from podsim.coordinator.instance import load_instance
+from podsim.coordinator.neighbourhoods import by_pickup, time_windows
+from podsim.coordinator.plan import Plan, score_routes
+from podsim.coordinator.rejections import servable
+from podsim.coordinator.search import Search, improve, merge, sweep
+from podsim.parallel.pool import InProcessPool, task_pool
+from tests.coordinator.oracle import random_instance, recount, shipped
+
+
+def value_of(instance, routes):
+    return recount(instance, Plan(load_instance(instance), routes, "feasible", 1e9).as_dict())[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_step_keeps_a_crowded_plan_valid_and_never_worsens_it(seed):
+    instance = random_instance(seed, stations=5, carriers=5, requests=24, horizon=40, slack=3 + 12 * (seed % 4 == 0))
+    instance |= [{}, {"platoon_size": 2}, {"soft_windows": {"cost": 0.5, "limit": 2}}][seed % 3]
+    problem, effort, rng = load_instance(instance), Effort(nodes=1), Random(seed)
+    requests = by_pickup(problem, servable(problem))
+    routes = greedy_routes(problem, effort)
+    value_of(instance, sweep(problem, requests[:8], dict.fromkeys(problem.request, 1), effort))
+    for _ in range(2):
+        results = [improve(problem, routes, effort, chosen) for chosen in time_windows(requests, 6, 3, rng)]
+        merged = merge(problem, routes, results, effort)
+        assert value_of(instance, merged) >= max(value_of(instance, one) for one in (routes, *results))
+        routes = merged
+
+
+def test_a_merge_adds_up_gains_from_different_times():
+    instance = shipped("dense")
+    problem, effort = load_instance(instance), Effort(nodes=1)
+    routes, requests = greedy_routes(problem, effort), by_pickup(problem, problem.requests)
+    results = [improve(problem, routes, effort, chosen) for chosen in time_windows(requests, 20, 3, Random(1))]
+    assert value_of(instance, merge(problem, routes, results, effort)) > max(value_of(instance, one) for one in results)
+
+
+def test_the_sweep_beats_the_greedy_plan():
+    instance = shipped("medium")
+    problem = load_instance(instance)
+    swept = sweep(problem, problem.requests, dict.fromkeys(problem.request, 1), Effort())
+    assert value_of(instance, swept) >= value_of(instance, greedy_routes(problem, Effort())) + 5
+
+
+def test_ray_gives_the_same_plan_as_one_process():
+    problem = load_instance(shipped("medium"))
+    first = greedy_routes(problem, Effort())
+
+    def searched(pool):
+        search = Search(problem, servable(problem), first, batch=2)
+        search.run_round(pool, Effort())
+        return search.routes
+
+    with task_pool(2) as pool:
+        on_ray = searched(pool)
+    assert on_ray == searched(InProcessPool())
+    assert score_routes(problem, on_ray) > score_routes(problem, first)
+
+
+@pytest.mark.parametrize("name", ["large", "huge"])
+def test_greedy_keeps_all_limits_at_scale(name):
+    assert value_of(shipped(name), greedy_routes(load_instance(shipped(name)), Effort())) > 150

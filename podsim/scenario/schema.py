@@ -89,14 +89,16 @@ class Signalling(Section):
     prediction: Literal["worst_case", "constant_speed"] = "worst_case"
     follower: Name = Field("curve", description="curve, ddqn or module:Class")
     policy: str | None = Field(None, description="For ddqn: a policy file; left out, the shipped one")
-    block_length: Length = Field(1500.0, description="Under fixed block, tracks are cut into blocks no longer than this")
+    block_length: Length = Field(
+        1500.0, description="Under fixed block, tracks are cut into blocks no longer than this"
+    )
 
 
 class Coupling(Section):
     rule: Name = Field("threshold", description="Who may join: threshold, always, never or module:Class")
-    min_shared: Distance = Field(2000.0, description="Route that must remain in common once the two have met")
+    min_shared: Distance = Field(500.0, description="Route that the two must still have in common")
     max_wait: Duration = Field(120.0, description="Most time that a leader gives up for one join")
-    max_size: PositiveCount = Field(10, description="Vehicles in a platoon")
+    max_size: PositiveCount | None = Field(None, description="Vehicles in a platoon")
     max_length: Length | None = Field(None, description="Sum of the vehicles' lengths")
     slow_to: Annotated[Ratio, Field(gt=0, le=1)] = Field(0.75, description="A waiting leader's share of its speed")
     time: Duration = Field(30.0, description="To couple one more vehicle at a station")
@@ -222,6 +224,15 @@ class SpeedRestriction(Between):
 Event = Annotated[VehicleEvent | Outage | Closure | SpeedRestriction, Field(discriminator="type")]
 
 
+class Agents(Section):
+    """Subclasses to use instead of podsim's own agents, each as module:Class."""
+
+    carrier: Name | None = Field(None, description="For timetabled vehicles")
+    fleet_carrier: Name | None = None
+    pod: Name | None = None
+    platoon: Name | None = None
+
+
 class Record(Section):
     every: Duration = Field(1.0, description="0 records no trajectories")
 
@@ -241,6 +252,7 @@ class Scenario(Section):
     demand: Demand | None = None
     control: Control = Control()
     events: list[Event] = []
+    agents: Agents = Agents()
     record: Record = Record()
 
     def service_vehicles(self) -> list[tuple[str, Service, int]]:

@@ -1,0 +1,153 @@
+"""Channel models: how long a message takes, and whether it arrives."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from podsim.comms import draws
+from podsim.comms.messages import DELAY, DELAY_UNIT, DUE, LOST, RECEIVER, SENDER, SENT, SEQUENCE
+from podsim.errors import RunError
+from podsim.jit import NEVER, Table, inlined, kernel
+from podsim.plugins import choose
+from podsim.scenario import schema
+from podsim.world.clock import Clock
+
+_DISTRIBUTIONS = ("gamma", "normal", "lognormal", "uniform")
+_GAMMA, _NORMAL, _LOGNORMAL, _UNIFORM = range(4)
+
+
+class ChannelModel(Protocol):
+    """Built as `Model(settings, seed)`, with the scenario's section for the channel."""
+
+    def delays(self, senders: Table, receivers: Table, sequences: Table, time: float) -> Table:
+        """The one-way delay of each message sent at `time`, in seconds; infinity for one that is lost.
+
+        The result must depend on the arguments and the seed alone, or a run would differ with its workers.
+        """
+        ...
+
+
+class _Statistics(NamedTuple):
+    key: int
+    delay: float
+    jitter: float
+    distribution: int
+    loss: float
+    spell: float  # loss is drawn anew after this time; 0 draws it for each message
+    trace: Table
+    interval: float
+
+
+@inlined
+def _random_delay(model: _Statistics, key: draws.Key) -> float:
+    if model.distribution == _UNIFORM:
+        return max(0.0, model.delay + model.jitter * math.sqrt(3.0) * (2 * draws.uniform(key) - 1))
+    if model.distribution == _NORMAL or model.delay == 0:
+        return max(0.0, model.delay + model.jitter * draws.normal(key))
+    spread = (model.jitter / model.delay) * (model.jitter / model.delay)
+    if model.distribution == _LOGNORMAL:
+        variance = math.log1p(spread)
+        return model.delay * math.exp(math.sqrt(variance) * draws.normal(key) - variance / 2)
+    return model.delay * spread * draws.gamma(key, 1 / spread)
+
+
+@kernel
+def _draw_delays(
+    model: _Statistics, senders: Table, receivers: Table, sequences: Table, time: float, out: Table
+) -> None:
+    for i in range(len(out)):
+        link = draws.subkey(np.uint64(model.key), (np.int64(senders[i]) << 32) + receivers[i])
+        message = draws.subkey(link, sequences[i])
+        fate = message
+        if model.spell > 0:
+            fate = draws.subkey(~link, math.floor(time / model.spell + draws.uniform(link)))
+        if draws.uniform(fate) < model.loss:
+            out[i] = math.inf
+        elif len(model.trace):
+            sample = math.floor(time / model.interval + draws.uniform(link) * len(model.trace))
+            out[i] = model.trace[sample % len(model.trace)]
+        elif model.jitter > 0:
+            out[i] = _random_delay(model, draws.subkey(message, 0))
+        else:
+            out[i] = model.delay
+
+
+class StatisticalChannel:
+    """Delay that is constant, drawn or replayed from a trace; loss that is independent or comes in spells."""
+
+    def __init__(self, settings: schema.Channel, seed: int) -> None:
+        self._model = _Statistics(
+            key=seed,
+            delay=float(settings.delay),
+            jitter=float(settings.jitter),
+            distribution=_DISTRIBUTIONS.index(settings.distribution),
+            loss=float(settings.loss),
+            # Bad spells follow each other with probability `loss`, so together they last `burst` on average.
+            spell=float(settings.burst * (1 - settings.loss)),
+            trace=np.array(settings.trace.delays if settings.trace else (), float),
+            interval=float(settings.trace.interval if settings.trace else 1),
+        )
+
+    def delays(self, senders: Table, receivers: Table, sequences: Table, time: float) -> Table:
+        out = np.empty(len(senders))
+        _draw_delays(self._model, senders, receivers, sequences, time, out)
+        return out
+
+
+def typical_delay(settings: schema.Channel) -> tuple[float, float]:
+    """The usual delay, and how much later a message may well come: what the equipment is set up for."""
+    if settings.trace:
+        usual, late = np.quantile(settings.trace.delays, [0.5, 0.75])
+        return float(usual), float(late - usual)
+    return settings.delay, 2 * settings.jitter
+
+
+def least_delay(settings: schema.Channel) -> float:
+    if settings.model:
+        return 0.0
+    if settings.trace:
+        return min(settings.trace.delays)
+    return 0.0 if settings.jitter else settings.delay
+
+
+@kernel
+def _stamp(words: Table, delays: Table, step: float, outages: Table) -> int:
+    lost = 0
+    for i in range(len(words)):
+        sent = words[i, SENT]
+        arrives = words[i, DUE] != LOST and delays[i] < math.inf
+        if arrives:
+            due = sent + max(1, math.ceil(min(delays[i] / step - 1e-6, NEVER)))
+            for j in range(len(outages)):
+                arrives &= not (outages[j, 0] <= sent < outages[j, 1] or outages[j, 0] <= due < outages[j, 1])
+            words[i, DUE] = due
+            words[i, DELAY] = min(delays[i] / DELAY_UNIT + 0.5, 2.0**31 - 1)
+        if not arrives:
+            words[i, DUE] = LOST
+            lost += 1
+    return lost
+
+
+class Channel:
+    """One channel of a run: its model and its outages."""
+
+    def __init__(
+        self, name: str, settings: schema.Channel, seed: int, clock: Clock, outages: Sequence[tuple[int, int]] = ()
+    ) -> None:
+        self.settings = settings
+        self._key, self._clock = f"comms.{name}.model", clock
+        build = choose(self._key, settings.model, {}) if settings.model else StatisticalChannel
+        self._model: ChannelModel = build(settings, draws.named_key(seed, name))
+        self._outages = np.array(outages, np.int64).reshape(-1, 2)
+
+    def stamp(self, words: Table, tick: int) -> int:
+        """Fills in when each message sent at `tick` is due, and returns how many are lost."""
+        columns = words.T
+        delays = self._model.delays(columns[SENDER], columns[RECEIVER], columns[SEQUENCE], tick * self._clock.step)
+        if self.settings.model:
+            delays = np.array(delays, float)
+            if delays.shape != (len(words),) or not (delays >= 0).all():
+                raise RunError(f"{self._key}: delays() must give each message a delay of 0 or more, or infinity")
+        return _stamp(words, delays, self._clock.step, self._outages)

@@ -1,0 +1,91 @@
+"""The messages. Periodic ones are packed records; a letter is any other message between two agents."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from podsim.jit import LONG_AGO, Row, Table, inlined, record
+
+V2V, V2I = 0, 1
+CHANNEL_NAMES = ("v2v", "v2i")
+
+LOST = LONG_AGO  # as `due`: the message never arrives
+DELAY_UNIT = 1e-5  # whole units add up to the same sum in any order
+
+# Times are ticks. Every record begins with these fields, so that one kernel serves them all.
+_HEADER = {"due": "<i4", "sent": "<i4", "sender": "<i4", "receiver": "<i4", "sequence": "<i4", "delay": "<i4"}
+DUE, SENT, SENDER, RECEIVER, SEQUENCE, DELAY = range(len(_HEADER))
+
+# Places are metres along the route of the vehicle that the message is about; legs count from that route's first.
+BEACON = record(**_HEADER, trip="<i4", acceleration="<f4", front="<f8", speed="<f8")
+WAIT_CALL = record(**_HEADER, until="<i4", trip="<i4", front="<f8")  # `front` is on the receiver's route
+REPORT = record(
+    **_HEADER, route="<i8", trip="<i4", revision="<i4", state="<i4", stop="<i4", ready_at="<i4", movable="<i4",
+    front="<f8", speed="<f8",
+)  # fmt: skip
+AUTHORITY = record(
+    **_HEADER,
+    trip="<i4",
+    usable="<i4",  # legs that are set and locked
+    block_limit="<f8",  # the end of authority without virtual coupling
+    block_speed="<f8",  # how fast that end moves
+    route_limit="<f8",  # the end of authority if the leader were not there
+    stop_at="<f8",  # the place given at an inline platform
+    leader="<i4", leader_trip="<i4",
+    shift="<f8",  # turns a place on the leader's route into one on the receiver's
+    shared_until="<f8",
+    follower="<i4", signed_off="<i4",
+)  # fmt: skip
+
+
+class Periodic(NamedTuple):
+    name: str
+    dtype: np.dtype[Any]
+    channel: int
+    vehicle: str  # the header field that tells one link of this kind from another
+
+
+BEACONS = Periodic("beacon", BEACON, V2V, "sender")
+WAIT_CALLS = Periodic("wait_call", WAIT_CALL, V2V, "sender")
+REPORTS = Periodic("report", REPORT, V2I, "sender")
+AUTHORITIES = Periodic("authority", AUTHORITY, V2I, "receiver")
+PERIODIC = {kind.name: kind for kind in (BEACONS, WAIT_CALLS, REPORTS, AUTHORITIES)}
+
+TRAFFIC = record(sent="i8", delivered="i8", lost="i8", delay="i8")
+
+
+class Letter(NamedTuple):
+    due: int
+    sent: int
+    sender: int
+    receiver: int
+    sequence: int
+    delay: int
+    channel: int
+    track: int  # where a vehicle sent it from
+    offset: float
+    content: Any
+
+
+def headers(batch: Table) -> Table:
+    """The batch as rows of 32-bit words, which DUE, SENT and so on index."""
+    return np.ndarray((len(batch), batch.itemsize // 4), np.int32, batch)
+
+
+@inlined
+def address(message: Row, tick: int, sender: int, receiver: int, covered: bool) -> None:
+    message.due = tick if covered else LOST
+    message.sent = tick
+    message.sender = sender
+    message.receiver = receiver
+    message.sequence = tick
+
+
+@inlined
+def count_arrival(traffic: Row, message: Row, heard: bool) -> bool:
+    if heard:
+        traffic.delivered += 1
+        traffic.delay += message.delay
+    else:
+        traffic.lost += 1
+    return heard

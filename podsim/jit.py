@@ -1,0 +1,81 @@
+"""How podsim compiles its kernels with Numba."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+Table: TypeAlias = NDArray[Any]
+Row: TypeAlias = Any
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+NONE = -1
+LONG_AGO = -(2**30)
+NEVER = 2**30
+
+# Kernels never allocate, so Numba's reference counting, which would cost more than their work, is off.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _source_stamp() -> str:
+    stamp = 0
+    for package in ("world", "comms", "signalling"):
+        for file in sorted((Path(__file__).parent / package).rglob("*.py")):
+            if b"podsim.jit" in (source := file.read_bytes()):
+                stamp = zlib.crc32(source, stamp)
+    return f"{stamp:08x}"
+
+
+_STAMP = _source_stamp()
+
+
+def kernel(function: Function) -> Function:
+    """Compiled, cached on disk, and called from Python."""
+    # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
+    function.__qualname__ += f"_{_STAMP}"
+    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel, which only compiled code can call."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def formula(function: Function) -> Function:
+    """A plain Python function that kernels can call too."""
+    return cast(Function, register_jitable(forceinline=True, _nrt=False, error_model="numpy")(function))
+
+
+def record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def table(dtype: np.dtype[Any], rows: int, **initial: Any) -> Table:
+    made = np.zeros(rows, dtype)
+    for field, value in initial.items():
+        made[field] = value
+    return made
+
+
+def grown(rows: Table, needed: int) -> Table:
+    """`rows` itself if it is long enough, else a longer copy."""
+    if needed <= len(rows):
+        return rows
+    longer = np.zeros(max(needed, 2 * len(rows)), rows.dtype)
+    longer[: len(rows)] = rows
+    return longer
+
+
+class Columns:
+    """A table's fields as attributes, for quick access from Python."""
+
+    def __init__(self, rows: Table) -> None:
+        vars(self).update({field: rows[field] for field in rows.dtype.names or ()})
+
+    def __getattr__(self, field: str) -> Table:
+        raise AttributeError(field)

@@ -1,0 +1,30 @@
+"""The separation rules. A gap runs from the follower's front to the leader's tail."""
+
+from podsim.jit import formula
+from podsim.world.physics import braking_distance
+
+
+@formula
+def leader_credit(leader_speed: float, leader_emergency_braking: float, braking: float) -> float:
+    """How far the leader still runs at least, as far as a follower with service rate `braking` may count on it."""
+    return braking_distance(leader_speed, max(leader_emergency_braking, braking))
+
+
+@formula
+def moving_block_gap(speed: float, braking: float, margin: float) -> float:
+    return margin + braking_distance(speed, braking)
+
+
+@formula
+def virtual_coupling_gap(
+    speed: float, braking: float, leader_speed: float, leader_emergency_braking: float, margin: float
+) -> float:
+    """For a follower at least as fast as its leader: the relative braking distance plus the dynamic safety margin."""
+    credit = leader_credit(leader_speed, leader_emergency_braking, braking)
+    return margin + max(0.0, braking_distance(speed, braking) - credit)
+
+
+@formula
+def block_start(offset: float, block_length: float) -> float:
+    """Where the fixed block that holds `offset` begins."""
+    return offset // block_length * block_length

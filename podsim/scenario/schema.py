@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from podsim.units import Acceleration, Force, Mass, Metres, Ratio, Seconds, Speed
+from podsim.units import Acceleration, Force, Mass, Metres, Ratio, Seconds, Speed, Whole
 
 FORMAT_VERSION = 1
 
@@ -16,8 +16,8 @@ Length = Annotated[Metres, Field(gt=0)]
 Limit = Annotated[Speed, Field(gt=0)]
 Rate = Annotated[Acceleration, Field(gt=0)]
 Share = Annotated[Ratio, Field(ge=0, le=1)]
-Count = Annotated[int, Field(ge=0)]
-PositiveCount = Annotated[int, Field(ge=1)]
+Count = Annotated[Whole, Field(ge=0)]
+PositiveCount = Annotated[Whole, Field(ge=1)]
 
 
 class Section(BaseModel):
@@ -239,7 +239,7 @@ class Record(Section):
 
 class Scenario(Section):
     version: Literal[1] = 1
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     duration: Period = 1800.0
     step: Period = 0.1
     network: Network

@@ -1,5 +1,7 @@
 """The separation rules. A gap runs from the follower's front to the leader's tail."""
 
+import numpy as np
+
 from podsim.jit import formula
 from podsim.world.physics import braking_distance
 
@@ -7,7 +9,7 @@ from podsim.world.physics import braking_distance
 @formula
 def leader_credit(leader_speed: float, leader_emergency_braking: float, braking: float) -> float:
     """How far the leader still runs at least, as far as a follower with service rate `braking` may count on it."""
-    return braking_distance(leader_speed, max(leader_emergency_braking, braking))
+    return braking_distance(leader_speed, np.maximum(leader_emergency_braking, braking))
 
 
 @formula
@@ -21,7 +23,7 @@ def virtual_coupling_gap(
 ) -> float:
     """For a follower at least as fast as its leader: the relative braking distance plus the dynamic safety margin."""
     credit = leader_credit(leader_speed, leader_emergency_braking, braking)
-    return margin + max(0.0, braking_distance(speed, braking) - credit)
+    return margin + np.maximum(0.0, braking_distance(speed, braking) - credit)
 
 
 @formula

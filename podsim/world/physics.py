@@ -7,8 +7,7 @@ import numpy as np
 
 from podsim.jit import Row, Table, formula, record
 from podsim.scenario.schema import VehicleType
-
-GRAVITY = 9.80665
+from podsim.units import GRAVITY
 
 VEHICLE_TYPE = record(
     length="f8", max_speed="f8", acceleration="f8", braking="f8", emergency_braking="f8",

@@ -11,10 +11,10 @@ from itertools import islice
 
 # The commonest first: that order breaks ties.
 _CODE_PAGES = (
-    "cp1252", "cp1250", "iso8859-2", "cp1251", "cp1254", "cp1257", "cp1253", "cp850", "cp852", "mac-roman", "cp866",
+    "cp1252", "cp1250", "iso8859-2", "cp1251", "cp1254", "cp1253", "cp1257", "cp850", "cp852", "mac-roman", "cp866",
     "koi8-r", "cp932", "gbk", "cp949",
 )  # fmt: skip
-_COMMON = 7
+_COMMON = 6
 _ALPHABETS = [
     frozenset(letters)
     for letters in (
@@ -25,10 +25,14 @@ _ALPHABETS = [
     )
 ]  # fmt: skip
 _PUNCTUATION = "\u00a0–—‘’‚“”„«»…°²³‰€×·§±µ"
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_WORD = re.compile(rb"(?:[\x80-\xff][@\\^`{~]?|[A-Za-z])+")  # Shift JIS puts some signs inside letters.
 _LETTERS = re.compile(f"[^{_PUNCTUATION}]+")
+# Where letters that share a byte with another code page's do not stand in their own language.
 _MISSPELT = re.compile(
-    r"[ìòù][a-df-z]|[^aeiouäöü]ß|^[ßðìòùèêëïõ]|[^aeou]ï|[aeiouyáéí]ě|[^aeiouáéíóú]ñ|ñ(?![aeiouáéíóú])|[aeiou]æ|æ$|ø[íáe]$|[íáé]ø|ø[íáé]"
+    "[ìòù][a-df-z]|^[ßðìòùèêëïõ]|[^aeiouäöü]ß|[^aeou]ï|[^aeiouáéíóú]ñ|ñ(?![aeiouáéíóú])|[aeiou]æ|æ$|[íáé]ø"
+    "|ø[eiao]|ø.*[íá]|[aie]ê|ê[aeiob]|zê|õ(?![el])|eò|ç[^aeiouãõ]|[^aeo]œ|ý[^a-z]*ð|^ýz"  # Western
+    "|[aeiouyáéí]ě|[^aeiouáéíóúý]č[^aeiouáéíěk]|[iné]č[gvrt]e|[aeiou]ń[aeou]|ń[aeou]|^ń|[^d]ĺ[^ždbnpth]|^ĺ|[aeiou]ĺ|[^v]ŕ"
+    "|ř[^aeiouáéíyk]|ć[^aeiou]|ă[oe]|[gnrl]ę[mtl]e|ůp|[lr]ě|ť$|ėn|iė|[^i]į$"  # Central and Baltic
 )
 _SAMPLE = 2000
 
@@ -39,6 +43,11 @@ class Reading:
 
     encoding: str
     words: tuple[str, ...]
+    strangers: int  # Words that are in no known name.
+
+    @property
+    def confirmed(self) -> bool:
+        return self.strangers < len(self.words)
 
     @property
     def oddest_word(self) -> str:
@@ -46,7 +55,8 @@ class Reading:
 
     @property
     def plausible(self) -> bool:
-        return sum(_oddness(word) >= 1 for word in self.words) <= len(self.words) / 5 + (len(self.words) < 3)
+        odd = sum(_oddness(word) >= 1 for word in self.words)
+        return self.confirmed or odd <= len(self.words) / 5 + (len(self.words) < 3)
 
     def first_difference(self, other: "Reading") -> tuple[str, str]:
         return next((ours, theirs) for ours, theirs in zip(self.words, other.words, strict=True) if ours != theirs)
@@ -59,11 +69,11 @@ def likeliest_readings(data: bytes, known: Collection[str]) -> list[Reading]:
     known_words = {word.casefold() for name in known for word in re.findall(r"[^\W\d_]+", name)}
     scores: dict[Reading, tuple[int, float]] = {}
     for rank, encoding in enumerate(_CODE_PAGES):
-        reading = Reading(encoding, tuple(word.decode(encoding, errors="replace") for word in words))
-        if all(reading.words != other.words for other in scores):
-            strangers = sum(word.casefold() not in known_words for word in reading.words)
-            oddness = sum(map(_oddness, reading.words)) + _foreign_words(reading.words) / 4
-            scores[reading] = (strangers, oddness + (0.1 if rank >= _COMMON else 0))
+        spelt = tuple(word.decode(encoding, errors="replace") for word in words)
+        if all(spelt != other.words for other in scores):
+            reading = Reading(encoding, spelt, sum(word.casefold() not in known_words for word in spelt))
+            oddness = sum(map(_oddness, spelt)) + _foreign_words(spelt) / 4
+            scores[reading] = (reading.strangers, oddness + (0.1 if rank >= _COMMON else 0))
     best = min(scores.values())
     return [reading for reading, score in scores.items() if score == best]
 
@@ -78,7 +88,8 @@ def _is_east_asian(word: str) -> bool:
 
 def _oddness(word: str) -> float:
     """0 for what could be a word, 1 or more for what could not."""
-    oddness = float(len(re.findall(r"[A-Za-z][‚„“”«»…°²³‰€×§±µ]+[A-Za-z]", word)))
+    oddness = float(len(re.findall(r"[A-Za-z][‚„“”‘«»…°²³‰€×§±µ]+[A-Za-z]", word)))
+    oddness += 0.3 * bool(re.search(r"[a-z][\u00a0–—][a-z]", word))
     for part in _LETTERS.findall(word):
         if part.isascii() or _is_east_asian(part):
             continue

@@ -1,6 +1,7 @@
 """Finding the columns that a reader wants among the headings that a user wrote."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -31,7 +32,7 @@ def find_columns(
     """For each column that is present, (position, unit) of the headings that fit it best: more than one is a clash."""
     headings: dict[str, list[tuple[int, str, bool]]] = {}
     for position, heading in enumerate(header):
-        for key, unit, is_suffix in _readings(heading[:200]):
+        for key, unit, is_suffix in _readings(heading):
             headings.setdefault(key, []).append((position, unit, is_suffix))
     found: dict[str, list[tuple[int, str]]] = {}
     taken: set[int] = set()
@@ -55,6 +56,7 @@ def _key(heading: str) -> str:
 
 
 def _readings(heading: str) -> list[tuple[str, str, bool]]:
+    heading = unicodedata.normalize("NFKC", heading[:200])
     readings = [(_key(heading), "", False)]
     if match := _BRACKETED.fullmatch(heading):
         readings.append((_key(match[1]), match[2].strip().removeprefix("in "), False))
@@ -65,5 +67,5 @@ def _readings(heading: str) -> list[tuple[str, str, bool]]:
 
 def _unit_in(heading: str, kind: str) -> str:
     """The unit in a heading that was matched whole, such as `km` or `afstand (km)`."""
-    units = [unit for _, unit, is_suffix in _readings(heading[:200])[1:] if not is_suffix or unit_factor(unit, kind)]
+    units = [unit for _, unit, is_suffix in _readings(heading)[1:] if not is_suffix or unit_factor(unit, kind)]
     return units[0] if units else heading if unit_factor(heading, kind) else ""

@@ -11,6 +11,8 @@ from podsim.errors import InputError
 from podsim.inputs.codepages import likeliest_readings
 from podsim.inputs.limits import MEGABYTE
 
+_log = logging.getLogger("podsim")
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_FENCE = re.compile(r"(\n*)```\w*(?=\n)")
+_COMMENT = re.compile(rb"(?m)(?:^[ \t]*#| # )[^\r\n]*")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -50,7 +54,9 @@ def decode(data: bytes, source: str, known: Collection[str] = (), encoding: str 
             raise InputError(f"{source}: is not valid {encoding} throughout; save it again as UTF-8") from None
         text = _decode_legacy(data, source, known)
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+    if fence := _FENCE.match(text):  # Copied from a page with its code fence. Line numbers stay as they were.
+        text = fence[1] + text[fence.end() :].rstrip().removesuffix("```")
+    return unicodedata.normalize("NFC", text.replace("\u00a0", " "))
 
 
 def _declared_encoding(data: bytes) -> str | None:
@@ -66,16 +72,22 @@ def _declared_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, source: str, known: Collection[str]) -> str:
-    best, *rivals = likeliest_readings(data, known)
+    lenient = data.decode(errors="replace")
+    broken = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", errors="ignore")) >= 3 * broken:
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        raise InputError(f"{source}, line {line}: a letter has another encoding than the rest (UTF-8); type it again")
+    if (meaningful := _COMMENT.sub(b"", data)).isascii():
+        return data.decode("cp1252", errors="replace")
+    best, *rivals = likeliest_readings(meaningful, known)
+    fix = "save it as UTF-8, or for a table or feed state its `encoding`"
     if not best.plausible:
-        raise InputError(
-            f"{source}: is not UTF-8, and its encoding cannot be told (as {best.encoding} it holds "
-            f"'{best.oddest_word}'); save it as UTF-8"
-        )
+        clue = f"as {best.encoding} it holds '{best.oddest_word}'"
+        raise InputError(f"{source}: is not UTF-8, and its encoding cannot be told ({clue}); {fix}")
     if rivals:
         ours, theirs = best.first_difference(rivals[0])
-        logging.getLogger("podsim").warning(
-            f"{source}: is not UTF-8, and its encoding is ambiguous. It was read as {best.encoding} ('{ours}'), but "
-            f"may be {rivals[0].encoding} ('{theirs}'); save it as UTF-8 to be sure"
-        )
+        clue = f"'{ours}' in {best.encoding}, '{theirs}' in {rivals[0].encoding}"
+        raise InputError(f"{source}: is not UTF-8, and its encoding is ambiguous ({clue}); {fix}")
+    if not best.confirmed:
+        _log.warning(f"{source}: is not UTF-8; its encoding was taken to be {best.encoding} ('{best.words[0]}')")
     return data.decode(best.encoding, errors="replace")

@@ -13,6 +13,7 @@ from podsim.inputs.encoding import decode
 from podsim.inputs.limits import TABLE_CELLS
 from podsim.inputs.numbers import StoredNumber
 from podsim.inputs.spelling import Names
+from podsim.units import UNITS, unit_factor
 
 Row = tuple[int, list[str]]
 HeaderScore = Callable[[list[str]], int]
@@ -130,6 +131,13 @@ def _trimmed(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell  # Excel's way to keep 012.
 
 
+def _holds_units(cells: list[str]) -> bool:
+    """Stations may be called M and S, so a row of units must also have a gap or a bracket where an id would be."""
+    bare = [cell.strip("([-])") for cell in cells]
+    units = all(any(unit_factor(cell, kind) for kind in UNITS) or cell in ("", "°", "deg") for cell in bare)
+    return units and (bare[0] != cells[0] or bare[0] in ("", "ms"))
+
+
 def _from_header(rows: Iterator[Row], source: str, score: HeaderScore, delimiter: str) -> Grid:
     head = list(islice(rows, _TITLE_ROWS))
     if not head:
@@ -137,6 +145,10 @@ def _from_header(rows: Iterator[Row], source: str, score: HeaderScore, delimiter
     scores = [score(cells) for _, cells in head]
     at = scores.index(max(scores))
     line, header = head[at]
+    if at + 1 < len(head) and _holds_units(units := head[at + 1][1]):
+        units = [unit.strip("([-])") for unit in units] + [""] * len(header)
+        header = [f"{h} ({unit})" if unit and h[-1:] not in ")]" else h for h, unit in zip(header, units, strict=False)]
+        head.pop(at + 1)
 
     def body() -> Iterator[Row]:
         yield from head[at + 1 :]

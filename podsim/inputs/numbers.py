@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _SPLIT = re.compile(r"([-+]?[\d.,](?:[\d.,'’\s]*\d)?\.?(?:[eE][-+]?\d+)?)\s*([^\d\s.,:].*)?")
@@ -17,7 +18,7 @@ class StoredNumber(str):
 
 def split_unit(cell: str) -> tuple[str, str]:
     """('4,5', 'km') of '4,5 km'; the digits are empty if the cell does not begin with a number."""
-    match = _SPLIT.fullmatch(cell.replace("−", "-")) if len(cell) < 100 else None
+    match = _SPLIT.fullmatch(unicodedata.normalize("NFKC", cell).replace("−", "-")) if len(cell) < 100 else None
     return (match[1], match[2] or "") if match else ("", cell)
 
 

@@ -11,7 +11,9 @@ def fold_key(word: object) -> str:
 
 
 def fold_name(name: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(name.split()).casefold())
+    """Also undoes the `.0` that data-frame libraries give to a code made of digits."""
+    folded = " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
+    return folded[:-2] if folded.endswith(".0") and folded[:-2].isdigit() else folded
 
 
 class Names:

@@ -20,7 +20,8 @@ _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool",
 
 
 def parse(text: str, source: str) -> Any:
-    if text.lstrip()[:1] in ("{", "["):
+    if text.lstrip().startswith(("{", "[", "//")):
+        text = _uncommented(text)
         try:
             data = json.loads(text, parse_float=_scalar, parse_constant=str, object_pairs_hook=_without_repeats)
         except (ValueError, RecursionError):
@@ -33,12 +34,17 @@ def parse(text: str, source: str) -> Any:
 
 def line_numbers(text: str) -> dict[KeyPath, int]:
     """The line of every value. Only messages need them, so they are found by reading the text again."""
-    reader = _YamlReader(text, "", with_lines=True)
+    reader = _YamlReader(_uncommented(text), "", with_lines=True)
     try:
         reader.read()
     except InputError:
         return {}
     return reader.lines
+
+
+def _uncommented(text: str) -> str:
+    """Editors allow lines of // comments in JSON."""
+    return re.sub(r"(?m)^[ \t]*//.*", "", text) if "//" in text else text
 
 
 def _scalar(word: str) -> Any:
@@ -69,7 +75,7 @@ class _YamlReader:
         import yaml
 
         self.yaml, self.source, self.with_lines = yaml, source, with_lines
-        self.text = re.sub(r"(?m)^[ \u00a0]*\u00a0[ \u00a0]*|^[ \t]+$", lambda blank: " " * len(blank[0]), text)
+        self.text = re.sub(r"(?m)^[ \t]+$", "", text) if "\t" in text else text
         self.events: Iterator[Any] = yaml.parse(self.text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         self.lines: dict[KeyPath, int] = {}
         self.anchors: dict[str, tuple[Any, int]] = {}

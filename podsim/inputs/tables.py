@@ -88,7 +88,7 @@ def table_of(
     table = Table(grid, units={name: unit for name, (_, unit) in found.items()})
     cells: dict[str, list[str]] = {name: [] for name in found}
     targets = [(cells[name].append, position) for name, (position, _) in found.items()]
-    needed = [found[column.name][0] for column in columns if column.required]
+    texts = [found[column.name][0] for column in columns if column.kind == "text" and column.name in found]
     width = len(grid.header)
     for line, row in grid.rows:
         if len(row) != width:
@@ -100,7 +100,7 @@ def table_of(
             row = (row + [""] * width)[:width]
         if row == grid.header:  # Files joined end to end.
             continue
-        if notes and is_total(next(filter(None, row))) and not all(row[position] for position in needed):
+        if notes and _is_totals_row(row, texts):
             notes.dropped.append(f"{grid.place(line)}: a row of totals")
             continue
         table.lines.append(line)
@@ -111,6 +111,12 @@ def table_of(
         notes.dropped.append(f"{grid.source}: the columns {listed(unused, 12)}, which are not used")
     _convert(table, [column for column in columns if column.name in found], cells, decimal)
     return table
+
+
+def _is_totals_row(row: list[str], texts: list[int]) -> bool:
+    """It has its label and no other name. A short label in capitals, such as SUM, is more likely a station's code."""
+    label = next(filter(None, row))
+    return is_total(label) and not (len(label) < 5 and label.isupper()) and sum(bool(row[i]) for i in texts) <= 1
 
 
 def _locate(grid: Grid, columns: Sequence[Column], mapping: Mapping[str, str]) -> dict[str, tuple[int, str]]:

@@ -28,6 +28,8 @@ def vehicle_problems(scenario: Scenario) -> Iterator[Problem]:
             yield Problem((*path, "resistance"), "has a negative term", "A, B and C must be 0 or more")
         if vehicle.tractive_effort is not None:
             yield from _traction_problems(vehicle, steepest if name in used else None, (*path, "tractive_effort"))
+        elif name in used and steepest:
+            yield from _climbing_problems(vehicle, steepest, (*path, "acceleration"))
         if name in used and scenario.signalling.system == "fixed_block":
             yield from _block_problems(name, vehicle, scenario)
 
@@ -44,11 +46,19 @@ def _traction_problems(vehicle: VehicleType, steepest: Track | None, path: KeyPa
         return
     climb = max(0.0, _climb(steepest)) if steepest else 0.0
     if (force := points[0][1]) <= (needed := vehicle.resistance[0] + vehicle.mass * GRAVITY * climb):
-        where = "level track"
-        if steepest and climb:
-            where = f"the {1000 * climb:g} ‰ between '{steepest.origin}' and '{steepest.destination}'"
+        where = _slope(steepest) if steepest and climb else "level track"
         cause = f"{force:g} N cannot start the vehicle on {where}, which takes more than {needed:.0f} N"
         yield Problem(path, cause, "raise the force, or lower the mass or the gradient")
+
+
+def _climbing_problems(vehicle: VehicleType, steepest: Track, path: KeyPath) -> Iterator[Problem]:
+    if vehicle.acceleration <= (needed := GRAVITY * _climb(steepest) / vehicle.rotating_mass):
+        cause = f"{vehicle.acceleration:g} m/s² cannot start the vehicle on {_slope(steepest)}"
+        yield Problem(path, cause, f"raise it above {needed:.3g}, or lower the gradient")
+
+
+def _slope(track: Track) -> str:
+    return f"the {1000 * _climb(track):g} ‰ between '{track.origin}' and '{track.destination}'"
 
 
 def _block_problems(name: str, vehicle: VehicleType, scenario: Scenario) -> Iterator[Problem]:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from podsim.errors import InputError
 from podsim.inputs.columns import Column
+from podsim.inputs.spelling import fold_name
 from podsim.scenario.gtfs.files import FeedFiles
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -23,19 +24,21 @@ _DAYS_SEARCHED = 400
 
 
 class Calendar:
-    """Service ids are held in lower case."""
+    """Service ids are held as `fold_name` spells them."""
 
     def __init__(self, files: FeedFiles) -> None:
         weekly = files.optional_table("calendar", _CALENDAR)
         exceptions = files.optional_table("calendar_dates", _EXCEPTIONS)
-        self._weekly = list(weekly.records()) if weekly else []
+        self._weekly = (
+            [row | {"service_id": fold_name(row["service_id"])} for row in weekly.records()] if weekly else []
+        )
         self._added: dict[date, set[str]] = defaultdict(set)
         self._removed: dict[date, set[str]] = defaultdict(set)
         if exceptions:
             for row, (service, day, kind) in enumerate(zip(*(exceptions[c.name] for c in _EXCEPTIONS), strict=True)):
                 if kind not in (1, 2):
                     raise InputError(f"{exceptions.place(row)}: exception_type is {kind:g}; write 1 or 2")
-                (self._added if kind == 1 else self._removed)[day].add(service.casefold())
+                (self._added if kind == 1 else self._removed)[day].add(fold_name(service))
         days = [*self._added, *(row[end] for row in self._weekly for end in ("start_date", "end_date"))]
         if not days:
             raise InputError(f"{files.path}: has no days of service; it needs calendar.txt or calendar_dates.txt")
@@ -44,7 +47,7 @@ class Calendar:
     def services_on(self, day: date) -> set[str]:
         weekday = _WEEKDAYS[day.weekday()]
         running = (row for row in self._weekly if row[weekday] and row["start_date"] <= day <= row["end_date"])
-        return ({row["service_id"].casefold() for row in running} | self._added[day]) - self._removed[day]
+        return ({row["service_id"] for row in running} | self._added[day]) - self._removed[day]
 
     def busiest_day(self, trips: Counter[str]) -> date:
         """The earliest of the days with the most trips."""

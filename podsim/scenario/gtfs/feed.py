@@ -1,5 +1,6 @@
 """The rail trips of a GTFS feed, from station to station."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -64,8 +65,10 @@ class Feed:
 
 def read_feed(source: GtfsNetwork, notes: Notes) -> Feed:
     files = FeedFiles(source.gtfs, source.encoding)
+    stops = read_stops(files)
+    files.known_names = [name for stop in stops.values() for name in (stop.id, stop.name or "") if not name.isascii()]
     routes = _wanted_routes(files.table("routes", _ROUTES), source, notes)
-    trips, stops = files.table("trips", _TRIPS), read_stops(files)
+    trips = files.table("trips", _TRIPS)
     if len(set(trips["trip_id"])) < len(trips):
         rows = {id_: row for row, id_ in enumerate(trips["trip_id"])}
         id_ = next(id_ for row, id_ in enumerate(trips["trip_id"]) if rows[id_] != row)
@@ -112,7 +115,7 @@ def _wanted_routes(table: Table, source: GtfsNetwork, notes: Notes) -> dict[str,
     if others := [id_ for id_, keep in wanted.items() if not keep]:
         reason = "not chosen" if source.routes or source.route_types else "not on rails"
         notes.dropped.append(f"{counted(len(others), 'route')} {reason}: {listed(others)}")
-    if buses := [r[0] for r in labels if wanted[r[0]] and (r[1] or r[2] or "").lower().startswith("bus ")]:
+    if buses := [r[0] for r in labels if wanted[r[0]] and re.match(r"(?i)bus(?![a-z])", r[1] or r[2] or "")]:
         notes.assumed.append(f"{counted(len(buses), 'route')} named 'Bus' run on rails, as their route_type says")
     return wanted
 

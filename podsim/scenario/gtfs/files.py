@@ -18,6 +18,7 @@ _SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
 class FeedFiles:
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path, self.encoding = path, encoding
+        self.known_names: list[str] = []  # They settle the code page of tables that are read later.
         self._archive = None
         if path.is_dir():
             names = [found.relative_to(path).as_posix() for found in path.glob("*")]
@@ -40,7 +41,8 @@ class FeedFiles:
             return None
         source = f"{self.path}/{name}"
         data = read_member(self._archive, name, source) if self._archive else read_bytes(self.path / name, TABLE_BYTES)
-        grid = best_grid(read_grids(data, source, header_score(columns, {}), encoding=self.encoding), None)
+        grids = read_grids(data, source, header_score(columns, {}), encoding=self.encoding, known=self.known_names)
+        grid = best_grid(grids, None)
         return table_of(grid, columns, {}) if grid.header else None
 
     def _feed_in(self, names: list[str]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from podsim.inputs.columns import Column
+from podsim.inputs.spelling import fold_name
 from podsim.scenario.geography import METRES_PER_DEGREE, Position, great_circle, on_earth
 from podsim.scenario.gtfs.feed import Feed
 from podsim.scenario.gtfs.hops import Pair, pair_of
@@ -28,11 +29,12 @@ def shape_lengths(feed: Feed) -> dict[Pair, float]:
     if not any(trip.shape for trip in feed.trips) or (table := feed.files.optional_table("shapes", _COLUMNS)) is None:
         return {}
     shapes: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
+    folded = {id_: fold_name(id_) for id_ in set(table["shape_id"])}
     for id_, sequence, lat, lon in zip(*(table[column.name] for column in _COLUMNS), strict=True):
         if on_earth(lat, lon):
-            shapes[id_.casefold()].append((sequence, lat, lon))
+            shapes[folded[id_]].append((sequence, lat, lon))
     lengths: dict[Pair, float] = {}
-    patterns = Counter((trip.shape.casefold(), trip.stops) for trip in feed.trips if trip.shape)
+    patterns = Counter((fold_name(trip.shape), trip.stops) for trip in feed.trips if trip.shape)
     for shape, stops in sorted(patterns, key=lambda pattern: (-patterns[pattern], pattern)):
         pairs = [pair_of(a, b) for a, b in pairwise(stops)]
         if len(shapes[shape]) < 2 or all(pair in lengths for pair in pairs):

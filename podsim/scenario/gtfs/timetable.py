@@ -9,6 +9,7 @@ from podsim.errors import InputError
 from podsim.inputs.columns import Column
 from podsim.inputs.limits import VEHICLES
 from podsim.inputs.notes import Notes, counted, listed
+from podsim.inputs.spelling import fold_name
 from podsim.scenario.gtfs.calendar import Calendar
 from podsim.scenario.gtfs.feed import DAY, Feed, Trip
 from podsim.scenario.gtfs.hops import hop_times, is_credible
@@ -26,11 +27,11 @@ _USUAL_DWELL = 30.0
 def trips_of_day(feed: Feed, wanted: Timetable, notes: Notes) -> list[Trip]:
     """The trips of a service day in order of departure, with times counted from `wanted.start`."""
     calendar = Calendar(feed.files)
-    day = wanted.date or calendar.busiest_day(Counter((trip.service or "").casefold() for trip in feed.trips))
+    day = wanted.date or calendar.busiest_day(Counter(fold_name(trip.service or "") for trip in feed.trips))
     if wanted.date is None:
         notes.assumed.append(f"the timetable is that of {day}, the feed's busiest day")
     running = calendar.services_on(day)
-    trips = [trip for trip in feed.trips if (trip.service or "").casefold() in running]
+    trips = [trip for trip in feed.trips if fold_name(trip.service or "") in running]
     if not trips:
         raise InputError(
             f"{feed.files.path}: no rail trip runs on {day}; choose a day of service "
@@ -95,11 +96,11 @@ def _repeated(trips: list[Trip], feed: Feed) -> list[Trip]:
         span = end - start if end >= start else end + DAY - start
         if headway < 1 or (room := room - (count := max(0, math.ceil(span / headway)))) < 0:
             raise InputError(f"{table.place(row)}: headway_secs of {headway:g} gives too many trips; correct it")
-        starts[id_.casefold()] += [start + n * headway for n in range(count)]
+        starts[fold_name(id_)] += [start + n * headway for n in range(count)]
     repeated = []
     for trip in trips:
-        if trip.id.casefold() in starts:
-            times = enumerate(sorted(starts[trip.id.casefold()]))
+        if fold_name(trip.id) in starts:
+            times = enumerate(sorted(starts[fold_name(trip.id)]))
             repeated += [_shifted(trip, f"{trip.id}.{n}", time - trip.departures[0]) for n, time in times]
         else:
             repeated.append(trip)

@@ -28,8 +28,9 @@ REQUEST_COLUMNS = (
 )
 RATE = Column("rate", "number", aliases="pods pods_per_hour per_hour trips flow demand count volume passengers value")
 _NOTHING = {"", "-", "–", "—", "x", "xx", "xxx", "."}
-_UNKNOWN = {"?", "n/a", "#n/a", "na"}
+_UNKNOWN = {"?", "n/a", "#n/a", "na", "nan"}
 _HOUR = 3600
+_YEAR_2000 = 36526  # As a spreadsheet counts days.
 
 Entry = tuple[str, str, float, str]  # From, to, pods, and the place in the file.
 
@@ -39,7 +40,13 @@ def _spellings(nodes: Sequence[Node]) -> list[str]:
 
 
 def read_requests(source: RequestsFile, nodes: Sequence[Node], notes: Notes) -> Records:
-    requests = records_of(read_source(source, REQUEST_COLUMNS, _spellings(nodes), notes))
+    table = read_source(source, REQUEST_COLUMNS, _spellings(nodes), notes)
+    if not table.units["ready"] and _look_like_days(table["ready"]):
+        raise InputError(
+            f"{table.place(0)}: ready {table['ready'][0]:g} may be seconds, or a spreadsheet's count of days; format "
+            "the column as a time, or put the unit in its heading, as in `ready (s)`"
+        )
+    requests = records_of(table)
     kept = Records([])
     for row, (request, place) in enumerate(zip(requests.items, requests.places, strict=True)):
         if not 0 <= request["ready"] < source.start:
@@ -50,6 +57,12 @@ def read_requests(source: RequestsFile, nodes: Sequence[Node], notes: Notes) -> 
     if not kept.items:
         raise InputError(f"{source.file}: holds no request{' from `start` on' if early else ''}; add rows")
     return kept
+
+
+def _look_like_days(times: list[float]) -> bool:
+    if not any(time % 1 for time in times):
+        return False
+    return max(times) < 1 or (_YEAR_2000 < min(times) < 2 * _YEAR_2000 and max(times) - min(times) < 31)
 
 
 def read_matrix(source: MatrixFile, nodes: Sequence[Node], notes: Notes) -> Records:

@@ -92,6 +92,8 @@ class Sketch:
             if length_of(self.lines[key]) <= _SAME_ROUTE * length_of(self.lines[kept]) + 100:
                 line, beside = turned(self.lines[kept], point), turned(self.take(key), point)
                 forward, backward = all(s.forward for s in beside), all(s.backward for s in beside)
+                if len(line) == len(beside) == 1 and line[0].speed and beside[0].speed:
+                    line = [replace(line[0], speed=min(line[0].speed, beside[0].speed))]
                 self.lines[kept] = [
                     replace(s, forward=s.forward or forward, backward=s.backward or backward, double=True) for s in line
                 ]

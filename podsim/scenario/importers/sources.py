@@ -1,5 +1,6 @@
 """The files named to `podsim import`, as the references that a scenario would hold."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -89,11 +90,17 @@ def _kind_of(path: Path, mappings: dict[str, dict[str, str]], encoding: str | No
     data = decompress(read_bytes(path, TABLE_BYTES), str(path))
     if is_zip(data) and "xl/workbook.xml" not in open_zip(data, str(path)).namelist():
         return "gtfs"
-    head = data[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    if b"OSMHeader" in head[:32] or head.startswith(b"{") or (head.startswith(b"<") and b"<osm" in head):
+    head = data[:100_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if b"OSMHeader" in head[:32] or re.match(rb"\{(?=.*\"elements\")", head, re.DOTALL):
         return "osm"
     if head.startswith(b"<"):
-        return "sumo"
+        roots = (match[1] for match in re.finditer(rb"<!--.*?(?:-->|\Z)|<(\w+)", head, re.DOTALL) if match[1])
+        return "osm" if next(roots, b"") == b"osm" else "sumo"
+    if head.startswith((b"{", b"[")):
+        raise InputError(f"{path}: is JSON, but not Overpass's; import GTFS, OpenStreetMap, SUMO or a table")
+
+    if not encoding and not is_zip(data) and b"\0" not in data:  # The code page is for the real reading to settle.
+        data = data.decode(errors="replace").encode()
 
     def ends(header: list[str]) -> int:
         return len(find_columns(header, (FROM, TO), mappings["tracks"]))

@@ -38,7 +38,8 @@ def read_trace(source: TraceFile, period: float, notes: Notes) -> Record:
     # Stamps come in many forms, so they are read only if they are needed.
     columns = (_DELAY,) if source.interval else (_DELAY, _SENT)
     mapping = {name: heading for name, heading in mapping.items() if name != "time" or not source.interval}
-    tables = [table_of(grid, columns, mapping, source.decimal) for grid in usable]
+    # A log has many other columns, which are not worth a note.
+    tables = [table_of(grid, columns, mapping, source.decimal, Notes()) for grid in usable]
     delays = list(chain.from_iterable(_delays(table, source) for table in tables))
     if not delays:
         raise InputError(f"{source.file}: the trace is empty; it needs at least one delay")

@@ -1,0 +1,1 @@
+"""Minimum headways of pods under moving block and virtual coupling (Borges and Quaglietta, 2021)."""

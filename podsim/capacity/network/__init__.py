@@ -1,0 +1,1 @@
+"""Least-cost track and platform capacity of an on-demand rail network."""

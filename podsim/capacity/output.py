@@ -1,0 +1,88 @@
+"""A result on the terminal and in a folder."""
+
+import json
+import textwrap
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from numbers import Real
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from podsim.capacity.cases import Result
+from podsim.files import staged_folder, write_text
+from podsim.inputs.tables import write_csv
+from podsim.report.page import Facts, Notice, Section, Table, cell_text, render_page
+from podsim.scenario.writer import to_yaml
+
+MARKER = "capacity.json"
+_WIDTH = 100
+_ALARMING = ("warning", "danger")
+
+
+def as_text(result: Result) -> str:
+    return "\n\n".join(part for section in _module(result, "tables").overview(result) for part in _paragraphs(section))
+
+
+def warnings_in(result: Result) -> list[str]:
+    blocks = [block for section in _module(result, "tables").overview(result) for block in section.blocks]
+    return [block.text for block in blocks if isinstance(block, Notice) and block.level in _ALARMING]
+
+
+def page_sections(result: Result) -> list[Section]:
+    return _module(result, "page").sections(result)
+
+
+def write_folder(folder: Path, result: Result, more: Mapping[str, str] | None = None) -> None:
+    """The result as JSON, its input, a CSV file for each of its tables, the page, and `more` files by name."""
+    page = render_page(_module(result, "tables").TITLE, page_sections(result))
+    files = {MARKER: json.dumps(result, indent=2, allow_nan=False) + "\n", "report.html": page}
+    if "case" in result:
+        files["case.yaml"] = to_yaml(result["case"])
+    with staged_folder(folder, MARKER) as stage:
+        for name, text in {**files, **(more or {})}.items():
+            write_text(stage / name, text)
+        for name, records in result.items():
+            if (
+                isinstance(records, list) and name != "notes"
+            ):  # An empty one too, or an earlier result's file would be kept.
+                rows = [dict(_cells(record)) for record in records]
+                write_csv(stage / f"{name}.csv", list(rows[0]) if rows else [], [list(row.values()) for row in rows])
+
+
+def _module(result: Result, name: str) -> ModuleType:
+    """Each study has `tables` and `page`. They load on demand, since the figures' libraries are slow to."""
+    return import_module(f"podsim.capacity.{result['study']}.{name}")
+
+
+def _cells(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _cells(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, json.dumps(value) if isinstance(value, list) else value
+
+
+def _paragraphs(section: Section) -> Iterator[str]:
+    yield f"{section.title}\n{'=' * len(section.title)}"
+    for block in section.blocks:
+        if isinstance(block, str):
+            yield textwrap.fill(block, _WIDTH)
+        elif isinstance(block, Notice):
+            yield textwrap.fill(("WARNING: " if block.level in _ALARMING else "") + block.text, _WIDTH)
+        elif isinstance(block, Facts):
+            width = max(map(len, block.values))
+            yield "\n".join(f"{label:<{width}}  {cell_text(value)}" for label, value in block.values.items())
+        elif isinstance(block, Table):
+            yield "\n".join([*_table_lines(block), *textwrap.wrap(block.caption, _WIDTH)])
+
+
+def _table_lines(table: Table) -> Iterator[str]:
+    columns = []
+    for index, heading in enumerate(table.columns):
+        values = [row[index] for row in table.rows]
+        texts = [heading, *map(cell_text, values)]
+        width = max(map(len, texts))
+        numeric = any(isinstance(value, Real) for value in values)
+        columns.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
+    return ("  ".join(line).rstrip() for line in zip(*columns, strict=True))

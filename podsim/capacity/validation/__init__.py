@@ -1,0 +1,1 @@
+"""The studies held against their papers and against independent methods."""

@@ -1,0 +1,27 @@
+"""Every comparison on the validation page. To add one, write a `Topic` and list it here."""
+
+from podsim.capacity.cases import FORMAT_VERSION, Result
+from podsim.capacity.validation import headway_paper, network_paper, optimisers, platoon_paper, queues
+
+TOPICS = (
+    headway_paper.TOPIC,
+    platoon_paper.TOPIC,
+    network_paper.TOPIC,
+    queues.TOPIC,
+    optimisers.TOPIC,
+)
+
+
+def validate_capacity() -> Result:
+    """Computes each figure afresh and sets it beside its reference."""
+    comparisons = [{"topic": topic.title, **each.record()} for topic in TOPICS for each in topic.compare()]
+    return {
+        "version": FORMAT_VERSION,
+        "study": "validation",
+        "failed": sum(comparison["verdict"] == "fails" for comparison in comparisons),
+        "topics": [
+            {"title": topic.title, "method": topic.method, "reference": topic.reference_label, "ours": topic.our_label}
+            for topic in TOPICS
+        ],
+        "comparisons": comparisons,
+    }

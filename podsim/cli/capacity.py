@@ -1,0 +1,72 @@
+"""`podsim capacity`: the analytic studies."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from podsim.cli.options import AsJson, Overrides, print_json
+from podsim.errors import RunError
+
+File = Annotated[Path | None, typer.Argument(metavar="[FILE]", help="Your own case; left out, the paper's.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write JSON, CSV tables and a page with the figures.")]
+
+
+def register(app: typer.Typer) -> None:
+    studies = typer.Typer(help="Analytic capacity studies.", no_args_is_help=True, rich_markup_mode=None)
+    for command in (headway, platoons, network, validate):
+        studies.command()(command)
+    app.add_typer(studies, name="capacity")
+
+
+def headway(file: File = None, overrides: Overrides = None, out: Out = None, as_json: AsJson = False) -> None:
+    """Minimum headways under moving block and virtual coupling."""
+    from podsim.capacity.headway.study import headway_capacity
+
+    _deliver(headway_capacity(file, overrides or ()), out, as_json)
+
+
+def platoons(file: File = None, overrides: Overrides = None, out: Out = None, as_json: AsJson = False) -> None:
+    """Blocking times, best sizes and best speeds of platoons under fixed block."""
+    from podsim.capacity.platoons.study import platoon_capacity
+
+    _deliver(platoon_capacity(file, overrides or ()), out, as_json)
+
+
+def network(file: File = None, overrides: Overrides = None, out: Out = None, as_json: AsJson = False) -> None:
+    """Tracks and platforms of least total cost. FILE may be a scenario; --out writes the plan as one."""
+    from podsim.capacity.network.export import planned_scenario
+    from podsim.capacity.network.inputs import load_inputs
+    from podsim.capacity.network.study import network_result
+    from podsim.scenario.writer import scenario_yaml
+
+    inputs = load_inputs(file, overrides or ())
+    result = network_result(inputs)
+    _deliver(result, out, as_json, {"scenario.yaml": scenario_yaml(planned_scenario(inputs, result))} if out else {})
+
+
+def validate(out: Out = Path("validation"), as_json: AsJson = False) -> None:
+    """Each paper's printed figures beside podsim's, and the formulas against independent methods."""
+    from podsim.capacity.validation.study import validate_capacity
+
+    result = validate_capacity()
+    _deliver(result, out, as_json)
+    if result["failed"]:
+        raise RunError(f"{result['failed']} comparisons differ without an explanation")
+
+
+def _deliver(result: dict[str, Any], out: Path | None, as_json: bool, more: Mapping[str, str] | None = None) -> None:
+    from podsim.capacity.output import as_text, warnings_in, write_folder
+
+    if out:
+        write_folder(out, result, more)
+    if as_json:
+        print_json(result)
+        for warning in warnings_in(result):
+            print(f"podsim: {warning}", file=sys.stderr)
+    else:
+        print(as_text(result))
+    if out:
+        print(f"\nReport: {out / 'report.html'}", file=sys.stderr if as_json else sys.stdout)

@@ -4,6 +4,7 @@ import ast
 import hashlib
 import importlib.util
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,7 @@ from podsim.errors import InputError
 from podsim.scenario.schema import Scenario
 
 _POLICY = ".policy"  # no module can have this name
+_PLUGIN = re.compile(r"([\w.]+):[\w.]+")
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,10 @@ class Needs:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Needs":
-        comms = scenario.comms
-        names = (scenario.signalling.follower, scenario.coupling.rule, scenario.control.strategy)
-        plugins = [name for name in (*names, comms.v2v.model, comms.v2i.model) if name and ":" in name]
-        return cls(tuple(sorted({name.partition(":")[0] for name in plugins})), scenario.signalling.policy)
+        sections = (scenario.signalling, scenario.coupling, scenario.control, scenario.agents)
+        values = [value for section in (*sections, scenario.comms.v2v, scenario.comms.v2i) for _, value in section]
+        plugins = [_PLUGIN.fullmatch(value) for value in values if isinstance(value, str)]
+        return cls(tuple(sorted({plugin[1] for plugin in plugins if plugin})), scenario.signalling.policy)
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ def _locate(module: str) -> list[Path]:
     """The file or the folders of a top-level module, found without running it."""
     if module == "__main__":
         raise InputError("a class in __main__ cannot be sent to the workers; move it to a module and name that")
-    spec = PathFinder.find_spec(module, [os.getcwd(), *sys.path])
+    spec = PathFinder.find_spec(module, [*sys.path, os.getcwd()])
     if spec is None and module.isidentifier():
         spec = importlib.util.find_spec(module)  # editable installs have finders of their own
     if spec is None or not (spec.submodule_search_locations or spec.has_location):

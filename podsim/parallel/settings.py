@@ -64,6 +64,10 @@ def without_api_server() -> AbstractContextManager[Any]:
 
 def without_public_probe(peer: str) -> AbstractContextManager[Any]:
     """Ray finds this machine's address from the route to a public name server. Use the route to `peer` instead."""
-    from ray._private.services import node_ip_address_from_perspective as facing
+    from ray._private.services import node_ip_address_from_perspective
 
-    return patch("ray._private.services.node_ip_address_from_perspective", lambda address=None: facing(address or peer))
+    def facing(address: str | None = None) -> str:
+        address = address or peer
+        return "127.0.0.1" if address.startswith(("127.", "localhost:")) else node_ip_address_from_perspective(address)
+
+    return patch("ray._private.services.node_ip_address_from_perspective", facing)

@@ -12,6 +12,7 @@ from podsim.cluster.design import Design, Span, spell, split_values
 from podsim.cluster.plan import plan_runs
 from podsim.cluster.study import Request, grid_from_flags, grid_from_values, read_study
 from podsim.errors import InputError
+from podsim.scenario.loader import load_scenario
 
 
 def plan(source, *vary, **options):
@@ -120,6 +121,12 @@ def test_the_key_changes_with_podsims_own_source(scenario_file, tmp_path, monkey
     before = keys(scenario_file)
     (tmp_path / "podsim" / "braking.py").write_text("factor = 2")
     assert keys(scenario_file) != before
+
+
+def test_every_plug_in_of_a_scenario_is_found(scenario_file):
+    plugs = ["signalling.follower", "coupling.rule", "control.strategy", "comms.v2i.model", "agents.pod"]
+    scenario = load_scenario(scenario_file, [f"{key}=mine.{key}:Class" for key in plugs])
+    assert set(Needs.of(scenario).modules) == {f"mine.{key}" for key in plugs}
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from podsim.units import Whole
 
 FORMAT_VERSION = 1
 HOUR = 3600.0
+_LARGEST = 1e12
 
 Source = Path | str | Mapping[str, Any] | None
 Result = dict[str, Any]
@@ -27,6 +28,13 @@ class Case(Section):
         if version > FORMAT_VERSION:
             raise ValueError(f"format {version} is newer than this podsim reads ({FORMAT_VERSION}); upgrade podsim")
         return version
+
+    @field_validator("*")
+    @classmethod
+    def _computable(cls, value: Any) -> Any:
+        if isinstance(value, float) and value and not 1 / _LARGEST <= abs(value) <= _LARGEST:
+            raise ValueError(f"{value:g} is too far from any real value to compute with; check it and its unit")
+        return value
 
 
 def open_case(source: Source, model: type[Case], *lists: str) -> Document:

@@ -9,7 +9,7 @@ from podsim.scenario.schema import Demand, Flow, Node
 PATTERNS = ("gravity", "closeness", "uniform")
 
 _EARTH_RADIUS = 6371e3
-_NEAREST = 1.0  # Metres, so that two stations on one spot do not divide by zero.
+_NEAREST = 1000.0  # Metres; under gravity, two halves of one station would otherwise draw all the demand.
 
 
 def pattern_matrix(pattern: str, case: NetworkCase, graph: Graph) -> np.ndarray:

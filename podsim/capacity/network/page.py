@@ -14,7 +14,7 @@ from podsim.report.page import Figure, Section
 from podsim.report.theme import GREY, INK, colour
 
 _SCALE = "Viridis"
-_MOST_LABELLED = 60
+_ROOM_FOR_LABELS = 0.1  # The shortest link, as a share of the map.
 
 
 def sections(result: Result) -> list[Section]:
@@ -49,12 +49,16 @@ def _places(result: Result) -> dict[str, np.ndarray]:
     index = {node["id"]: number for number, node in enumerate(result["nodes"])}
     graph = nx.empty_graph(len(index))
     graph.add_edges_from((index[row["from"]], index[row["to"]], {"length": row["length"]}) for row in result["tracks"])
-    return dict(zip(index, lay_out(graph, given_places(pd.DataFrame(result["nodes"]))) / 1000, strict=True))
+    places = lay_out(graph, given_places(pd.DataFrame(result["nodes"])))
+    return dict(zip(index, (places - places.min(axis=0)) / 1000, strict=True))
 
 
 def _map(result: Result) -> Figure:
     places = _places(result)
-    apart = 0.008 * np.ptp(list(places.values()), axis=0).max()
+    extent = np.ptp(list(places.values()), axis=0).max()
+    shortest = min(np.linalg.norm(places[track["to"]] - places[track["from"]]) for track in result["tracks"])
+    labelled = bool(shortest >= _ROOM_FOR_LABELS * extent)
+    apart = extent * (0.008 if labelled else 0.004)
     widest = max(track["tracks"] for track in result["tracks"])
     traces, middles = [], []
     for track in result["tracks"]:
@@ -63,10 +67,13 @@ def _map(result: Result) -> Figure:
         to_the_right = apart * np.array([along[1], -along[0]])
         shade = sample_colorscale(_SCALE, [min(track["utilisation"], 1.0)])[0] if track["flow"] else GREY
         x, y = (ends + to_the_right).T
-        drawn = line(x, y, "", shade, "solid" if track["flow"] else "dot", 1 + 6 * track["tracks"] / widest)
+        drawn = line(
+            x, y, "", shade, "solid" if track["flow"] else "dot", 1 + (6 if labelled else 3) * track["tracks"] / widest
+        )
         traces.append(drawn | {"hoverinfo": "skip"})
         middles.append(ends.mean(axis=0) + 4 * to_the_right)
-    traces += [_track_labels(result["tracks"], np.array(middles)), *_stations(result["stations"], places)]
+    traces.append(_track_labels(result["tracks"], np.array(middles), labelled))
+    traces += _stations(result["stations"], places, labelled)
     east, north = axis("km", showgrid=False), axis("km", showgrid=False, scaleanchor="x")
     caption = (
         "Capacity and utilisation. Each direction is drawn on its right-hand side, as wide as its number of tracks, "
@@ -75,10 +82,10 @@ def _map(result: Result) -> Figure:
     return Figure(chart(traces, east, north, 720, showlegend=False), caption, "map")
 
 
-def _track_labels(tracks: list[Result], middles: np.ndarray) -> Spec:
+def _track_labels(tracks: list[Result], middles: np.ndarray, labelled: bool) -> Spec:
     return {
         "type": "scatter",
-        "mode": "markers+text" if len(tracks) <= _MOST_LABELLED else "markers",
+        "mode": "markers+text" if labelled else "markers",
         "x": middles[:, 0],
         "y": middles[:, 1],
         "marker": {"opacity": 0},
@@ -92,11 +99,10 @@ def _track_labels(tracks: list[Result], middles: np.ndarray) -> Spec:
     }
 
 
-def _stations(stations: list[Result], places: dict[str, np.ndarray]) -> list[Spec]:
+def _stations(stations: list[Result], places: dict[str, np.ndarray], labelled: bool) -> list[Spec]:
     x, y = np.transpose([places[station["id"]] for station in stations])
     platforms = np.array([station["platforms"] for station in stations])
     labels = [f"{station['id']}: {station['platforms']:.3g}" for station in stations]
-    labelled = len(stations) <= _MOST_LABELLED
     counts = {
         "type": "scatter",
         "mode": "text",
@@ -117,7 +123,7 @@ def _stations(stations: list[Result], places: dict[str, np.ndarray]) -> list[Spe
             for label, station in zip(labels, stations, strict=True)
         ],
         "marker": {
-            "size": (2 if labelled else 1) * (6 + 9 * np.sqrt(platforms / platforms.max())),
+            "size": (2 if labelled else 0.7) * (6 + 9 * np.sqrt(platforms / platforms.max())),
             "color": [station["utilisation"] for station in stations],
             "colorscale": _SCALE,
             "cmin": 0,
@@ -127,4 +133,5 @@ def _stations(stations: list[Result], places: dict[str, np.ndarray]) -> list[Spe
             "line": {"color": INK, "width": 1},
         },
     }
-    return [markers, counts | {"textfont": {"size": 10}, "hoverinfo": "skip"}] if labelled else [markers]
+    inks = ["white" if station["utilisation"] < 0.55 else INK for station in stations]
+    return [markers, counts | {"textfont": {"size": 10, "color": inks}, "hoverinfo": "skip"}] if labelled else [markers]

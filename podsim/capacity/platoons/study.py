@@ -13,7 +13,7 @@ from podsim.capacity.platoons.case import PlatoonCase, Timetable, load_case
 from podsim.capacity.platoons.optimise import Plan, best_sizes, best_speeds, compositions
 from podsim.capacity.platoons.stairways import stairways
 
-_MOST_LISTED = 512
+_MOST_LISTED = 256
 _TABLE_SPEEDS = 9
 _SWITCH_OVER_PRECISION = 0.05
 

@@ -144,6 +144,7 @@ def test_better_equipment_never_lengthens_the_mean_headway(case):
         ("switches.mechanical.setup=-1", "setup.*at least 0"),
         ("platform_distance=100", "stand on the switch"),
         ("thrust.mass=20 t", "no effect"),
+        ("speed=1e200", "too far from any real value"),
         ("version=2", "newer"),
         ("brakeing=1", "did you mean 'braking'"),
     ],

@@ -26,20 +26,20 @@ class Span:
     scale: str = "linear"  # or log, integer
 
     @classmethod
-    def parse(cls, key: str, text: str) -> "Span":
-        """From `LOW..HIGH`, which `:log` or `:integer` may follow."""
+    def parse(cls, place: str, text: str) -> "Span":
+        """From `LOW..HIGH`, which `:log` or `:integer` may follow. `place` is where it stands, for a message."""
         ends, _, scale = (part.strip() for part in text.partition(":"))
         low, _, high = (quantity(end) for end in ends.partition(".."))
         if low is None or high is None:
-            raise InputError(f"--sample {key}={text}: not a range; write LOW..HIGH, such as 0..2 or 10ms..1s:log")
+            raise InputError(f"{place}: not a range; write LOW..HIGH, such as 0..2 or 10ms..1s:log")
         if scale not in ("", "log", "integer"):
-            raise InputError(f"--sample {key}={text}: '{scale}' is no scale; {suggest(scale, ['log', 'integer'])}")
+            raise InputError(f"{place}: '{scale}' is no scale; {suggest(scale, ['log', 'integer'])}")
         if low >= high:
-            raise InputError(f"--sample {key}={text}: the range is empty; write the lower end first")
+            raise InputError(f"{place}: the range is empty; write the lower end first")
         if scale == "log" and low <= 0:
-            raise InputError(f"--sample {key}={text}: a log range cannot reach 0; start it above")
+            raise InputError(f"{place}: a log range cannot reach 0; start it above")
         if scale == "integer" and not (low.is_integer() and high.is_integer()):
-            raise InputError(f"--sample {key}={text}: an integer range needs whole numbers at both ends")
+            raise InputError(f"{place}: an integer range needs whole numbers at both ends")
         return cls(low, high, scale or "linear")
 
     def at(self, share: float) -> float:

@@ -11,7 +11,7 @@ from pydantic import Field
 from podsim.cluster.design import METHODS, MOST_RUNS, Design, Span, refuse_repeats, spell, split_values
 from podsim.errors import InputError
 from podsim.inputs.documents import Document
-from podsim.scenario.schema import PositiveCount, Scenario, Section
+from podsim.scenario.schema import Count, PositiveCount, Scenario, Section
 
 Source = Path | str | Mapping[str, Any] | Scenario
 Seeds = int | Iterable[int]
@@ -25,7 +25,7 @@ class StudyFile(Section):
     sample: dict[str, str] = Field({}, description="KEY: LOW..HIGH")
     samples: PositiveCount | None = None
     design: Literal["latin_hypercube", "sobol", "random"] | None = None
-    seeds: Any = Field(None, description="How many, or a list")
+    seeds: PositiveCount | list[Count] | None = Field(None, description="How many, or a list")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def read_study(request: Request, default_seeds: int = 1) -> Study:
         seeds = [_whole(text) for text in grid.pop("seed")]
     if "seed" in request.sample:
         raise InputError("--sample seed: seeds are not sampled; use --seeds N")
-    spans = {key: Span.parse(key, text) for key, text in request.sample.items()}
+    spans = {key: Span.parse(f"--sample {key}={text}", text) for key, text in request.sample.items()}
     design = Design(grid, spans, request.samples or 0, request.design or METHODS[0])
     checked = _checked_seeds(default_seeds if seeds is None else seeds)
     runs = design.size() * (checked if isinstance(checked, int) else len(checked))
@@ -100,6 +100,8 @@ def _with_study_file(request: Request) -> Request:
     if "network" in document.data or not document.data.keys() & {"scenario", "vary", "sample"}:
         return request
     study = document.validate(StudyFile)
+    for key, text in study.sample.items():
+        Span.parse(document.place(("sample", key)), text)
     return Request(
         path.parent / study.scenario,
         [*(f"{key}={spell(value)}" for key, value in study.set.items()), *request.overrides],

@@ -66,8 +66,15 @@ def owned_connection(ray: Any) -> Iterator[Connection]:
 
 
 def _disconnect(ray: Any, processes: list[psutil.Process]) -> None:
+    kill_all = ray._private.node.Node.kill_all_processes
+
+    def kill_at_once(node: Any, **options: Any) -> None:
+        """A graceful end takes a second, to save what is about to be deleted."""
+        kill_all(node, **options | {"allow_graceful": False})
+
     try:
-        ray.shutdown()
+        with patch("ray._private.node.Node.kill_all_processes", kill_at_once):
+            ray.shutdown()
         # Ray remembers the token that it read, and the next cluster will have another.
         ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
     finally:

@@ -35,9 +35,14 @@ def local_cluster(workers: int) -> Iterator[Any]:
 
 
 def _start(ray: Any, workers: int, scratch: str) -> None:
-    inherited = ONE_THREAD | {"PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path)}
-    with environment(inherited), without_api_server():
+    with environment(ONE_THREAD | {"PYTHONPATH": _module_path()}), without_api_server():
         try:
             ray.init("local", num_cpus=workers, num_gpus=0, include_dashboard=False, _temp_dir=scratch, **QUIET)
         except Exception as error:
             raise RunError(f"Ray did not start: {error}") from error
+
+
+def _module_path() -> str:
+    """Ours, less the working folder and the script's: Ray gives those to workers, and they could break its servers."""
+    users = {os.getcwd(), os.path.dirname(os.path.abspath(sys.argv[0] if sys.argv else ""))}
+    return os.pathsep.join(entry for entry in map(os.path.abspath, sys.path) if entry not in users)

@@ -5,10 +5,13 @@ It reads process ids from its input, which ends when podsim does.
 
 import shutil
 import sys
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 
 import psutil
+
+_PATIENCE = 10.0  # seconds
 
 
 def end(processes: Iterable[psutil.Process]) -> None:
@@ -20,12 +23,14 @@ def end(processes: Iterable[psutil.Process]) -> None:
     for process in doomed:
         with suppress(psutil.Error):
             process.kill()
-    psutil.wait_procs(list(filter(_is_running, doomed)), timeout=1)
+    deadline = time.monotonic() + _PATIENCE
+    while any(map(_is_running, doomed)) and time.monotonic() < deadline:
+        time.sleep(0.01)
 
 
 def _is_running(process: psutil.Process) -> bool:
     try:
-        return bool(process.status() != psutil.STATUS_ZOMBIE)
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
     except psutil.Error:
         return False
 

@@ -4,7 +4,8 @@ The model is handed over as one matrix, which is several times faster than Pyomo
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import highspy
 from highspy import HighsModelStatus, HighsVarType
@@ -13,8 +14,6 @@ from pyomo.repn import generate_standard_repn
 
 from podsim.coordinator.effort import Effort
 
-_ALWAYS = {"output_flag": False, "threads": 1}
-_INTERIOR_POINT = {"solver": "ipm", "run_crossover": "choose"}  # simplex is very slow on these degenerate flows
 # Every solve starts from a plan, and these steps then cost more than they give.
 _BRANCHING = {
     "mip_rel_gap": 0.0,
@@ -26,32 +25,40 @@ _BRANCHING = {
 _BOUND_HOLDS = (HighsModelStatus.kOptimal, HighsModelStatus.kTimeLimit, HighsModelStatus.kSolutionLimit)
 
 
-def solve_with_highs(model: ConcreteModel, effort: Effort, gap: float) -> float:
-    """Leaves the best solution in the model's variables, and returns a bound on the objective."""
-    variables = list(model.component_data_objects(Var))
-    integer = any(variable.is_integer() for variable in variables)
-    options = _ALWAYS | (_BRANCHING | {"mip_abs_gap": gap} if integer else _INTERIOR_POINT)
-    if effort.nodes is not None:
-        options["mip_max_nodes"] = effort.nodes
-    highs = highspy.Highs()
-    for name, value in options.items():
+def solve_integer(model: ConcreteModel, effort: Effort, gap: float) -> float:
+    """Starts from the values of the model's variables and leaves the best solution there. Returns a bound."""
+    nodes = {} if effort.nodes is None else {"mip_max_nodes": effort.nodes}
+    highs, variables = _prepared(model, _BRANCHING | nodes | {"mip_abs_gap": gap})
+    start = highspy.HighsSolution()
+    start.col_value = [variable.value for variable in variables]
+    highs.setSolution(start)
+    highs.cbMipInterrupt.subscribe(lambda event: None)  # a call into Python lets Ctrl-C through
+    _run(highs, variables, effort)
+    bound = highs.getInfo().mip_dual_bound
+    return bound if highs.getModelStatus() in _BOUND_HOLDS and math.isfinite(bound) else math.inf
+
+
+def solve_linear(model: ConcreteModel, effort: Effort, *, vertex: bool) -> float:
+    """The optimum, or infinity if it was not reached. By interior point, as simplex is very slow on these flows."""
+    highs, variables = _prepared(model, {"solver": "ipm", "run_crossover": "on" if vertex else "choose"})
+    _run(highs, variables, effort)
+    return highs.getInfo().objective_function_value if highs.getModelStatus() == HighsModelStatus.kOptimal else math.inf
+
+
+def _prepared(model: ConcreteModel, options: Mapping[str, Any]) -> tuple[highspy.Highs, list[Var]]:
+    highs, variables = highspy.Highs(), list(model.component_data_objects(Var))
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
     highs.passModel(_matrix_form(model, variables))
-    if integer:
-        start = highspy.HighsSolution()
-        start.col_value = [variable.value for variable in variables]
-        highs.setSolution(start)
+    return highs, variables
+
+
+def _run(highs: highspy.Highs, variables: Sequence[Var], effort: Effort) -> None:
     highs.setOptionValue("time_limit", effort.seconds_left())
-    highs.cbMipInterrupt.subscribe(lambda event: None)  # a call into Python lets Ctrl-C through
     highs.run()
-    info, status = highs.getInfo(), highs.getModelStatus()
-    solved = status == HighsModelStatus.kOptimal
-    if solved or (integer and info.primal_solution_status == highspy.kSolutionStatusFeasible):
+    if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         for variable, level in zip(variables, highs.getSolution().col_value, strict=True):
             variable.set_value(level, skip_validation=True)
-    if not integer:
-        return info.objective_function_value if solved else math.inf
-    return info.mip_dual_bound if status in _BOUND_HOLDS and math.isfinite(info.mip_dual_bound) else math.inf
 
 
 def _matrix_form(model: ConcreteModel, variables: Sequence[Var]) -> highspy.HighsLp:

@@ -12,7 +12,7 @@ from pyomo.core import ConcreteModel, Constraint
 
 from podsim.coordinator.effort import Effort
 from podsim.coordinator.flow import to_routes
-from podsim.coordinator.highs import solve_with_highs
+from podsim.coordinator.highs import solve_integer
 from podsim.coordinator.model import build_model, worth
 from podsim.coordinator.objective import Weights
 from podsim.coordinator.plan import Routes, score_routes
@@ -47,21 +47,21 @@ def optimise(
         model = build_model(part, weights)
         if floor is not None and (value := worth(model, part, Weights(0, 1, 0))).nargs():
             model.keep_value = Constraint(expr=value >= floor)
-        bound = run_solver(model, effort, gap)
+        bound = _run_solver(model, effort, gap)
     counts = (round(flow.value or 0) for flow in model.flow.values())
     chosen = Counter({arc: count for arc, count in zip(part.arcs, counts, strict=True) if count})
     found = to_routes(part.problem, part.fixed + chosen, routes)
     return Outcome(max(routes, found, key=lambda one: score_routes(part.problem, one)), bound)
 
 
-def run_solver(model: ConcreteModel, effort: Effort, gap: float = 0) -> float:
+def _run_solver(model: ConcreteModel, effort: Effort, gap: float) -> float:
     """Leaves the best solution in the model's variables, and returns a bound on the objective."""
     if not model.worth.expr.nargs():
         return 0
     if effort.expired():
         return math.inf
     if effort.solver == "highs":
-        return solve_with_highs(model, effort, gap)
+        return solve_integer(model, effort, gap)
     return _solve_by_name(model, effort)
 
 

@@ -1,6 +1,7 @@
 """Choosing the parts of a plan to solve afresh, and turning each into a subproblem."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from podsim.coordinator.subproblem import Subproblem, subproblem
 
 _GROUP_CARRIERS = 10
 _GROUP_ARCS = 300
-_PICKUPS_OFFERED = 10
+_PICKUPS_OFFERED = 9
 
 
 class Neighbourhood(NamedTuple):
@@ -24,8 +25,25 @@ class Neighbourhood(NamedTuple):
     seed: int = 0
 
 
-def by_pickup(problem: Problem, requests: Sequence[Request]) -> list[Request]:
-    return sorted(requests, key=lambda one: (problem.pickups[one.id].start, problem.pickups[one.id].stop))
+def has_wide_windows(problem: Problem) -> bool:
+    return any(len(pickups) > _PICKUPS_OFFERED for pickups in problem.pickups.values())
+
+
+def narrowed(problem: Problem, request: Request, around: int) -> Request:
+    """The request, with its pickup window cut down to the few times that a subproblem offers."""
+    pickups = problem.pickups[request.id]
+    first = max(pickups.start, min(around - _PICKUPS_OFFERED // 2, pickups.stop - _PICKUPS_OFFERED))
+    return request._replace(pickup=(first, min(first + _PICKUPS_OFFERED, pickups.stop) - 1))
+
+
+def timeline(problem: Problem, requests: Sequence[Request], pickups: Mapping[str, int], rng: Random) -> list[Request]:
+    """The requests in order of time, each narrowed to its time in `pickups`, or else to a random one."""
+    times = (pickups[one.id] if one.id in pickups else rng.choice(problem.pickups[one.id]) for one in requests)
+    return sorted(map(partial(narrowed, problem), requests, times), key=lambda one: one.pickup)
+
+
+def pickup_times(routes: Routes) -> dict[str, int]:
+    return {job.request: job.pickup for actions in routes.values() for job in jobs_in(actions)}
 
 
 def time_windows(requests: Sequence[Request], size: int, count: int, rng: Random) -> list[Neighbourhood]:
@@ -33,7 +51,7 @@ def time_windows(requests: Sequence[Request], size: int, count: int, rng: Random
     firsts = range(-size // 4, max(len(requests) - size * 3 // 4, 1))
     offset = rng.randrange(len(firsts))
     chosen = [firsts[(offset + index * len(firsts) // count) % len(firsts)] for index in range(count)]
-    return [Neighbourhood(tuple(requests[max(first, 0) : first + size]), (), rng.getrandbits(32)) for first in chosen]
+    return [Neighbourhood(tuple(requests[max(first, 0) : first + size])) for first in chosen]
 
 
 def carrier_groups(routes: Routes, requests: Sequence[Request], rng: Random) -> list[Neighbourhood]:
@@ -51,14 +69,20 @@ def carrier_groups(routes: Routes, requests: Sequence[Request], rng: Random) -> 
 
 
 def window_subproblem(problem: Problem, routes: Routes, chosen: Neighbourhood) -> Subproblem:
-    """Frees the chosen trips, and all empty running around them: carriers may swap the trips that stay fixed, too."""
-    rng, names = Random(chosen.seed), {one.id for one in chosen.requests}
-    trips = [arc for one in chosen.requests for arc in trip_arcs(problem, one, _some(problem.pickups[one.id], rng))]
+    """Frees the chosen trips of a `timeline` and all empty running around them, so carriers may swap other trips."""
+    names = {one.id for one in chosen.requests}
+    trips = [
+        arc
+        for one in chosen.requests
+        for arc in trip_arcs(problem, problem.request[one.id], range(one.pickup[0], one.pickup[1] + 1))
+    ]
     margin = sum(map(problem.duration, chosen.requests)) // len(chosen.requests)
     start = max(0, min(arc.tail.time for arc in trips) - margin)
     stop = min(problem.horizon, max(arc.head.time for arc in trips) + margin // 2)
     last = max((actions[-1].end for actions in routes.values() if actions), default=0)
     end = min(problem.horizon, max(stop, last + 1))
+    if all(pickup < stop for pickup in pickup_times(routes).values()):
+        stop = end  # nothing follows, so the carriers may finish anywhere
     flow = to_flow(problem, routes, end)
     released = Flow(
         {
@@ -68,12 +92,6 @@ def window_subproblem(problem: Problem, routes: Routes, chosen: Neighbourhood) -
         }
     )
     return subproblem(problem, flow, released, [*empty_arcs(problem, start, stop), *trips], end)
-
-
-def _some(pickups: range, rng: Random) -> list[int]:
-    """All of a narrow window; of a wide one, its start and an even sample."""
-    stride = -(-len(pickups) // _PICKUPS_OFFERED)
-    return [pickups[0], *pickups[1 + rng.randrange(stride) :: stride]]
 
 
 def group_subproblem(problem: Problem, routes: Routes, chosen: Neighbourhood) -> Subproblem:

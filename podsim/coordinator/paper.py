@@ -68,7 +68,7 @@ def compare_with_paper(
         began = time.perf_counter()
         plan = solve(problem, method=method, solver=solver, time_limit=time_limit and effort.seconds_left())
         seconds = time.perf_counter() - began
-        printed = _PRINTED.get("".join(stations), (None, None))
+        handled, empty = _PRINTED.get("".join(stations), (None, None))
         names = [f"S{station}" for station in stations]
-        rows.append(Placement(names, len(plan.handled), plan.empty_time, *printed, plan.status, seconds))
+        rows.append(Placement(names, len(plan.handled), plan.empty_time, handled, empty, plan.status, seconds))
     return rows

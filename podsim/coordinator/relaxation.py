@@ -11,26 +11,31 @@ from pyomo.common.gc_manager import PauseGC
 from podsim.coordinator.arcs import empty_arcs, trip_arcs
 from podsim.coordinator.effort import Effort
 from podsim.coordinator.flow import Flow
-from podsim.coordinator.milp import run_solver
+from podsim.coordinator.highs import solve_linear
 from podsim.coordinator.model import build_model
+from podsim.coordinator.neighbourhoods import has_wide_windows
 from podsim.coordinator.objective import Weights, common_unit
 from podsim.coordinator.problem import Problem, Request
 from podsim.coordinator.subproblem import subproblem
 
 _MOST_ARCS = 200_000
-_ARCS_PER_SECOND = 10_000  # to build and solve, on a slow machine
+_ARCS_PER_SECOND = 15_000  # to build and solve, on a slow machine
 
 
 class Relaxation(NamedTuple):
-    """No plan has a priority above `bound`. `shares` says how much of each request the programme carries."""
+    """No plan has a priority above `bound`.
+
+    `shares` says how much of each request the programme carries, and `pickups` when it picks up most of it.
+    """
 
     bound: float
     shares: dict[str, float]
+    pickups: dict[str, int]
 
 
 def relax(problem: Problem, requests: Sequence[Request], effort: Effort) -> Relaxation:
     """Falls back on the priority of all `requests` where the programme is too large or too slow."""
-    fallback = Relaxation(sum(one.priority for one in requests), {one.id: 1.0 for one in requests})
+    fallback = Relaxation(sum(one.priority for one in requests), {one.id: 1.0 for one in requests}, {})
     end = max(problem.pickups[one.id].stop for one in requests)
     size = end * (len(problem.exits) + len(problem.lines)) + sum(len(problem.pickups[one.id]) for one in requests)
     if size > min(_MOST_ARCS, effort.seconds_left() * _ARCS_PER_SECOND):
@@ -40,14 +45,17 @@ def relax(problem: Problem, requests: Sequence[Request], effort: Effort) -> Rela
         trips = [arc for one in requests for arc in trip_arcs(free, one, problem.pickups[one.id])]
         part = subproblem(free, Flow(), Flow(), [*empty_arcs(free, 0, end), *trips], problem.horizon + 1)
         model = build_model(part, Weights(0, 1, 0), integer=False)
-        bound = run_solver(model, replace(effort, solver="highs"))  # for its interior point method
+        # An interior solution spreads a request evenly over a wide window, and so names no time for it.
+        bound = solve_linear(model, effort, vertex=has_wide_windows(problem))
     if bound == math.inf:
         return fallback
     shares: dict[str, float] = defaultdict(float)
-    for arc, flow in zip(part.arcs, model.flow.values(), strict=True):
+    pickups = {}
+    for arc, flow in sorted(zip(part.arcs, model.flow.values(), strict=True), key=lambda pair: pair[1].value):
         if pod := arc.picks_up:
             shares[pod] += flow.value
-    return Relaxation(min(fallback.bound, whole_priority(problem, bound)), shares)
+            pickups[pod] = arc.tail.time
+    return Relaxation(min(fallback.bound, whole_priority(problem, bound)), shares, pickups)
 
 
 def whole_priority(problem: Problem, bound: float) -> float:

@@ -4,21 +4,21 @@ The subproblems of a round follow from the round's number alone, and their resul
 deadline the plan is therefore the same on any number of workers.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from random import Random
-from statistics import fmean
 
 from podsim.coordinator.effort import Effort
 from podsim.coordinator.milp import optimise
 from podsim.coordinator.neighbourhoods import (
     Neighbourhood,
-    by_pickup,
     carrier_groups,
     group_subproblem,
     merger,
+    pickup_times,
     time_windows,
+    timeline,
     window_subproblem,
 )
 from podsim.coordinator.objective import ranked_weights, saving_unit
@@ -26,35 +26,15 @@ from podsim.coordinator.plan import Routes, score_routes
 from podsim.coordinator.problem import Problem, Request
 from podsim.parallel.pool import Pool
 
-_SWEEP_REQUESTS = 40
-_SWEEP_GAP = 1.5  # in requests of mean priority
-_LEAST_SHARE = 0.3
 _WINDOW_SIZES = (55, 70, 90, 120)
 _MERGE_SHARE = 0.05  # of the time that is left
-
-
-def sweep(problem: Problem, requests: Sequence[Request], shares: Mapping[str, float], effort: Effort) -> Routes:
-    """A first plan by rolling horizon, over the requests that the relaxation, which sees the whole day, favours."""
-    favoured = by_pickup(problem, [one for one in requests if shares.get(one.id, 0) >= _LEAST_SHARE])
-    weights, _ = ranked_weights(problem)
-    gap = _SWEEP_GAP * weights.value * fmean(one.priority for one in requests)
-    routes: Routes = {carrier.id: () for carrier in problem.carriers}
-    step = _SWEEP_REQUESTS // 2
-    firsts = range(0, max(len(favoured) - step, 1) if favoured else 0, step)
-    for done, first in enumerate(firsts):
-        if effort.expired():
-            break
-        part = window_subproblem(problem, routes, Neighbourhood(tuple(favoured[first : first + _SWEEP_REQUESTS])))
-        turn = replace(effort, nodes=1).share(min(1, 2 / (len(firsts) - done)))
-        routes = optimise(part, routes, weights, turn, gap).routes
-    return routes
 
 
 class Search:
     """Large neighbourhood search. It is `stalled` once even its largest neighbourhoods have stopped paying."""
 
     def __init__(self, problem: Problem, requests: Sequence[Request], routes: Routes, batch: int) -> None:
-        self.problem, self.requests, self.routes, self.batch = problem, by_pickup(problem, requests), routes, batch
+        self.problem, self.requests, self.routes, self.batch = problem, requests, routes, batch
         self.rounds = 0
         self._level = 0
         self._fruitless = 0  # subproblems since the last gain in priority
@@ -69,7 +49,8 @@ class Search:
         if problem.limited:
             # Windows differ widely in effort, so where they fit side by side a second one keeps each worker busy.
             twice = self.batch > 1 and effort.deadline is not None and len(self.requests) >= 4 * self.batch * size
-            chosen = time_windows(self.requests, size, self.batch * (2 if twice else 1), rng)
+            in_order = timeline(problem, self.requests, pickup_times(self.routes), rng)
+            chosen = time_windows(in_order, size, self.batch * (2 if twice else 1), rng)
         else:
             chosen = carrier_groups(self.routes, self.requests, rng)
         turn = replace(effort, nodes=1)

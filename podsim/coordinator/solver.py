@@ -10,11 +10,12 @@ from podsim.coordinator.effort import Effort
 from podsim.coordinator.exact import solve_whole, whole_network
 from podsim.coordinator.greedy import greedy_routes
 from podsim.coordinator.milp import named_solver
-from podsim.coordinator.plan import Plan, Routes, jobs_in, line_by_line, score_routes
+from podsim.coordinator.plan import Plan, Routes, line_by_line, score_routes
 from podsim.coordinator.problem import Problem, Request
 from podsim.coordinator.rejections import servable
 from podsim.coordinator.relaxation import relax, whole_priority
-from podsim.coordinator.search import Search, sweep
+from podsim.coordinator.search import Search
+from podsim.coordinator.sweep import guided_routes
 from podsim.errors import InputError, suggest
 from podsim.parallel.pool import task_pool
 
@@ -101,20 +102,21 @@ class _Best:
             return
         self.tried = True
         self.routes, self.proved, value_bound = solve_whole(problem, arcs, self.routes, effort)
-        if problem.lateness_cost:  # a plan of less value may then have more priority
-            if self.proved:
-                self.bound = relax(problem, self.requests, effort).bound
-        elif value_bound < math.inf:
-            self.bound = min(self.bound, self.plan().priority if self.proved else whole_priority(problem, value_bound))
+        self._tighten(value_bound)
+        if self.proved and problem.lateness_cost and self.plan().priority < self.bound:
+            self.bound = min(self.bound, relax(problem, self.requests, effort).bound)
+
+    def _tighten(self, value_bound: float) -> None:
+        """Where lateness has a cost, a plan of less value may have more priority, so the bound says nothing."""
+        if value_bound < math.inf and not self.problem.lateness_cost:
+            bound = self.plan().priority if self.proved else whole_priority(self.problem, value_bound)
+            self.bound = min(self.bound, bound)
 
     def start_from_relaxation(self, effort: Effort) -> None:
-        relaxation = relax(self.problem, self.requests, effort.share(0.3))
+        relaxation = relax(self.problem, self.requests, effort.share(0.6))
         self.bound = min(self.bound, relaxation.bound)
-        swept = sweep(self.problem, self.requests, relaxation.shares, effort.share(0.8))
-        # A sweep that ran out of time leaves gaps, which the greedy rule can fill.
-        order = {carrier: [job.request for job in jobs_in(actions)] for carrier, actions in swept.items()}
-        filled = greedy_routes(self.problem, effort, order)
-        self.routes = max(self.routes, swept, filled, key=partial(score_routes, self.problem))
+        guided = guided_routes(self.problem, self.requests, relaxation, effort)
+        self.routes = max(self.routes, guided, key=partial(score_routes, self.problem))
         self._compare_with_free_running(effort.share(0.3))
 
     def _compare_with_free_running(self, effort: Effort) -> None:
@@ -123,6 +125,7 @@ class _Best:
         if arcs := whole_network(free, self.requests, _AT_ONCE_CHAIN_ARCS):
             verdict = solve_whole(free, arcs, greedy_routes(free, effort), _first_try(effort))
             self.proved = verdict.proved and score_routes(free, verdict.routes) == score_routes(free, self.routes)
+            self._tighten(verdict.value_bound)
 
     def plan(self) -> Plan:
         problem, routes = self.problem, self.routes

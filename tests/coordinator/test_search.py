@@ -5,10 +5,12 @@ import pytest
 from podsim.coordinator.effort import Effort
 from podsim.coordinator.greedy import greedy_routes
 from podsim.coordinator.instance import load_instance
-from podsim.coordinator.neighbourhoods import by_pickup, time_windows
+from podsim.coordinator.neighbourhoods import pickup_times, time_windows, timeline
 from podsim.coordinator.plan import Plan, score_routes
 from podsim.coordinator.rejections import servable
-from podsim.coordinator.search import Search, improve, merge, sweep
+from podsim.coordinator.relaxation import relax
+from podsim.coordinator.search import Search, improve, merge
+from podsim.coordinator.sweep import guided_routes
 from podsim.parallel.pool import InProcessPool, task_pool
 from tests.coordinator.oracle import random_instance, recount, shipped
 
@@ -22,11 +24,12 @@ def test_every_step_keeps_a_crowded_plan_valid_and_never_worsens_it(seed):
     instance = random_instance(seed, stations=5, carriers=5, requests=24, horizon=40, slack=3 + 12 * (seed % 4 == 0))
     instance |= [{}, {"platoon_size": 2}, {"soft_windows": {"cost": 0.5, "limit": 2}}][seed % 3]
     problem, effort, rng = load_instance(instance), Effort(nodes=1), Random(seed)
-    requests = by_pickup(problem, servable(problem))
+    requests = servable(problem)
     routes = greedy_routes(problem, effort)
-    value_of(instance, sweep(problem, requests[:8], dict.fromkeys(problem.request, 1), effort))
+    value_of(instance, guided_routes(problem, requests[:8], relax(problem, requests[:8], effort), effort))
     for _ in range(2):
-        results = [improve(problem, routes, effort, chosen) for chosen in time_windows(requests, 6, 3, rng)]
+        in_order = timeline(problem, requests, pickup_times(routes), rng)
+        results = [improve(problem, routes, effort, chosen) for chosen in time_windows(in_order, 6, 3, rng)]
         merged = merge(problem, routes, results, effort)
         assert value_of(instance, merged) >= max(value_of(instance, one) for one in (routes, *results))
         routes = merged
@@ -35,7 +38,7 @@ def test_every_step_keeps_a_crowded_plan_valid_and_never_worsens_it(seed):
 def test_a_merge_adds_up_gains_from_different_times():
     instance = shipped("dense")
     problem, effort = load_instance(instance), Effort(nodes=1)
-    routes, requests = greedy_routes(problem, effort), by_pickup(problem, problem.requests)
+    routes, requests = greedy_routes(problem, effort), timeline(problem, problem.requests, {}, Random(0))
     results = [improve(problem, routes, effort, chosen) for chosen in time_windows(requests, 20, 3, Random(1))]
     assert value_of(instance, merge(problem, routes, results, effort)) > max(value_of(instance, one) for one in results)
 
@@ -43,8 +46,14 @@ def test_a_merge_adds_up_gains_from_different_times():
 def test_the_sweep_beats_the_greedy_plan():
     instance = shipped("medium")
     problem = load_instance(instance)
-    swept = sweep(problem, problem.requests, dict.fromkeys(problem.request, 1), Effort())
+    swept = guided_routes(problem, problem.requests, relax(problem, problem.requests, Effort()), Effort())
     assert value_of(instance, swept) >= value_of(instance, greedy_routes(problem, Effort())) + 5
+
+
+def test_wide_windows_are_narrowed_around_a_time_and_stay_within_their_bounds():
+    problem = load_instance(shipped("medium"), ["requests.0.pickup=[5, 40]", "requests.0.delivery=[0, 60]"])
+    windows = [timeline(problem, problem.requests[:1], {"r0": time}, Random(0))[0].pickup for time in (5, 20, 40)]
+    assert windows == [(5, 13), (16, 24), (32, 40)]
 
 
 def test_ray_gives_the_same_plan_as_one_process():

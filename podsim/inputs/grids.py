@@ -85,10 +85,11 @@ def _text_grid(text: str, source: str, score: HeaderScore) -> Grid:
     if hint := re.match(r'"?sep=(.)"?\n', text):
         delimiters, text = hint[1], text[hint.end() - 1 :]
 
-    def merit(delimiter: str) -> tuple[int, int]:
+    def merit(delimiter: str) -> tuple[int, int, bool]:
         rows = _split(text[:_HEAD_CHARACTERS], delimiter, source, lenient=True)
         grid = _from_header(rows, source, score, delimiter)
-        return grid.score, len(grid.header) if delimiter != " " else 0
+        # In a single column a comma is a decimal mark, so among equals the tab wins.
+        return grid.score, len(grid.header) if delimiter != " " else 0, delimiter == "\t"
 
     best = max(delimiters, key=merit)
     return _from_header(_split(text, best, source), source, score, best)

@@ -77,7 +77,8 @@ def _cause(fault: Any) -> str:
     if kind in ("value_error", "assertion_error"):
         return str(context["error"])
     if bound := next((name for name in _BOUNDS if name in context), None):
-        return f"{shown} is out of range; it must be {_BOUNDS[bound].format(context[bound])}"
+        limit = _BOUNDS[bound].format(str(context[bound]).removesuffix(".0"))
+        return f"{shown.removesuffix('.0')} is out of range; it must be {limit}"
     if kind == "literal_error":
         return f"{shown} is not a choice; use {context['expected']}"
     if kind == "union_tag_invalid":

@@ -15,6 +15,7 @@ from podsim.inputs.limits import ALIASED_VALUES, NESTING
 KeyPath = tuple[str | int, ...]
 
 _NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,30})|-?[0-9]+\.[0-9]+")
+_TOO_DEEP = f"is nested deeper than the limit of {NESTING} levels; check the brackets"
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")} | {None, "!"}
 
@@ -108,7 +109,7 @@ class _YamlReader:
             is_text = event.style or (event.tag or "").endswith("str")
             value = event.value if is_text else _scalar(event.value)
         elif len(path) >= NESTING:
-            raise self._refusal(event, f"is nested deeper than the limit of {NESTING} levels; check the brackets")
+            raise self._refusal(event, _TOO_DEEP)
         else:
             value = self._mapping(path) if kind is self.yaml.MappingStartEvent else self._sequence(path)
         if event.anchor:
@@ -164,6 +165,8 @@ class _YamlReader:
 
     def _syntax_error(self, error: Any) -> InputError:
         line = error.problem_mark.line
+        if "nesting" in error.problem:  # libyaml looks ahead, and may get there first.
+            return InputError(f"{self.source}, line {line + 1}: {_TOO_DEEP}")
         fix = "check the indentation, brackets, commas and quotes"
         if any("\t" in text for text in self.text.split("\n")[line : line + 1]):
             fix = "indent with spaces, not tabs"

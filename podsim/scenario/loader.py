@@ -95,6 +95,8 @@ def _apply_early(draft: Draft, override: str) -> bool:
             key = parts[len(path) :]
             if key[0] not in _REFERENCE_KEYS or (len(key) > 1 and key[0] != "columns"):
                 return False
+    if parts[0] == "vehicles" and len(parts) > 1 and draft.get("vehicles") is None:
+        draft.put(("vehicles",), {"standard": {}})  # A new type joins the default one, and does not replace it.
     draft.document.override([override])
     draft.normalise()
     return True

@@ -27,6 +27,11 @@ def settings_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Probl
         name = getattr(getattr(scenario, section), key)
         if name not in choices and not _CLASS.fullmatch(name):
             yield Problem((section, key), f"unknown {key} '{name}'", f"use {', '.join(choices)} or module:Class")
+    classes: dict[KeyPath, str | None] = {("agents", key): name for key, name in scenario.agents}
+    classes |= {("comms", key, "model"): channel.model for key, channel in scenario.comms}
+    for path, name in classes.items():
+        if name and not _CLASS.fullmatch(name):
+            yield Problem(path, f"'{name}' names no class", "write module:Class")
     yield from _channel_problems(scenario.comms.v2v, index, ("comms", "v2v"))
     yield from _channel_problems(scenario.comms.v2i, index, ("comms", "v2i"))
     if scenario.events:
@@ -34,8 +39,6 @@ def settings_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Probl
 
 
 def _channel_problems(channel: Channel, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
-    if channel.model and not _CLASS.fullmatch(channel.model):
-        yield Problem((*path, "model"), f"'{channel.model}' names no class", "write module:Class")
     for i, shadow in enumerate(channel.no_coverage):
         place = (*path, "no_coverage", i)
         yield from index.link_problems(shadow, place)

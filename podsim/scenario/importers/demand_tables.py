@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 from podsim.errors import InputError, suggest
 from podsim.inputs.cells import cell_reader
@@ -103,17 +102,19 @@ def _long(grid: Grid, source: MatrixFile, notes: Notes) -> Iterator[Entry]:
 
 def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Iterator[Entry]:
     rows, header = list(grid.rows), grid.header
-    side = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
-    if rows and all(len(cells) == len(header) + 1 for _, cells in rows) and names.find(header[side]):
+    if rows and all(len(cells) == len(header) + 1 for _, cells in rows) and names.find(header[0]):
         header = ["", *header]  # R leaves out the corner cell.
-    distinct = list(dict.fromkeys(chain.from_iterable(cells[side + 1 :] for _, cells in rows)))
+    side = _origin_column(header, [cells for _, cells in rows], names)
+    distinct = list(dict.fromkeys(cell for _, cells in rows for i, cell in enumerate(cells) if i != side))
     read = cell_reader("number", "", distinct, source.decimal or decimal_mark(distinct), grid.delimiter)
     unknown, faults = 0, []
     for line, cells in rows:
-        origin, place = cells[side], grid.place(line)
-        if len(cells) < sum(map(bool, header)) and grid.delimiter and any(cells[side + 1 :]):
+        origin, place = "".join(cells[side : side + 1]), grid.place(line)
+        if 1 < len(cells) < sum(map(bool, header)) and grid.delimiter:
             notes.assumed.append(f"{place}: is shorter than the headings; the rest of it is 0")
-        for i, cell in enumerate(cells[side + 1 :], side + 1):
+        for i, cell in enumerate(cells):
+            if i == side:
+                continue
             if cell.lower() in _UNKNOWN:
                 unknown += 1
             elif cell.lower() not in _NOTHING:
@@ -126,6 +127,12 @@ def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Itera
     refuse_rows(faults)
     if unknown:
         notes.assumed.append(f"{source.file}: no demand in {counted(unknown, 'cell')} marked as unknown")
+
+
+def _origin_column(header: list[str], rows: list[list[str]], names: Names) -> int:
+    """The column that holds the most stations, among those that no station heads."""
+    candidates = [i for i, heading in enumerate(header) if i == 0 or not (names.find(heading) or is_total(heading))]
+    return max(candidates, key=lambda i: sum(bool(names.find(cells[i])) for cells in rows if i < len(cells)))
 
 
 def _flows(entries: Iterator[Entry], source: MatrixFile, names: Names, notes: Notes) -> Records:

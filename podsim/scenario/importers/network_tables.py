@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from podsim.inputs.columns import Column
 from podsim.inputs.notes import Notes, counted
-from podsim.inputs.spelling import Names
+from podsim.inputs.spelling import Names, fold_name
 from podsim.inputs.tables import Table, read_table
 from podsim.scenario.geography import SHORTEST_LINK, great_circle
 from podsim.scenario.references import DEFAULT_PLATFORMS, Record, Records, TableFile
@@ -65,8 +65,12 @@ def read_nodes(source: TableFile, platforms: int | None, known: Collection[str],
 
 
 def nodes_at_ends(tracks: list[Record], platforms: int | None, notes: Notes) -> Records:
-    ends = dict.fromkeys(track[end] for track in tracks for end in ("from", "to"))
-    nodes: list[Record] = [{"id": id_} for id_ in ends]
+    ends: dict[str, str] = {}
+    for written in (track[end] for track in tracks for end in ("from", "to")):
+        if (id_ := ends.setdefault(fold_name(written), written)) != written:
+            notes.merged.append(f"the station '{written}' into '{id_}'")
+    notes.merged = list(dict.fromkeys(notes.merged))
+    nodes: list[Record] = [{"id": id_} for id_ in ends.values()]
     _make_stations(nodes, platforms, "each end of a track", notes)
     return Records(nodes)
 

@@ -8,13 +8,11 @@ from itertools import pairwise
 
 from podsim.errors import InputError
 from podsim.inputs.notes import Notes, counted, listed
-from podsim.scenario.geography import Position, great_circle
+from podsim.scenario.geography import Position, Squares, between, centre, great_circle
 from podsim.scenario.importers.osm_files import Element, Extract, Tags, read_extract
 from podsim.scenario.importers.osm_stations import (
     FARTHEST_TRACK,
-    Squares,
     Station,
-    centre,
     find_stations,
     place_stations,
 )
@@ -44,7 +42,7 @@ def osm_network(source: OsmNetwork, notes: Notes) -> tuple[Records, Records]:
         )
     stations = _with_unique_ids([station for station in stations if station.points], positions)
     sketch = _gathered(rails, stations, positions)
-    _simplify(sketch, {station.id for station in stations}, notes)
+    _simplify(sketch, {station.id for station in stations}, positions, notes)
     tracks = as_tracks(sketch.lines.values(), source.speed)
     if not tracks:
         raise InputError(f"{source.osm}: its rails do not join two places; export a larger area")
@@ -145,11 +143,23 @@ def _moved(line: Line, start: str, end: str, positions: dict[str, Position]) -> 
     return moved
 
 
-def _simplify(sketch: Sketch, stations: set[str], notes: Notes) -> None:
+def _midpoint(line: Line, positions: dict[str, Position]) -> Position:
+    rest = length_of(line) / 2
+    for stretch in line:
+        if rest < stretch.length:
+            return between(positions[stretch.start], positions[stretch.end], rest / stretch.length)
+        rest -= stretch.length
+    return positions[line[-1].end]
+
+
+def _simplify(sketch: Sketch, stations: set[str], positions: dict[str, Position], notes: Notes) -> None:
+    def side_by_side(a: Line, b: Line) -> bool:  # The two halves of a ring are not.
+        return great_circle(_midpoint(a, positions), _midpoint(b, positions)) < _JUNCTION_SIZE + length_of(a) / 20
+
     pending, stubs = list(sketch.ends), 0
     while pending:
         point = pending.pop()
-        pending += sketch.merge_parallels_at(point)
+        pending += sketch.merge_parallels_at(point, side_by_side)
         if point in stations:
             continue
         keys = sketch.ends[point]

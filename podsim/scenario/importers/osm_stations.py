@@ -2,12 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from statistics import fmean
 
 from podsim.inputs.spelling import fold_name
-from podsim.scenario.geography import METRES_PER_DEGREE, Position, great_circle
+from podsim.scenario.geography import Position, Squares, between, centre, great_circle, project
 from podsim.scenario.importers.osm_files import Extract
 from podsim.scenario.importers.sketch import Line, Sketch, Stretch
 
@@ -23,31 +22,6 @@ class Station:
     name: str | None
     marks: list[Position]
     points: list[str] = field(default_factory=list)  # Where it lies on each of its tracks.
-
-
-def centre(positions: Iterable[Position]) -> Position:
-    lats, lons = zip(*positions, strict=True)
-    return round(fmean(lats), 7), round(fmean(lons), 7)
-
-
-class Squares:
-    """Finds what is near a position, by sorting everything into squares of a map."""
-
-    def __init__(self, reach: float, positions: Iterable[Position]) -> None:
-        self._side = reach / METRES_PER_DEGREE
-        self._narrowing = max(0.01, math.cos(math.radians(max((abs(lat) for lat, _ in positions), default=0))))
-        self._items: dict[tuple[int, int], list[int]] = defaultdict(list)
-
-    def add(self, position: Position, item: int) -> None:
-        self._items[self._square(position)].append(item)
-
-    def around(self, position: Position) -> Iterator[int]:
-        row, column = self._square(position)
-        for square in ((row + i, column + j) for i in (-1, 0, 1) for j in (-1, 0, 1)):
-            yield from self._items.get(square, ())
-
-    def _square(self, position: Position) -> tuple[int, int]:
-        return int(position[0] // self._side), int(position[1] * self._narrowing // self._side)
 
 
 def find_stations(extract: Extract) -> list[Station]:
@@ -81,19 +55,19 @@ def place_stations(stations: list[Station], sketch: Sketch, positions: dict[str,
     for number, (_, _, stretch) in enumerate(stretches):
         steps = min(int(stretch.length / FARTHEST_TRACK) + 1, 1000)
         for step in range(steps):
-            squares.add(_between(positions[stretch.start], positions[stretch.end], (step + 0.5) / steps), number)
+            squares.add(between(positions[stretch.start], positions[stretch.end], (step + 0.5) / steps), number)
     cuts: dict[tuple[int, int], list[tuple[float, str]]] = defaultdict(list)
     for station in stations:
         middle = centre(station.marks)
         nearest: dict[int, tuple[float, int, float]] = {}
         for key, i, stretch in (stretches[number] for number in set(squares.around(middle))):
-            miss, share = _project(middle, positions[stretch.start], positions[stretch.end])
+            miss, share = project(middle, positions[stretch.start], positions[stretch.end])
             nearest[key] = min(nearest.get(key, (math.inf, 0, 0.0)), (miss, i, share))
         reach = min(FARTHEST_TRACK, min((miss for miss, _, _ in nearest.values()), default=0) + _STATION_WIDTH)
         for key, (miss, i, share) in sorted(nearest.items()):
             if miss <= reach:
                 stretch, point = sketch.lines[key][i], f"@{len(positions)}"
-                positions[point] = _between(positions[stretch.start], positions[stretch.end], share)
+                positions[point] = between(positions[stretch.start], positions[stretch.end], share)
                 station.points.append(point)
                 cuts[key, i].append((share, point))
     return [piece for key, line in sketch.lines.items() for piece in _cut(key, line, cuts)]
@@ -110,16 +84,3 @@ def _cut(key: int, line: Line, cuts: dict[tuple[int, int], list[tuple[float, str
             replace(stretch, start=start, length=(1 - done) * stretch.length) if start != stretch.start else stretch
         )
     yield piece
-
-
-def _between(a: Position, b: Position, share: float) -> Position:
-    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
-
-
-def _project(point: Position, a: Position, b: Position) -> tuple[float, float]:
-    """How far `point` is from the segment, and at which share of its length."""
-    narrowing = math.cos(math.radians(point[0]))
-    north, east = b[0] - a[0], (b[1] - a[1]) * narrowing
-    along = (point[0] - a[0]) * north + (point[1] - a[1]) * narrowing * east
-    share = min(1.0, max(0.0, along / ((north**2 + east**2) or 1)))
-    return great_circle(point, _between(a, b, share)), share

@@ -1,13 +1,14 @@
 """A railway drawn rail by rail, as in a map, and its reduction to the links between stations and junctions."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 
 from podsim.scenario.references import Record, Records
 
 _SAME_ROUTE = 1.2  # Lines between the same two places whose lengths differ by less are one line's tracks.
+_SLACK = 100.0
 
 
 @dataclass(frozen=True)
@@ -81,25 +82,31 @@ class Sketch:
         self.add(before)
         return True
 
-    def merge_parallels_at(self, point: str) -> list[str]:
+    def merge_parallels_at(self, point: str, close: Callable[[Line, Line], bool] = lambda a, b: True) -> list[str]:
         """Makes double track of lines that run side by side from `point`, and returns their far ends."""
-        shortest: dict[str, int] = {}
+        distinct: dict[str, list[int]] = defaultdict(list)
         changed = []
         for key in sorted(set(self.ends[point]), key=lambda key: (length_of(self.lines[key]), key)):
-            other = self.far_end(key, point)
-            if other == point or (kept := shortest.setdefault(other, key)) == key:
-                continue
-            if length_of(self.lines[key]) <= _SAME_ROUTE * length_of(self.lines[kept]) + 100:
-                line, beside = turned(self.lines[kept], point), turned(self.take(key), point)
-                forward, backward = all(s.forward for s in beside), all(s.backward for s in beside)
-                if len(line) == len(beside) == 1 and line[0].speed and beside[0].speed:
-                    line = [replace(line[0], speed=min(line[0].speed, beside[0].speed))]
-                self.lines[kept] = [
-                    replace(s, forward=s.forward or forward, backward=s.backward or backward, double=True) for s in line
-                ]
+            other, line = self.far_end(key, point), self.lines[key]
+            alike = (k for k in distinct[other] if _about_as_long(self.lines[k], line) and close(self.lines[k], line))
+            if other == point or (kept := next(alike, None)) is None:
+                distinct[other].append(key)
+            else:
+                self.lines[kept] = _doubled(turned(self.lines[kept], point), turned(self.take(key), point))
                 self.doubled += 1
                 changed.append(other)
         return changed
+
+
+def _about_as_long(shorter: Line, longer: Line) -> bool:
+    return length_of(longer) <= _SAME_ROUTE * length_of(shorter) + _SLACK
+
+
+def _doubled(line: Line, beside: Line) -> Line:
+    forward, backward = all(s.forward for s in beside), all(s.backward for s in beside)
+    if len(line) == len(beside) == 1 and line[0].speed and beside[0].speed:
+        line = [replace(line[0], speed=min(line[0].speed, beside[0].speed))]
+    return [replace(s, forward=s.forward or forward, backward=s.backward or backward, double=True) for s in line]
 
 
 def as_tracks(lines: Iterable[Line], speed: float | None) -> list[Record]:

@@ -135,7 +135,7 @@ def _still(recording: Recording, places: np.ndarray, rows: Columns, moment: floa
     stations = dots(km[recording.is_station, 0], km[recording.is_station, 1], "Station", theme.INK, "circle-open", 6)
     if recording.is_station.sum() <= MOST_LABELS_ON_PAPER:
         names = np.array(recording.node_names, dtype=object)[recording.is_station].tolist()
-        stations |= {"mode": "markers+text", "text": names}
+        stations |= {"mode": "markers+text", "text": names, "textposition": "top center"}
     traces = [line(path[:, 0], path[:, 1], "Track", theme.GREY, width=1.2) | {"showlegend": False}, stations]
     # The last row of each vehicle at or before the moment, if it has another to come.
     now = np.flatnonzero((rows["time"][:-1] <= moment) & (rows["time"][1:] > moment) & (np.diff(rows["vehicle"]) == 0))

@@ -1,5 +1,6 @@
 """A page's figures as files for a paper. Matplotlib redraws them, so no browser is needed."""
 
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -83,9 +84,20 @@ def _sheet(spec: Spec) -> Sheet:
         _set_axis(axes, "y", y, panel.categories["y"])
         legend |= panel.legend
     if legend and layout.get("showlegend", len(traces) > 1):
-        across = max(1, min(len(legend), 125 * len(legend) // sum(len(name) + 9 for name in legend)))
-        sheet.legend(list(legend.values()), list(legend), loc="outside upper left", ncols=across, frameon=False)
+        _add_legend(sheet, legend)
     return sheet
+
+
+def _add_legend(sheet: Sheet, entries: dict[str, Any]) -> None:
+    """In as few rows as fit."""
+    for rows in range(1, len(entries) + 1):
+        across = math.ceil(len(entries) / rows)
+        legend = sheet.legend(
+            list(entries.values()), list(entries), loc="outside upper left", ncols=across, frameon=False
+        )
+        if across == 1 or legend.get_window_extent().width <= sheet.bbox.width:
+            return
+        legend.remove()
 
 
 def _axis_pair(trace: Spec) -> tuple[str, str]:
@@ -96,6 +108,7 @@ def _set_axis(axes: Axes, name: str, settings: Spec, categories: list[Any]) -> N
     axis, logarithmic = getattr(axes, f"{name}axis"), settings.get("type") == "log"
     limit = getattr(axes, f"set_{name}lim")
     axis.set_label_text(lookup(settings, "title.text", ""))
+    axis.grid(settings.get("showgrid", True))
     if logarithmic:
         axes.set(**{f"{name}scale": "log"})
         axis.set_major_formatter(lambda value, _: f"{value:g}")

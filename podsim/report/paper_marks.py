@@ -51,7 +51,8 @@ class Panel:
             values = [value for trace in traces for value in _values(trace.get(name))]
             self.categories[name] = list(dict.fromkeys(values)) if any(isinstance(v, str) for v in values) else []
         self._stack: np.ndarray | float = 0.0
-        self._stacked_bars = layout.get("barmode") == "stack"
+        self._bar_mode = layout.get("barmode", "group")
+        self._piles: dict[tuple[float, bool], float] = {}
         grouped = layout.get("scattermode") == "group"
         keys = [self._group(trace, i, grouped) for i, trace in enumerate(traces)]
         groups = [key for key in dict.fromkeys(keys) if key is not None]
@@ -68,7 +69,7 @@ class Panel:
     def _group(self, trace: Spec, index: int, grouped_scatter: bool) -> Any:
         """Traces of different groups stand side by side at one name."""
         if trace.get("type") == "bar":
-            return None if self._stacked_bars else trace.get("offsetgroup", index)
+            return trace.get("offsetgroup", index) if self._bar_mode == "group" else None
         return trace.get("offsetgroup") if grouped_scatter else None
 
     def _numbers(self, trace: Spec, name: str) -> np.ndarray:
@@ -77,14 +78,19 @@ class Panel:
 
     def _scatter(self, trace: Spec, colour: str, shift: float) -> Any:
         x, y = self._numbers(trace, "x") + shift, self._numbers(trace, "y")
-        fill = {"facecolor": _colour(trace.get("fillcolor", colour)), "linewidth": 0}
+        fill = {"facecolor": _colour(trace.get("fillcolor", theme.GRID)), "linewidth": 0}
         if "stackgroup" in trace:
             below, self._stack = self._stack, self._stack + np.nan_to_num(y)
             self._axes.margins(y=0.02)
             return self._axes.fill_between(x, below, self._stack, **fill)
         if trace.get("fill") == "toself":
             return self._axes.fill(x, y, **fill)[0]
-        mode, style = trace.get("mode", "lines+markers"), _line_style(trace, colour)
+        mode = trace.get("mode", "lines+markers")
+        if "text" in mode:
+            self._labels(trace, x, y)
+        if lookup(trace, "marker.colorscale"):
+            return self._bubbles(trace["marker"], x, y)
+        style = _line_style(trace, colour) | {"alpha": lookup(trace, "marker.opacity")}
         if "lines" not in mode:
             style["linestyle"] = "none"
         if "markers" in mode:
@@ -93,9 +99,6 @@ class Panel:
             style["markersize"] = lookup(trace, "marker.size", 6) * POINTS_A_PIXEL
             style["markerfacecolor"] = "white" if symbol.endswith("-open") else _colour(colour)
             style["markeredgewidth"] = 0.6 if symbol.endswith("-open") else 0
-        if "text" in mode:
-            for text, at in zip(trace["text"], zip(x, y, strict=True), strict=True):
-                self._axes.annotate(text, at, (0, 4), textcoords="offset points", ha="center", fontsize=6)
         self._error_bars(trace, x, y, colour)
         steps = "steps-post" if lookup(trace, "line.shape") == "hv" else "default"
         return self._axes.plot(x, y, drawstyle=steps, **style)[0]
@@ -103,13 +106,39 @@ class Panel:
     def _bars(self, trace: Spec, colour: Any, shift: float, width: float) -> Any:
         flat = trace.get("orientation") == "h"
         place, size = (self._numbers(trace, name) for name in ("yx" if flat else "xy"))
-        base = np.array(trace.get("base", self._stack), dtype=float)
-        if self._stacked_bars:
-            self._stack = base + size
+        base = self._piled(place, size) if self._bar_mode in ("stack", "relative") else trace.get("base", 0)
         x, y = (size, place + shift) if flat else (place + shift, size)
         self._error_bars(trace, x, y, theme.INK)
         draw = self._axes.barh if flat else self._axes.bar
         return draw(place + shift, size, trace.get("width", width), base, color=_colour(colour))
+
+    def _piled(self, places: np.ndarray, sizes: np.ndarray) -> list[float]:
+        """Where each bar begins. In relative mode, negative values pile up on their own side of zero."""
+        bases = []
+        for place, size in zip(places, np.nan_to_num(sizes), strict=True):
+            pile = (place, self._bar_mode == "relative" and size < 0)
+            bases.append(self._piles.get(pile, 0.0))
+            self._piles[pile] = bases[-1] + size
+        return bases
+
+    def _labels(self, trace: Spec, x: np.ndarray, y: np.ndarray) -> None:
+        side = trace.get("textposition", "middle center")
+        away = 2 + np.max(lookup(trace, "marker.size", 6)) * POINTS_A_PIXEL / 2
+        offset = (away * (("right" in side) - ("left" in side)), away * (("top" in side) - ("bottom" in side)))
+        inks = np.broadcast_to(lookup(trace, "textfont.color", theme.INK), len(x))
+        for text, ink, *at in zip(trace["text"], inks, x, y, strict=True):
+            style: Spec = {"color": _colour(str(ink)), "fontsize": 6, "ha": "center", "va": "center"}
+            self._axes.annotate(text, (at[0], at[1]), offset, textcoords="offset points", **style)
+
+    def _bubbles(self, marker: Spec, x: np.ndarray, y: np.ndarray) -> Any:
+        """Markers that each have a size, and a colour from a scale."""
+        areas = (np.array(marker.get("size", 6)) * POINTS_A_PIXEL) ** 2
+        scale = {"cmap": marker["colorscale"].lower(), "vmin": marker.get("cmin"), "vmax": marker.get("cmax")}
+        drawn = self._axes.scatter(
+            x, y, areas, marker["color"], edgecolors=theme.INK, linewidths=0.5, zorder=3, **scale
+        )
+        self._axes.figure.colorbar(drawn, ax=self._axes, label=lookup(marker, "colorbar.title.text", ""))
+        return drawn
 
     def _error_bars(self, trace: Spec, x: np.ndarray, y: np.ndarray, colour: str) -> None:
         for name in "xy":

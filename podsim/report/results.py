@@ -25,7 +25,7 @@ class RunResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.summary = _versioned_document(folder / "summary.json")
+        self.summary = versioned_document(folder / "summary.json")
 
     @cached_property
     def scenario(self) -> dict[str, Any]:
@@ -130,7 +130,7 @@ def _frame(path: Path, columns: Sequence[str], optional: bool = False) -> pd.Dat
         return table.cast(pa.schema(fields)).to_pandas()
 
 
-def _versioned_document(path: Path) -> dict[str, Any]:
+def versioned_document(path: Path) -> dict[str, Any]:
     with reading(path):
         document = json.loads(path.read_bytes())
     version = lookup(document, "version")

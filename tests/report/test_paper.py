@@ -6,8 +6,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
+from podsim.capacity.network.study import network_capacity
 from podsim.errors import InputError
-from podsim.report.folder_page import report_on
+from podsim.report.folder_page import page_of
 from podsim.report.page import Figure, Section
 from podsim.report.paper import _sheet, export_figures
 from podsim.report.sweep_folder import Manifest
@@ -35,7 +36,7 @@ def test_the_command_refuses_a_folder_without_results(podsim_cli):
 
 def test_a_bad_place_for_figures_leaves_the_page_alone(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
-        report_on(make_run(tmp_path), tmp_path / "summary.json", ["pdf"])
+        page_of(make_run(tmp_path)).publish(tmp_path / "summary.json", ["pdf"])
     assert not (tmp_path / "report.html").exists()
 
 
@@ -59,6 +60,22 @@ def test_a_sweep_gets_its_own_page_and_figures(tmp_path):
     Manifest("sweep", "case", ["comms.v2v.delay"], []).write(tmp_path)
     runs = {"seed": [1, 2] * 2, "status": "ok", "error": None, "comms.v2v.delay": [0.1, 0.1, 1, 1]}
     pd.DataFrame(runs | {"pods.mean_wait": [1.0, 2, 4, 6]}).to_parquet(tmp_path / "results.parquet")
-    page, (figure,) = report_on(tmp_path, tmp_path / "figures", ["svg"])
+    page, (figure,) = page_of(tmp_path).publish(tmp_path / "figures", ["svg"])
     assert "Sweep of case" in page.read_text()
     assert "comms.v2v.delay" in figure.read_text()
+
+
+@pytest.mark.parametrize(("mode", "bases"), [("relative", [0, 0, 5]), ("stack", [0, 5, 3]), ("group", [0, 0, 0])])
+def test_bars_pile_up_as_on_the_page(mode, bases):
+    bars = [{"type": "bar", "x": ["one"], "y": [size]} for size in (5, -2, 1)]
+    (axes,) = _sheet({"data": bars, "layout": {"barmode": mode}}).axes
+    assert [bar.get_y() for bar in axes.patches] == bases
+
+
+def test_a_capacity_study_gets_its_figures(tmp_path, podsim_cli):
+    (tmp_path / "study").mkdir()
+    (tmp_path / "study/capacity.json").write_text(json.dumps(network_capacity()))
+    done = podsim_cli("report", "study", "--format", "svg")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Utilisation" in (tmp_path / "study/figures/map.svg").read_text()
+    assert (tmp_path / "study/report.html").is_file()

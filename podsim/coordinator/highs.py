@@ -5,6 +5,7 @@ The model is handed over as one matrix, which is several times faster than Pyomo
 
 import math
 from collections.abc import Mapping, Sequence
+from threading import Thread
 from typing import Any
 
 import highspy
@@ -32,7 +33,6 @@ def solve_integer(model: ConcreteModel, effort: Effort, gap: float) -> float:
     start = highspy.HighsSolution()
     start.col_value = [variable.value for variable in variables]
     highs.setSolution(start)
-    highs.cbMipInterrupt.subscribe(lambda event: None)  # a call into Python lets Ctrl-C through
     _run(highs, variables, effort)
     bound = highs.getInfo().mip_dual_bound
     return bound if highs.getModelStatus() in _BOUND_HOLDS and math.isfinite(bound) else math.inf
@@ -55,7 +55,9 @@ def _prepared(model: ConcreteModel, options: Mapping[str, Any]) -> tuple[highspy
 
 def _run(highs: highspy.Highs, variables: Sequence[Var], effort: Effort) -> None:
     highs.setOptionValue("time_limit", effort.seconds_left())
-    highs.run()
+    running = Thread(target=highs.run, daemon=True)  # in the main thread it would hold up Ctrl-C
+    running.start()
+    running.join()
     if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         for variable, level in zip(variables, highs.getSolution().col_value, strict=True):
             variable.set_value(level, skip_validation=True)

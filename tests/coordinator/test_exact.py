@@ -149,7 +149,6 @@ def test_an_exported_model_has_the_same_optimum(suffix, tmp_path):
     export_model(replace(problem, requests=odd_names), tmp_path / f"model.{suffix}")
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("threads", 1)
     highs.readModel(str(tmp_path / f"model.{suffix}"))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(4 - 4 * (2 * 30 + 1))

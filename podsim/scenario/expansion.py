@@ -74,6 +74,9 @@ def _expand_network(draft: Draft, feed: "Feed | None", timetable: list["Trip"]) 
     else:
         if any(isinstance(draft.get("network", key), dict) for key in ("nodes", "tracks")):
             _expand_network_tables(draft)
+        elif isinstance(network := draft.get("network"), dict) and not network.keys() & {"nodes", "tracks"}:
+            problem = Problem(("network",), "has no source", "give nodes and tracks, or one of gtfs, osm and sumo")
+            raise draft.document.refusal([problem])
         return
     draft.put(("network",), {})
     draft.put_records(("network", "nodes"), nodes, source)

@@ -69,6 +69,8 @@ def _open(source: Source, name: str) -> Draft:
         source = source.model_dump(exclude_unset=True)
     if isinstance(source, Mapping):
         draft = Draft(Document(dict(source), name), Path())
+    elif Path(source).suffix.lower() in (".zip", ".csv", ".xlsx", ".osm", ".pbf", ".xml"):
+        raise InputError(f"{source}: is no scenario; make one from it with `podsim import`")
     else:
         draft = Draft(Document.read(Path(source)), Path(source).parent)
     draft.normalise()

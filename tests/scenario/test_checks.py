@@ -16,6 +16,7 @@ INLINE_B = "network.nodes.B.inline=true"
 REQUEST = "{id: r, from: A, to: B, ready: 0}"
 
 REFUSALS = {
+    "one of gtfs, osm and sumo": ["network={gtsf: feed.zip}"],
     "'A' is also the id of nodes[0]": ["network.nodes.C.id=A"],
     "unknown node 'X'": ["network.tracks.2.to=X"],
     "from 'J' to itself": ["network.tracks.2.to=J"],

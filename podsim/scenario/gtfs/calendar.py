@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from datetime import date, timedelta
+from typing import Any
 
 from podsim.errors import InputError
 from podsim.inputs.columns import Column
@@ -29,7 +30,7 @@ class Calendar:
     def __init__(self, files: FeedFiles) -> None:
         weekly = files.optional_table("calendar", _CALENDAR)
         exceptions = files.optional_table("calendar_dates", _EXCEPTIONS)
-        self._weekly = (
+        self._weekly: list[dict[str, Any]] = (
             [row | {"service_id": fold_name(row["service_id"])} for row in weekly.records()] if weekly else []
         )
         self._added: dict[date, set[str]] = defaultdict(set)
@@ -39,7 +40,7 @@ class Calendar:
                 if kind not in (1, 2):
                     raise InputError(f"{exceptions.place(row)}: exception_type is {kind:g}; write 1 or 2")
                 (self._added if kind == 1 else self._removed)[day].add(fold_name(service))
-        days = [*self._added, *(row[end] for row in self._weekly for end in ("start_date", "end_date"))]
+        days: list[date] = [*self._added, *(row[end] for row in self._weekly for end in ("start_date", "end_date"))]
         if not days:
             raise InputError(f"{files.path}: has no days of service; it needs calendar.txt or calendar_dates.txt")
         self.first, self.last = min(days), max(days)

@@ -87,6 +87,8 @@ def _kind_of(path: Path, mappings: dict[str, dict[str, str]], encoding: str | No
     """By content, since files are often misnamed."""
     if path.is_dir():
         return "gtfs"
+    if path.suffix.lower() in (".yaml", ".yml"):
+        raise InputError(f"{path}: needs no import; validate a scenario with `podsim check`")
     data = decompress(read_bytes(path, TABLE_BYTES), str(path))
     if is_zip(data) and "xl/workbook.xml" not in open_zip(data, str(path)).namelist():
         return "gtfs"

@@ -85,11 +85,13 @@ def _text_grid(text: str, source: str, score: HeaderScore) -> Grid:
     if hint := re.match(r'"?sep=(.)"?\n', text):
         delimiters, text = hint[1], text[hint.end() - 1 :]
 
-    def merit(delimiter: str) -> tuple[int, int, bool]:
+    def merit(delimiter: str) -> tuple[bool, int, int, bool]:
         rows = _split(text[:_HEAD_CHARACTERS], delimiter, source, lenient=True)
         grid = _from_header(rows, source, score, delimiter)
-        # In a single column a comma is a decimal mark, so among equals the tab wins.
-        return grid.score, len(grid.header) if delimiter != " " else 0, delimiter == "\t"
+        # Spaces come last, since any title splits at them. Among equals the tab wins, since in a single column a
+        # comma is a decimal mark.
+        width = len(grid.header) if delimiter != " " else 0
+        return bool(grid.score and width), grid.score, width, delimiter == "\t"
 
     best = max(delimiters, key=merit)
     return _from_header(_split(text, best, source), source, score, best)

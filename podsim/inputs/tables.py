@@ -83,7 +83,7 @@ def table_of(
     decimal: str | None = None,
     notes: Notes | None = None,
 ) -> Table:
-    """With `notes`, the table is one that a person keeps: totals rows are left out, and so noted, as are columns."""
+    """With `notes`, it is a table that a person keeps: totals, remarks and other columns are left out, and noted."""
     found = _locate(grid, columns, mapping)
     table = Table(grid, units={name: unit for name, (_, unit) in found.items()})
     cells: dict[str, list[str]] = {name: [] for name in found}
@@ -103,6 +103,9 @@ def table_of(
         if notes and _is_totals_row(row, texts):
             notes.dropped.append(f"{grid.place(line)}: a row of totals")
             continue
+        if notes and table.lines and line > table.lines[-1] + 1 and _is_footnote(row):
+            notes.dropped.append(f"{grid.place(line)}: a remark below the table")
+            continue
         table.lines.append(line)
         for append, position in targets:
             append(row[position])
@@ -117,6 +120,11 @@ def _is_totals_row(row: list[str], texts: list[int]) -> bool:
     """It has its label and no other name. A short label in capitals, such as SUM, is more likely a station's code."""
     label = next(filter(None, row))
     return is_total(label) and not (len(label) < 5 and label.isupper()) and sum(bool(row[i]) for i in texts) <= 1
+
+
+def _is_footnote(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell]
+    return len(row) > len(filled) == 1 and " " in filled[0]
 
 
 def _locate(grid: Grid, columns: Sequence[Column], mapping: Mapping[str, str]) -> dict[str, tuple[int, str]]:

@@ -38,6 +38,7 @@ def read(tmp_path):
         "id,length（km）\nNA,１．２５０５\n012,3",
         "id,length\n,km\nNA,1.2505\n012,3",
         "id,length\nNA,1250.5\n012,3000\nTotal,4250.5",
+        "id,length\nNA,1250.5\n012,3000\n,\nSource: own survey,\nAs of March,",
         "```csv\nid,length\nNA,1250.5\n012,3000\n```",
         gzip.compress(b"id,length\nNA,1250.5\n012,3000", mtime=0),
     ],

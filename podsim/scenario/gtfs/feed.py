@@ -134,6 +134,8 @@ def _resolved(table: Table, column: str, names: Names, home: str) -> list[str]:
 
 def _read_calls(table: Table, trips: Names, stops: Names, wanted: dict[str, int]) -> dict[str, list[_Call]]:
     calls: dict[str, list[_Call]] = defaultdict(list)
+    if 0 < max(filter(None, table["departure_time"]), default=0) < 3:
+        raise InputError(f"{table.grid.source}: its times are fractions of a day; write them as HH:MM:SS")
     stop_ids = _resolved(table, "stop_id", stops, "stops.txt")
     rows = zip(table["stop_sequence"], stop_ids, table["arrival_time"], table["departure_time"], strict=True)
     for row, (trip, call) in enumerate(zip(_resolved(table, "trip_id", trips, "trips.txt"), rows, strict=True)):

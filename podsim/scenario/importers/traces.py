@@ -20,6 +20,7 @@ _SENT = Column("time", "time", aliases="pub_time send_time sent timestamp t")
 _ROUND_TRIP = re.compile(r"rtt|round.?trip|ping", re.IGNORECASE)
 _ECHO_LOG = (Column("pub_time"), Column("sub_time"))  # Published, and received back on the same clock.
 _LONGEST_USUAL_DELAY = 5.0
+_SHORTEST_USUAL_INTERVAL = 0.0005
 
 
 def read_trace(source: TraceFile, period: float, notes: Notes) -> Record:
@@ -90,6 +91,10 @@ def _interval(tables: list[Table], source: TraceFile, period: float, notes: Note
     if interval <= 0:
         notes.assumed.append(f"{source.file}: one sample each {period:g} s, the channel's period; see `interval`")
         return period
+    if interval < _SHORTEST_USUAL_INTERVAL:
+        raise InputError(
+            f"{source.file}: the send times are {interval:g} s apart; check their unit, or state `interval`"
+        )
     if not any(table.units.get("time") for table in tables):
         if interval > _LONGEST_USUAL_DELAY:
             raise InputError(

@@ -96,6 +96,7 @@ def test_overrides_reach_the_reference_and_what_it_expands_to(tmp_path):
         ("routes", "106", "3", r"no rail route \(its types: 3, 714\)"),
         ("trips", "fast,r", "slow,r", "line 3: the trip_id 'slow' is used twice"),
         ("stop_times", "B,2", "X,2", "line 3: the stop_id 'X' is not in stops.txt"),
+        ("stop_times", FEED["stop_times"], "trip_id,stop_id,stop_sequence,departure_time\nslow,B,1,0.3", "fractions"),
         ("stop_times", "08:03:00", "soon", "line 3: arrival_time 'soon'"),
     ],
     ids=lambda value: value[:15],

@@ -40,7 +40,7 @@ def test_a_fault_in_a_table_is_placed_there(file):
     [
         "from,to,rate\nA,B,1.5\nB,A,4\nC,A,2",
         "Origin;Destination;Reizigers\na;b;1,5\nB;A;1\nB;A;3\nC;A;2\nC;C;9\nA;C;0\nTotal;;8,5",
-        "Pods an hour\n\n,A,B,C,Total\nA,XXX,1.5,?,1.5\nB,4,-,,4\nC,2,0,0,2\nTotal,6,1.5,0,7.5",
+        "Pods from row to column\n\n,A,B,C,Total\nA,XXX,1.5,?,1.5\nB,4,-,,4\nC,2,0,0,2\nTotal,6,1.5,0,7.5",
         "from/to\tC\tB\tA\nC\t0\t0\t2\nA\t0\t1,5\t0\nB\t0\t0\t4",
         '"A" "B" "C"\n"A" 0 1.5 0\n"B" 4 0 0\n"C" 2 0 0',
         ",,A,B\n,A,,1.5\n,B,4,\n,C,2,",
@@ -100,6 +100,7 @@ def test_a_trace_holds_one_way_delays(file, text, options, interval):
     ("text", "message"),
     [
         ("", "trace is empty"),
+        ("time(ms),delay(ms)\n0.05,20\n0.10,20", "check their unit"),
         ("delay\n", "trace is empty"),
         ("delay\n20\n30", "state `unit`"),
         ("delay\n-1", "line 2.*negative"),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from podsim.report import theme
 from podsim.report.incidents import KINDS, Incident, text_of
 from podsim.report.recording import Recording
+from podsim.report.survey import Survey
 
 Spec = dict[str, Any]
 
@@ -61,9 +62,12 @@ def outages(recording: Recording) -> list[tuple[str, str, float, float]]:
 class TimeCharts:
     """Figures on the run's common time axis, with its outages shaded and its first incidents marked."""
 
-    def __init__(self, recording: Recording, incidents: Sequence[Incident]) -> None:
-        self.unit, self._seconds, self._digits = ("s", 1, 2) if recording.end <= 3 * 3600 else ("h", 3600, 5)
-        self._end = recording.end or 1.0
+    def __init__(self, recording: Recording, survey: Survey, incidents: Sequence[Incident]) -> None:
+        self.end = recording.end or 1.0
+        if survey.rows and not len(recording.results.pods):  # no blank axis after the last vehicle has left
+            last = max([survey.last_time, *(incident.time for incident in incidents)])
+            self.end = min(self.end, 1.02 * last + recording.interval)
+        self.unit, self._seconds, self._digits = ("s", 1, 2) if self.end <= 3 * 3600 else ("h", 3600, 5)
         self._shapes: list[Spec] = []
         for label, colour, start, end in outages(recording)[:MOST_SHADED]:
             fill = {"fillcolor": theme.translucent(colour, 0.18), "line": {"width": 0}, "layer": "below"}
@@ -84,8 +88,8 @@ class TimeCharts:
         return rounded(np.asarray(seconds, dtype=float) / self._seconds, self._digits)
 
     def level(self, value: float, name: str, colour: str = theme.INK) -> Spec:
-        return line(self.x([0, self._end]), [value, value], name, colour, "dash", 1.2)
+        return line(self.x([0, self.end]), [value, value], name, colour, "dash", 1.2)
 
     def chart(self, traces: Sequence[Spec], y: Spec, height: int = 320) -> Spec:
-        time = axis(f"Time ({self.unit})", range=[0, self._end / self._seconds])
+        time = axis(f"Time ({self.unit})", range=[0, self.end / self._seconds])
         return chart(traces, time, y, height, shapes=self._shapes, showlegend=True, legend={"traceorder": "normal"})

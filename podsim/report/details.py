@@ -8,7 +8,7 @@ import numpy as np
 from podsim.report.corridors import Corridor, choose_corridors
 from podsim.report.incidents import Incident
 from podsim.report.recording import Recording
-from podsim.report.survey import Survey
+from podsim.report.survey import Survey, spare_gap_of
 from podsim.report.thinning import Columns, Thinner, take
 
 MAP_ROWS = 300_000
@@ -35,7 +35,7 @@ def gather_details(recording: Recording, survey: Survey, incidents: Sequence[Inc
     on_map = Thinner(MAP_ROWS, changes=["incidents_past", "state", "platoon", "track"])
     on_corridors = [Thinner(CORRIDOR_ROWS, extremes=["position"], changes=["state"]) for _ in corridors]
     speeds = Thinner(SPEED_ROWS, extremes=["speed"])
-    gaps = Thinner(GAP_ROWS, extremes=["spare_gap", "gap", "required_gap"])
+    gaps = Thinner(GAP_ROWS, extremes=["gap", "required_gap", "spare_gap"])
     for rows in recording.batches():
         incidents_past = np.searchsorted(incident_times, rows["time"], side="right")
         shown = _only(rows, "track", "offset", "station", "speed", "state", "platoon")
@@ -45,8 +45,8 @@ def gather_details(recording: Recording, survey: Survey, incidents: Sequence[Inc
             state = np.where(np.isnan(position), 0, rows["state"])
             thinner.add(_only(rows) | {"position": position, "state": state})
         speeds.add(take(_only(rows, "speed"), np.flatnonzero(featured[rows["vehicle"]])))
-        own = take(_only(rows, "gap", "required_gap"), np.flatnonzero(rows["vehicle"] == follower))
-        gaps.add(own | {"spare_gap": own["gap"] - own["required_gap"]})
+        own = take(_only(rows, "speed", "gap", "required_gap"), np.flatnonzero(rows["vehicle"] == follower))
+        gaps.add(own | {"spare_gap": spare_gap_of(own)})
     return Details(
         map_rows=on_map.rows(),
         map_interval=max(on_map.width, recording.interval),

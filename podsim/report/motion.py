@@ -78,7 +78,7 @@ def _distance_axis(recording: Recording, corridor: Corridor) -> Spec:
     """Ticks at stations, then at other nodes, then at round distances, as far as their labels fit."""
     length = corridor.at[corridor.path[-1]] / 1000
     nodes = [corridor.path[0], corridor.path[-1], *np.flatnonzero(np.isfinite(corridor.at[:-1]) & recording.is_station)]
-    nodes += [node for node in corridor.path if len(recording.graph[node]) > 2]
+    nodes += [node for node in corridor.path if recording.is_landmark(node)]
     ticks: dict[float, str] = {}
     for node in nodes:
         km = float(corridor.at[node] / 1000)
@@ -124,7 +124,7 @@ def speeds(recording: Recording, survey: Survey, details: Details, time: TimeCha
 def gaps(recording: Recording, survey: Survey, details: Details, time: TimeCharts) -> list[Block]:
     rows = details.closest_follower
     if not rows:
-        return ["No vehicle had another ahead of it at a recorded instant."] if survey.rows else []
+        return ["No moving vehicle had another ahead of it at a recorded instant."] if survey.rows else []
     x, closest = time.x(rows["time"]), int(np.nanargmin(rows["spare_gap"]))
     follower = [
         line(x, rounded(rows["gap"]), "Gap", theme.BLUE),
@@ -132,12 +132,12 @@ def gaps(recording: Recording, survey: Survey, details: Details, time: TimeChart
         dots([x[closest]], rounded([rows["gap"][closest]]), "Closest", theme.INK),
     ]
     caption = (
-        f"{recording.vehicle_ids[rows['vehicle'][0]]} had the least to spare of any vehicle: "
+        f"{recording.vehicle_ids[rows['vehicle'][0]]} had the least to spare of any moving vehicle: "
         f"{rows['gap'][closest]:,.1f} m to the tail ahead at {time_text(rows['time'][closest])}, "
         f"where the rule required {rows['required_gap'][closest]:,.1f} m."
     )
     fleet = [
-        line(time.x(survey.times), rounded(survey.spare_gap.least), "Least of all vehicles", theme.BLUE),
+        line(time.x(survey.times), rounded(survey.spare_gap.least), "Least of all moving vehicles", theme.BLUE),
         time.level(0, "Required", theme.VERMILION),
     ]
     fleet_caption = (

@@ -25,7 +25,9 @@ COLUMN_TYPES = {
 }  # fmt: skip
 
 
-def network_map(recording: Recording, survey: Survey, details: Details, incidents: Sequence[Incident]) -> Widget:
+def network_map(
+    recording: Recording, survey: Survey, details: Details, incidents: Sequence[Incident], end: float
+) -> Widget:
     given = given_places(recording.results.nodes)
     places = lay_out(recording.graph, given)
     places -= places.min(axis=0)
@@ -34,7 +36,7 @@ def network_map(recording: Recording, survey: Survey, details: Details, incident
     start = incidents[0].time if incidents else float(survey.times[busiest[len(busiest) // 2]])
     present = set(np.unique(rows["state"]).tolist())
     scene = {
-        "end": recording.end,
+        "end": end,
         "start": start,
         "interval": recording.interval,
         "colours": {"ink": theme.INK, "grey": theme.GREY, "danger": theme.DANGER, "platoon": theme.YELLOW},
@@ -91,7 +93,7 @@ def _packed(column: np.ndarray, kind: str) -> str:
 def _label_order(recording: Recording) -> list[int]:
     """Where labels compete for room, termini and hubs win."""
     degree = recording.graph.degree
-    named = [node for node in recording.graph if recording.is_station[node] or degree(node) != 2]
+    named = [node for node in recording.graph if recording.is_landmark(node)]
     return sorted(named, key=lambda node: (not recording.is_station[node], degree(node) == 2, -degree(node)))
 
 

@@ -74,6 +74,14 @@ class Recording:
                 graph[a][b]["tracks"].append(track)
         return graph
 
+    def is_landmark(self, node: int) -> bool:
+        """Worth a label: a station, an end or a junction, but not the generated points of a station's side tracks."""
+        name, graph = self.node_ids[node], self.graph
+        if self.is_station[node] or len(graph[node]) == 2:
+            return bool(self.is_station[node])
+        nearby = {far for near in graph[node] for far in (near, *graph[near]) if self.is_station[far]}
+        return not any(name.startswith(f"{self.node_ids[station]}:") for station in nearby)
+
     @cached_property
     def events(self) -> pd.DataFrame:
         """In order of time, with `track` and `node` as row numbers (-1 for none) and `until` within the run."""

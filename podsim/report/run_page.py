@@ -31,7 +31,7 @@ def write_report(folder: str | os.PathLike[str], title: str | None = None) -> Pa
 
 def write_run_page(results: RunResults, sections: Sequence[Section], title: str | None = None) -> Path:
     target = results.folder / "report.html"
-    write_text(target, render_page(title or f"Run: {results.folder.resolve().name}", sections))
+    write_text(target, render_page(title or results.folder.resolve().name, sections))
     return target
 
 
@@ -40,14 +40,14 @@ def run_sections(results: RunResults) -> list[Section]:
     incidents = find_incidents(recording)
     survey = Survey(recording)
     details = gather_details(recording, survey, incidents)
-    time = TimeCharts(recording, incidents)
+    time = TimeCharts(recording, survey, incidents)
     outcome = [*verdict(recording, incidents), _description(recording), _headline(recording)]
     if not survey.rows:
         hint = "; set record.every above 0" if recording.setting("record.every") == 0 else ""
         outcome.append(Notice(f"The run recorded no trajectories, so nothing here shows vehicles moving{hint}."))
     sections = [
         Section("Outcome", outcome),
-        Section("Map", [network_map(recording, survey, details, incidents)]),
+        Section("Map", [network_map(recording, survey, details, incidents, time.end)]),
         Section("Time and distance", motion.time_distance(recording, survey, details, incidents, time)),
         Section("Speed and modes", [*motion.speeds(recording, survey, details, time), *motion.modes(survey, time)]),
         Section("Gaps", motion.gaps(recording, survey, details, time)),
@@ -92,7 +92,7 @@ def _headline(recording: Recording) -> Facts:
     if value("energy.net"):
         facts["Net energy"] = f"{value('energy.net') / JOULES_PER_KWH:,.1f} kWh"
     if sent := value("messages.v2v.sent") + value("messages.v2i.sent"):
-        facts["Messages lost"] = f"{(value('messages.v2v.lost') + value('messages.v2i.lost')) / sent:.1%}"
+        facts["Messages lost"] = f"{100 * (value('messages.v2v.lost') + value('messages.v2i.lost')) / sent:.3g}%"
     return Facts(facts)
 
 

@@ -12,6 +12,11 @@ BUCKETS = 1200
 STANDING = 0.05  # m/s
 
 
+def spare_gap_of(rows: Columns) -> np.ndarray:
+    """The gap less the required gap. The rule binds a vehicle only while it moves, so NaN at a stand."""
+    return np.where(rows["speed"] > STANDING, rows["gap"] - rows["required_gap"], np.nan)
+
+
 class Envelope:
     """The least, mean and greatest value in each bucket of time; NaN where there was none."""
 
@@ -56,6 +61,10 @@ class Survey:
             self._add(rows)
 
     @property
+    def last_time(self) -> float:
+        return float(self._latest.max())
+
+    @property
     def states(self) -> np.ndarray:
         """The mean number of vehicles, by bucket and state."""
         return self._states / np.maximum(self._instants, 1)[:, None]
@@ -75,7 +84,7 @@ class Survey:
     def _add(self, rows: Columns) -> None:
         bucket, vehicle, speed = self._bucket(rows["time"]), rows["vehicle"], rows["speed"]
         running = rows["state"] != BERTH
-        spare_gap = rows["gap"] - rows["required_gap"]
+        spare_gap = spare_gap_of(rows)
         self.rows += len(bucket)
         self.speed.add(bucket, np.where(running, speed, np.nan))
         self.spare_gap.add(bucket, spare_gap)

@@ -113,7 +113,7 @@ def test_one_extreme_sample_survives_thinning_and_batching(tmp_path, monkeypatch
     monkeypatch.setattr(details, "SPEED_ROWS", 200)
     drawn = figures(make_run(tmp_path, corridors(1, 40), 20, 5000, edit=spoil))
     assert np.nanmin(series(drawn["gap"], "Gap")) == 101.5
-    assert np.nanmin(series(drawn["gap-fleet"], "Least of all vehicles")) == -18.5
+    assert np.nanmin(series(drawn["gap-fleet"], "Least of all moving vehicles")) == -18.5
     assert series(drawn["speed"], "r0.13").max() == np.nanmax(series(drawn["speed-fleet"], "Fastest")) == 180
     assert np.nanmax(series(drawn["message-age-V2V"], "Oldest")) == 2.5
     assert set(series(drawn["fleet-use"], "Moving")[50:700]) == {20}
@@ -138,3 +138,11 @@ def test_a_line_with_too_many_passages_says_that_it_shows_some(tmp_path, monkeyp
     diagram = figures(make_run(tmp_path))["time-distance-1"]
     assert diagram.caption.endswith("One vehicle in 2 is drawn.")
     assert {name for trace in diagram.spec()["data"] for name in trace["text"]} == {"", "r0.0", "r0.2"}
+
+
+def test_a_vehicle_at_a_stand_is_not_shown_as_too_close(tmp_path):
+    def halt(columns):
+        row = (columns["time"] == 50) & (columns["vehicle"] == 1)
+        columns["gap"][row], columns["speed"][row] = 5, 0
+
+    assert "165.0 m to the tail ahead" in figures(make_run(tmp_path, edit=halt))["gap"].caption

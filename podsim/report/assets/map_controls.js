@@ -126,10 +126,10 @@ function markOnTimeline(title, background, start, end, top, height) {
     slider.value = start;
     refresh();
   };
-  const [left, width] = [start, end - start].map((time) => `${(100 * time) / scene.end}%`);
+  const [left, width] = [start, Math.min(end, scene.end) - start].map((time) => `${(100 * time) / scene.end}%`);
   part("marks").append(element("span", { title: `${title}, ${clock(start)}`, onclick }, { left, width, background, top, height }));
 }
-for (const { label, colour, start, end } of scene.outages) {
+for (const { label, colour, start, end } of scene.outages.filter(({ start }) => start < scene.end)) {
   markOnTimeline(label, colour, start, end, label.startsWith("V2V") ? "0" : "5px", "5px");
 }
 for (const { label, time } of scene.incidents) markOnTimeline(label, colours.danger, time, time, "0", "10px");

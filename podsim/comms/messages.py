@@ -30,7 +30,7 @@ AUTHORITY = record(
     block_limit="<f8",  # the end of authority without virtual coupling
     block_speed="<f8",  # how fast that end moves
     route_limit="<f8",  # the end of authority if the leader were not there
-    stop_at="<f8",  # the place given at an inline platform
+    setback="<f8",  # how far before the node its place at an inline platform lies
     leader="<i4", leader_trip="<i4",
     shift="<f8",  # turns a place on the leader's route into one on the receiver's
     shared_until="<f8",

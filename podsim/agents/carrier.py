@@ -1,0 +1,139 @@
+"""The Carrier agent: a rail vehicle."""
+
+from podsim.agents.coupling import PlatoonMember
+from podsim.agents.host import Host
+from podsim.scenario import schema
+from podsim.signalling.onboard import state
+from podsim.world.routes import Itinerary
+
+LEAST_STAY = 1.0  # so that every stay in a berth shows in trajectories that are recorded each second
+
+
+class Carrier(PlatoonMember):
+    """Keeps its timetable, or goes where `travel_to` sends it. Stations are known by their place in the network.
+
+    It reads its own vehicle through `cab`. Subclasses add behaviour in `departed`, `arrived` and `halted`.
+    """
+
+    def __init__(self, model: Host, address: int) -> None:
+        super().__init__(model, address)
+        self.station: int | None = model.railway.vehicles[address].origin  # None between two stops
+        self.destination: int | None = None  # of an on-demand trip, from `travel_to` until it arrives
+        self._arrived_at = -LEAST_STAY
+        self.cab.set_movable(model.railway.vehicles[address].service is None)
+
+    def departed(self, station: int) -> None:
+        """It has left a stop."""
+
+    def arrived(self, station: int) -> None:
+        """It stands at a stop of its service, or at its `destination`."""
+
+    def halted(self, until: float | None) -> None:
+        """An emergency stop or a breakdown holds it until then; None is for good."""
+
+    def asked_for_berth(self, refuge: int) -> None:
+        """It stands idle and has not called `cab.set_movable(False)` since it arrived,
+        and the trackside needs its berth. `refuge` has room.
+        """
+        self.travel_to(refuge)
+
+    def travel_to(self, station: int, ready: float = 0.0) -> None:
+        """Sets off from its berth, at `ready` or as soon after as it is let. It cannot be called back."""
+        if self.destination is not None or self.station in (None, station):
+            raise ValueError(f"{self.name} can set off only from a berth at rest, and only to another station")
+        self.destination = station
+        self._begin_trip(station, ready)
+
+    def react(self, alerts: int) -> None:
+        """To what its equipment has noticed in this step."""
+        if alerts & state.APPEARED:
+            self._log_stop("appear")
+        if alerts & state.ARRIVED:
+            self._arrive()
+        if alerts & state.DEPARTED:
+            self._depart()
+        if alerts & state.LEADER_CHANGED:
+            self.leader_changed()
+        if alerts & state.FOLLOWER_CHANGED:
+            self.follower_changed()
+        if alerts & state.LEFT:
+            self._log_stop("leave")
+        if alerts & state.SIGNED_OFF:
+            self.model.equipment.serve(self.address, False)
+            self.remove()
+
+    def suffer(self, event: schema.VehicleEvent) -> None:
+        railway = self.model.railway
+        spec, sudden = railway.vehicles[self.address].spec, event.type == "emergency_stop"
+        until = None if event.duration is None else event.at + event.duration
+        rate = spec.emergency_braking if sudden else spec.braking
+        self.cab.halt(rate, railway.clock.span(event.at, event.duration)[1], at_once=sudden)
+        where = self.where() if self.station is None else {"place": railway.network.nodes[self.station].id}
+        self.log(event.type, until=until, **where)
+        self.halted(until)
+
+    def on_detour(self, sender: int, hops: list[list[int]], revision: int) -> None:
+        old = self.cab.itinerary
+        self.cab.amend_route(Itinerary(old.origin, tuple(map(tuple, hops)), old.stays), revision)
+        self.log("detour", "around a closure")
+
+    def on_make_room(self, sender: int, trip: int, refuge: int, diverted: bool) -> None:
+        """`diverted` takes back a trip that would deadlock; the carrier goes on to its destination from `refuge`."""
+        if trip != self.cab.trip:
+            return
+        if diverted:
+            self._log_stop("make_room")
+            self._begin_trip(refuge, self.now)
+        elif self.destination is None and self.cab.movable:
+            self._log_stop("make_room")
+            self.asked_for_berth(refuge)
+
+    def _begin_trip(self, station: int, ready: float) -> None:
+        assert self.station is not None
+        railway = self.model.railway
+        ready = max(ready, self._arrived_at + LEAST_STAY)
+        self.cab.begin_trip(railway.pair_key(self.station, station), railway.clock.ticks(ready))
+        self.leader_changed()
+        self.follower_changed()
+
+    def _depart(self) -> None:
+        station = self.station
+        assert station is not None
+        self._log_stop("depart")
+        self.station = None
+        self.departed(station)
+
+    def _arrive(self) -> None:
+        railway, number = self.model.railway, self.cab.stop_number
+        vehicle = railway.vehicles[self.address]
+        self.station = station = self.cab.stop_node(number)
+        self._arrived_at = self.now
+        if service := vehicle.service:
+            last = number == len(service.stops) - 1
+            ready = self.now + max(service.dwell, LEAST_STAY if self.cab.in_berth and not last else 0)
+            if service.times and not last:
+                ready = max(ready, vehicle.departs + service.times[number])
+            self.cab.ready_at(railway.clock.ticks(ready))
+            self._log_stop("arrive", "last stop" if last else "")
+        else:
+            self._log_stop("arrive")
+            if self.destination not in (None, station):
+                assert self.destination is not None
+                self._begin_trip(self.destination, self.now)
+                return
+            self.destination = None
+            self.cab.set_movable(True)
+        self.arrived(station)
+
+    def _log_stop(self, kind: str, detail: str = "") -> None:
+        assert self.station is not None
+        railway = self.model.railway
+        units = int(railway.types["units"][railway.vehicles[self.address].type])
+        for unit in railway.vehicles[self.address : self.address + units]:
+            self.log(kind, detail, agent=unit.id, place=railway.network.nodes[self.station].id)
+            if unit.trailer and kind in ("appear", "leave"):
+                self.log(
+                    "couple" if kind == "appear" else "split",
+                    agent=unit.id,
+                    place=railway.network.nodes[self.station].id,
+                )

@@ -1,0 +1,61 @@
+"""Running a scenario from Python."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from podsim.errors import InputError
+from podsim.files import staged_folder
+from podsim.scenario.loader import load_scenario
+from podsim.scenario.schema import Scenario
+from podsim.simulation.run import RunCutShortError, in_this_process, run_scenario
+
+
+def run(
+    scenario: Path | str | Mapping[str, Any] | Scenario,
+    out: Path | str | None = None,
+    *,
+    overrides: Sequence[str] = (),
+    workers: int = 1,
+    report: bool = True,
+) -> dict[str, Any]:
+    """Simulates a scenario and returns its summary. With `out` it writes the run folder too.
+
+    `overrides` are written as for `--set`, such as "comms.v2v.delay=2".
+    """
+    return run_into(
+        load_scenario(scenario, overrides), None if out is None else Path(out), workers=workers, report=report
+    )
+
+
+def run_into(
+    scenario: Scenario,
+    out: Path | None,
+    *,
+    workers: int,
+    report: bool,
+    on_progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    if workers < 1:
+        raise InputError(f"workers: {workers} is too few; use 1 or more")
+    start = in_this_process
+    if workers > 1:
+        from podsim.cluster.partition import on_ray
+
+        start = partial(on_ray, workers=workers)
+    if out is None:
+        return run_scenario(scenario, start=start, on_progress=on_progress)
+    failure = None
+    with staged_folder(out, marker="summary.json") as stage:
+        try:
+            summary = run_scenario(scenario, stage, start=start, on_progress=on_progress)
+        except RunCutShortError as error:
+            failure = error
+        if report:
+            from podsim.report.run_page import write_report
+
+            write_report(stage, title=out.resolve().name)
+    if failure:
+        raise RunCutShortError(f"{failure}. What was recorded until then is in {out}")
+    return summary

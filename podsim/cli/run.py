@@ -1,0 +1,59 @@
+"""podsim run."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from podsim.cli.options import AsJson, Overrides, Workers, print_json, progress_bar
+
+if TYPE_CHECKING:
+    from podsim.scenario.schema import Scenario
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The run folder. [default: runs/ and the scenario's name]")
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A YAML or JSON file.")],
+    out: Out = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")] = None,
+    workers: Workers = 1,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 after a violation or a deadlock.")] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html.")] = False,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate one scenario, into a run folder."""
+    from podsim.scenario.loader import load_scenario
+
+    loaded = load_scenario(scenario, [*(overrides or ()), *([] if seed is None else [f"seed={seed}"])])
+    safe = run_and_show(loaded, out or Path("runs") / scenario.stem, workers, not no_report, as_json)
+    if strict and not safe:
+        raise typer.Exit(3)
+
+
+def run_and_show(scenario: "Scenario", out: Path, workers: int, report: bool, as_json: bool) -> bool:
+    """Returns whether the run had neither a violation nor a deadlock."""
+    from podsim.api import run_into
+    from podsim.cli.run_summary import summary_lines, trouble
+    from podsim.scenario.notices import notices
+
+    for notice in notices(scenario):
+        print(f"Note: {notice}", file=sys.stderr)
+    with progress_bar("Simulating", scenario.duration) as on_progress:
+        summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress)
+    if as_json:
+        print_json(summary)
+        for line in trouble(summary):
+            print(line, file=sys.stderr)
+    else:
+        print("\n".join([*trouble(summary), *summary_lines(summary, scenario)]))
+        print(f"Report: {out / 'report.html'}" if report else f"Results: {out}")
+    return not trouble(summary)

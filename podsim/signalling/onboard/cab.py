@@ -1,0 +1,164 @@
+"""One vehicle's equipment, as its agent reads and sets it."""
+
+import math
+
+from podsim.jit import LONG_AGO, NEVER, NONE
+from podsim.signalling.onboard.equipment import UNINFORMED, Equipment
+from podsim.signalling.onboard.state import COUPLING, HEARD, JOINED
+from podsim.signalling.settings import MOVING_BLOCK, VIRTUAL_COUPLING
+from podsim.world.motion import BERTHED, PRESENT, RUNNING, place_of
+from podsim.world.physics import advance
+from podsim.world.routes import Itinerary
+
+
+class Cab:
+    __slots__ = ("_equipment", "_motion", "_onboard", "_v")
+
+    def __init__(self, equipment: Equipment, vehicle: int) -> None:
+        self._equipment, self._v = equipment, vehicle
+        self._motion, self._onboard = equipment.motion, equipment.onboard
+
+    @property
+    def present(self) -> bool:
+        return self._motion.state.item(self._v) >= PRESENT
+
+    @property
+    def in_berth(self) -> bool:
+        return self._motion.state.item(self._v) == BERTHED
+
+    @property
+    def running(self) -> bool:
+        return self._motion.state.item(self._v) == RUNNING
+
+    @property
+    def front(self) -> float:
+        """Metres along the route."""
+        return self._motion.front.item(self._v)
+
+    @property
+    def speed(self) -> float:
+        return self._motion.speed.item(self._v)
+
+    @property
+    def place(self) -> tuple[int, float]:
+        """Track and offset."""
+        leg = self._motion.route.item(self._v) + self._motion.leg.item(self._v)
+        return place_of(self._equipment.railway.routes.columns, leg, self._motion.front.item(self._v))
+
+    @property
+    def trip(self) -> int:
+        return self._onboard.trip.item(self._v)
+
+    @property
+    def itinerary(self) -> Itinerary:
+        return self._equipment.railway.routes.itineraries[self._motion.route.item(self._v)]
+
+    @property
+    def stop_number(self) -> int:
+        """Of the stop that it is at, or else of the next; the first is 0."""
+        return self._stops().index(self._onboard.stop.item(self._v))
+
+    def stop_node(self, number: int) -> int:
+        return self._equipment.railway.routes.columns.node.item(
+            self._motion.route.item(self._v) + self._stops()[number]
+        )
+
+    @property
+    def distance_to_stop(self) -> float:
+        stop = self._motion.route.item(self._v) + self._onboard.stop.item(self._v)
+        return self._equipment.railway.routes.columns.start.item(stop) - self.front
+
+    def _stops(self) -> list[int]:
+        return self._equipment.railway.routes.stops[self._motion.route.item(self._v)]
+
+    def ready_at(self, tick: int) -> None:
+        self._onboard.ready_at[self._v] = tick
+
+    def set_loaded(self, loaded: bool) -> None:
+        self._motion.loaded[self._v] = loaded
+
+    @property
+    def movable(self) -> bool:
+        return self._onboard.movable.item(self._v)
+
+    def set_movable(self, movable: bool) -> None:
+        """Tells the trackside whether it may ask for the berth."""
+        self._onboard.movable[self._v] = movable
+
+    def begin_trip(self, route_key: int, ready_at: int) -> None:
+        """From the berth that it stands in."""
+        v, motion, onboard = self._v, self._motion, self._onboard
+        motion.route[v] = self._equipment.railway.route(route_key).first
+        motion.front[v] = motion.leg[v] = motion.entry[v] = 0
+        for field, value in UNINFORMED.items():
+            getattr(onboard, field)[v] = value
+        if self._equipment.settings.system == VIRTUAL_COUPLING:
+            onboard.mode[v] = MOVING_BLOCK
+        onboard.plan_front[v] = onboard.stop[v] = onboard.tail_leg[v] = onboard.revision[v] = onboard.movable[v] = 0
+        onboard.trip[v] += 1
+        onboard.route_key[v], onboard.ready_at[v] = route_key, ready_at
+
+    def amend_route(self, itinerary: Itinerary, revision: int) -> None:
+        """Takes a route that is the same as the old one as far as any authority reaches."""
+        stop_number = self.stop_number
+        self._motion.route[self._v] = self._equipment.railway.routes.add(itinerary).first
+        self._onboard.stop[self._v] = self._stops()[stop_number]
+        self._onboard.revision[self._v], self._onboard.survey_at[self._v] = revision, -math.inf
+
+    def halt(self, rate: float, until: int, at_once: bool) -> None:
+        """Brakes to a stand, and stays there up to tick `until`. `at_once` overrides the commands on their way."""
+        v, onboard = self._v, self._onboard
+        onboard.halt_rate[v], onboard.halt_until[v] = max(rate, onboard.halt_rate[v]), max(until, onboard.halt_until[v])
+        if at_once and self.running:
+            commands, planned = self._equipment.commands, (self.front, self.speed)
+            commands[:, v] = -rate
+            for _ in commands:
+                planned = advance(*planned, -rate, self._equipment.settings.step)
+            onboard.plan_front[v], onboard.plan_speed[v] = planned
+            onboard.tail_leg[v], onboard.survey_at[v] = self._motion.entry[v], -math.inf
+
+    @property
+    def halted_until(self) -> int:
+        return self._onboard.halt_until.item(self._v)
+
+    @property
+    def heard_leader(self) -> int:
+        """The vehicle ahead, if its beacons arrive and it has not been joined yet; else NONE."""
+        return self._onboard.leader.item(self._v) if self._onboard.link.item(self._v) == HEARD else NONE
+
+    @property
+    def follower(self) -> int:
+        """The vehicle behind, as the trackside has named it."""
+        return self._onboard.follower.item(self._v)
+
+    @property
+    def gap(self) -> float:
+        return self._onboard.leader_tail.item(self._v) - self.front
+
+    @property
+    def shared_distance(self) -> float:
+        return self._onboard.shared_until.item(self._v) - self.front
+
+    @property
+    def permitted_speed(self) -> float:
+        return self._onboard.permitted.item(self._v) or math.inf
+
+    def join(self, waiting: float) -> None:
+        """The leader has accepted, and will give up at most `waiting` seconds for this vehicle."""
+        settings, onboard = self._equipment.settings, self._onboard
+        onboard.link[self._v], onboard.mode[self._v] = JOINED, COUPLING
+        if settings.slow_to < 1:
+            onboard.wait_budget[self._v] = min(waiting / (1 - settings.slow_to) / settings.step, NEVER)
+
+    def unjoin(self) -> None:
+        v, onboard = self._v, self._onboard
+        if onboard.link.item(v) == JOINED:
+            onboard.link[v], onboard.mode[v], onboard.wait_budget[v], onboard.calls_until[v] = (
+                HEARD,
+                MOVING_BLOCK,
+                0,
+                LONG_AGO,
+            )
+
+    def show_platoon(self, head: int, leads: bool) -> None:
+        self._onboard.platoon[self._v], self._onboard.leads[self._v] = head, leads

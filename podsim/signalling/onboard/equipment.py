@@ -1,0 +1,151 @@
+"""The onboard equipment of all vehicles, as tables, and the steps of a tick that work on them."""
+
+import math
+
+import numpy as np
+
+from podsim.comms import messages
+from podsim.comms.messages import V2I, V2V
+from podsim.comms.radio import Radio
+from podsim.errors import RunError
+from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, table
+from podsim.scenario import schema
+from podsim.signalling.following import OBSERVATION, Follower
+from podsim.signalling.onboard import reception, transmission
+from podsim.signalling.onboard.driving import drive
+from podsim.signalling.onboard.observation import observe
+from podsim.signalling.onboard.state import MODES, ONBOARD, RESTRICTION, TALLY, Cabs
+from podsim.signalling.settings import FIXED_BLOCK, MOVING_BLOCK, VIRTUAL_COUPLING, Settings
+from podsim.world.motion import BERTHED, EXPECTED, MOTION, move
+from podsim.world.railway import Railway
+
+_WAIT_CALL_PERIOD = 1.0
+
+# What a vehicle knows at the start of a trip.
+UNINFORMED = {
+    "block_limit": -math.inf, "route_limit": -math.inf, "coupled_limit": -math.inf, "block_speed": 0, "usable": 0,
+    "authority_sent": LONG_AGO, "beacon_sent": LONG_AGO, "calls_until": LONG_AGO, "waits_until": LONG_AGO,
+    "leader": NONE, "follower": NONE, "link": 0,
+}  # fmt: skip
+
+
+class Equipment:
+    def __init__(self, railway: Railway, settings: Settings, radio: Radio, follower: Follower | None) -> None:
+        self.railway, self.settings, self._radio, self._follower = railway, settings, radio, follower
+        vehicles, clock, comms = railway.vehicles, railway.clock, railway.scenario.comms
+        count = len(vehicles)
+        self.type_of = np.array([vehicle.type for vehicle in vehicles], np.int32)
+        self.interlocking_of = np.array([count + railway.network.component[v.origin] for v in vehicles], np.int32)
+        keys = [vehicle.route_key for vehicle in vehicles]
+        firsts = {key: railway.route(key).first for key in keys}
+        self.motion_rows = table(MOTION, count, type=self.type_of, route=[firsts[key] for key in keys])
+        self.onboard_rows = table(
+            ONBOARD, count, **UNINFORMED, route_key=keys, platoon=NONE, halt_until=LONG_AGO, wait_call_sent=LONG_AGO,
+            mode=FIXED_BLOCK if settings.system == FIXED_BLOCK else MOVING_BLOCK,
+            appears_at=[clock.ticks(vehicle.appears) for vehicle in vehicles],
+            ready_at=[clock.ticks(vehicle.departs) if vehicle.service else NEVER for vehicle in vehicles],
+        )  # fmt: skip
+        self.motion, self.onboard = Columns(self.motion_rows), Columns(self.onboard_rows)
+        self.commands = np.zeros((settings.reaction + 1, count))  # a ring of those on their way to the wheels
+        self.tally, self.mode_steps = np.zeros(1, TALLY), np.zeros(len(MODES), np.int64)
+        self.active: Table = np.zeros(0, np.int32)
+        self._served, self._served_changed = np.zeros(count, bool), False
+        self._cabs = Cabs(
+            self.motion_rows, self.onboard_rows, railway.routes.legs, railway.types, np.zeros(count + 1, np.int32)
+        )
+        self._restrictions = _restriction_table(railway)
+        self._wishes = np.full(count, math.nan)
+        self._observations = np.zeros(count if follower else 0, OBSERVATION)
+        self._out = {kind: np.zeros(count, kind.dtype) for kind in messages.PERIODIC.values()}
+        self._v2v_period, self._v2i_period = clock.period(comms.v2v.period), clock.period(comms.v2i.period)
+        self._call_period = max(self._v2v_period, clock.period(_WAIT_CALL_PERIOD))
+        self._traffic = [radio.traffic[channel : channel + 1] for channel in (V2V, V2I)]
+
+    @property
+    def cabs(self) -> Cabs:
+        if self._cabs.legs is not self.railway.routes.legs:
+            self._cabs = self._cabs._replace(legs=self.railway.routes.legs)
+        return self._cabs
+
+    def admit(self, vehicle: int) -> None:
+        timetabled = self.railway.vehicles[vehicle].service is not None
+        self.motion.state[vehicle], self.motion.loaded[vehicle] = EXPECTED if timetabled else BERTHED, timetabled
+        self.serve(vehicle, True)
+
+    def serve(self, vehicle: int, served: bool) -> None:
+        """Adds a vehicle to those that the kernels work on from the next tick, or takes it out."""
+        self._served[vehicle], self._served_changed = served, True
+
+    def move(self, tick: int) -> None:
+        if self._served_changed:
+            self.active, self._served_changed = np.flatnonzero(self._served).astype(np.int32), False
+        cabs = self.cabs
+        move(
+            self.active,
+            cabs.motion,
+            self.commands[tick % len(self.commands)],
+            cabs.types,
+            cabs.legs,
+            self.settings.step,
+        )
+
+    def receive(self, tick: int) -> None:
+        radio, cabs = self._radio, self.cabs
+        for batch in radio.batches(messages.AUTHORITIES, tick):
+            reception.hear_authorities(cabs, batch, self.type_of, radio.shadows[V2I], self._traffic[V2I], tick)
+        for batch in radio.batches(messages.BEACONS, tick):
+            reception.hear_beacons(cabs, self.settings, batch, radio.shadows[V2V], self._traffic[V2V], tick)
+        for batch in radio.batches(messages.WAIT_CALLS, tick):
+            reception.hear_wait_calls(cabs, self.settings, batch, radio.shadows[V2V], self._traffic[V2V])
+
+    def drive(self, tick: int) -> None:
+        if self._follower:
+            self._ask_follower(self._follower, tick)
+        drive(
+            self.cabs, self.settings, self.active, self.railway.efforts, self._restrictions, self._wishes,
+            self.commands[tick % len(self.commands)], self.tally, self.mode_steps, tick,
+        )  # fmt: skip
+
+    def take_alerts(self) -> list[tuple[int, int]]:
+        """(vehicle, reasons) for each whose agent is to be woken."""
+        alerted = self._cabs.alerted
+        if not alerted[0]:
+            return []
+        vehicles = np.sort(alerted[1 : alerted[0] + 1])
+        reasons = self.onboard.alerts[vehicles]
+        self.onboard.alerts[vehicles] = alerted[0] = 0
+        return list(zip(vehicles.tolist(), reasons.tolist(), strict=True))
+
+    def transmit(self, tick: int) -> None:
+        radio, cabs, active = self._radio, self.cabs, self.active
+        if self.settings.system == VIRTUAL_COUPLING:
+            for kind, write, period in (
+                (messages.BEACONS, transmission.write_beacons, self._v2v_period),
+                (messages.WAIT_CALLS, transmission.write_wait_calls, self._call_period),
+            ):
+                if tick % period == 0:
+                    out = self._out[kind]
+                    radio.send(kind, out[: write(cabs, active, radio.shadows[V2V], tick, out)], tick)
+        if tick % self._v2i_period == 0:
+            out = self._out[messages.REPORTS]
+            count = transmission.write_reports(cabs, active, self.interlocking_of, radio.shadows[V2I], tick, out)
+            radio.send(messages.REPORTS, out[:count], tick)
+
+    def _ask_follower(self, follower: Follower, tick: int) -> None:
+        self._wishes[self.active] = math.nan
+        if count := observe(self.cabs, self.settings, self.active, tick, self._observations):
+            seen = self._observations[:count]
+            wishes = np.asarray(follower.accelerations(seen.copy(), self.railway.clock.seconds(tick)), float)
+            if wishes.shape != (count,):
+                raise RunError(f"signalling.follower: accelerations() must give {count} numbers, one per observation")
+            self._wishes[seen["vehicle"]] = wishes
+
+
+def _restriction_table(railway: Railway) -> Table:
+    rows = [
+        (track, event.speed, *railway.clock.span(event.at, event.duration))
+        for event in railway.scenario.events
+        if isinstance(event, schema.SpeedRestriction)
+        for track in railway.network.tracks_of(event)
+    ]
+    return np.array(rows, RESTRICTION)

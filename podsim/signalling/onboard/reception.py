@@ -1,0 +1,100 @@
+"""Taking in periodic messages. The newest wins, so late and repeated ones do no harm."""
+
+import math
+
+from podsim.comms.messages import LOST, count_arrival
+from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, kernel
+from podsim.signalling.onboard.modes import drop_link
+from podsim.signalling.onboard.state import (
+    FOLLOWER_CHANGED,
+    HEARD,
+    LEADER_CHANGED,
+    PARTING,
+    SIGNED_OFF,
+    SILENT,
+    Cabs,
+    alert,
+    has_coverage,
+)  # fmt: skip
+from podsim.signalling.rules import leader_credit
+from podsim.signalling.settings import Settings
+from podsim.world.motion import ABSENT, GONE, PRESENT
+
+
+@inlined
+def _pair(cabs: Cabs, v: int, authority: Row, type_of: Table) -> None:
+    unit = cabs.onboard[v]
+    same = authority.leader == unit.leader and authority.leader_trip == unit.leader_trip
+    if not (same and abs(authority.shift - unit.shift) < 1e-3):
+        drop_link(cabs, v)
+        unit.leader, unit.leader_trip, unit.shift = authority.leader, authority.leader_trip, authority.shift
+        unit.beacon_sent, unit.coupled_limit = LONG_AGO, -math.inf
+        if unit.leader != NONE:
+            unit.leader_type = type_of[unit.leader]
+    elif unit.link == PARTING and authority.shared_until > unit.shared_until:
+        drop_link(cabs, v)
+    unit.shared_until = authority.shared_until
+    if authority.follower != unit.follower:
+        unit.follower, unit.waits_until = authority.follower, LONG_AGO
+        if unit.leads:
+            alert(cabs, v, FOLLOWER_CHANGED)
+
+
+@kernel
+def hear_authorities(cabs: Cabs, batch: Table, type_of: Table, shadows: Table, traffic: Table, tick: int) -> None:
+    for authority in batch:
+        v = authority.receiver
+        vehicle, unit = cabs.motion[v], cabs.onboard[v]
+        if authority.due == LOST or not count_arrival(traffic[0], authority, has_coverage(vehicle, cabs.legs, shadows)):
+            continue
+        if vehicle.state == ABSENT or authority.trip != unit.trip or authority.sent <= unit.authority_sent:
+            continue
+        unit.authority_sent, unit.authority_heard = authority.sent, tick
+        unit.block_limit, unit.block_speed = authority.block_limit, authority.block_speed
+        unit.route_limit, unit.usable, unit.setback = authority.route_limit, authority.usable, authority.setback
+        unit.survey_at = -math.inf  # it may bring news of a speed restriction, or of a place at a platform
+        _pair(cabs, v, authority, type_of)
+        if authority.signed_off and vehicle.state == GONE:
+            vehicle.state = ABSENT
+            alert(cabs, v, SIGNED_OFF)
+
+
+@kernel
+def hear_beacons(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table, tick: int) -> None:
+    for beacon in batch:
+        if beacon.due == LOST:
+            continue
+        v = beacon.receiver
+        vehicle, unit = cabs.motion[v], cabs.onboard[v]
+        from_leader = beacon.sender == unit.leader and beacon.trip == unit.leader_trip
+        front = beacon.front + unit.shift
+        in_range = not from_leader or abs(front - vehicle.front) <= settings.range
+        heard = vehicle.state >= PRESENT and in_range and has_coverage(vehicle, cabs.legs, shadows)
+        if not (count_arrival(traffic[0], beacon, heard) and from_leader and beacon.sent > unit.beacon_sent):
+            continue
+        leader, braking = cabs.types[unit.leader_type], cabs.types[vehicle.type].braking
+        unit.beacon_sent, unit.beacon_heard = beacon.sent, tick
+        unit.leader_tail, unit.leader_speed = front - leader.length, beacon.speed
+        unit.leader_acceleration = beacon.acceleration
+        # Braking for the leader's earliest stopping point keeps the margin, but cannot open it in the first place.
+        if unit.leader_tail - settings.margin >= vehicle.front:
+            credit = leader_credit(beacon.speed, leader.emergency_braking, braking)
+            unit.coupled_limit = unit.leader_tail + credit - settings.margin
+            unit.coupled_speed = beacon.speed * max(
+                0.0, 1 + beacon.acceleration / max(leader.emergency_braking, braking)
+            )
+        if unit.link == SILENT and tick - beacon.sent <= settings.timeout:
+            unit.link = HEARD
+            alert(cabs, v, LEADER_CHANGED)
+
+
+@kernel
+def hear_wait_calls(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table) -> None:
+    for call in batch:
+        if call.due == LOST:
+            continue
+        vehicle, unit = cabs.motion[call.receiver], cabs.onboard[call.receiver]
+        in_range = call.trip != unit.trip or abs(vehicle.front - call.front) <= settings.range
+        heard = vehicle.state >= PRESENT and in_range and has_coverage(vehicle, cabs.legs, shadows)
+        if count_arrival(traffic[0], call, heard) and call.sender == unit.follower and call.sent > unit.wait_call_sent:
+            unit.wait_call_sent, unit.waits_until = call.sent, call.until

@@ -1,0 +1,70 @@
+"""What a vehicle's equipment remembers."""
+
+from typing import NamedTuple
+
+from podsim.comms.coverage import covered
+from podsim.jit import Row, Table, inlined, record
+from podsim.world.motion import place
+
+MODES = ("moving_block", "fixed_block", "coupling", "coupled", "unintentional_decoupling", "intentional_decoupling")
+COUPLING, COUPLED, UNINTENTIONAL, INTENTIONAL = range(2, 6)  # the first two share their numbers with the systems
+
+# The link to the vehicle ahead. From JOINED on, its beacons extend the authority.
+SILENT, HEARD, JOINED, PARTING = range(4)
+
+# What the equipment wakes its agent for.
+APPEARED, ARRIVED, DEPARTED, LEADER_CHANGED, FOLLOWER_CHANGED, LEFT, SIGNED_OFF = (1 << bit for bit in range(7))
+
+# Places are metres along the own route, and times are ticks.
+ONBOARD = record(
+    # A command reaches the wheels after the reaction time, so it is chosen for the state that holds by then.
+    plan_front="f8", plan_speed="f8",
+    # Speed limits, as last surveyed
+    permitted="f8", speed_cap="f8", gradient="f8", survey_at="f8",
+    # From the trackside
+    block_limit="f8", block_speed="f8", route_limit="f8", shift="f8", shared_until="f8", stop_at="f8",
+    authority_sent="i4", authority_heard="i4", usable="i4", leader="i4", leader_trip="i4", follower="i4",
+    # From the leader
+    coupled_limit="f8", coupled_speed="f8", leader_tail="f8", leader_speed="f8", leader_acceleration="f4",
+    beacon_sent="i4", beacon_heard="i4", leader_type="i4",
+    link="i4", mode="i4", platoon="i4", alerts="i4",
+    # Waiting: the own call to those ahead, and the call heard from behind
+    wait_budget="i4", calls_until="i4", waits_until="i4", wait_call_sent="i4",
+    halt_until="i4", trip="i4", halt_rate="f8", setback="f8",
+    route_key="i8", revision="i4", tail_leg="i4", stop="i4", appears_at="i4", ready_at="i4", movable="?", leads="?",
+)  # fmt: skip
+
+RESTRICTION = record(track="i4", speed="f8", begins="i4", ends="i4")
+
+# Sums over vehicle-steps. They are whole numbers, so that processes can add theirs in any order.
+TALLY = record(
+    steps="i8", opening_gap="i8", decisions="i8", overruled="i8",
+    v2v_count="i8", v2v_age="i8", v2v_oldest="i8", v2i_count="i8", v2i_age="i8", v2i_oldest="i8",
+)  # fmt: skip
+
+
+class Cabs(NamedTuple):
+    """The tables that onboard kernels work on. A kernel reads no row of another vehicle."""
+
+    motion: Table
+    onboard: Table
+    legs: Table
+    types: Table
+    alerted: Table  # a count, then the vehicles that have alerts
+
+
+@inlined
+def alert(cabs: Cabs, v: int, reason: int) -> None:
+    unit = cabs.onboard[v]
+    if unit.alerts == 0:
+        cabs.alerted[0] += 1
+        cabs.alerted[cabs.alerted[0]] = v
+    unit.alerts |= reason
+
+
+@inlined
+def has_coverage(vehicle: Row, legs: Table, shadows: Table) -> bool:
+    if len(shadows) == 0:
+        return True
+    track, offset = place(vehicle, legs)
+    return covered(shadows, track, offset)

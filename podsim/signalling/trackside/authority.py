@@ -1,0 +1,105 @@
+"""Movement authorities, and pairing each vehicle with the one ahead."""
+
+from podsim.comms.messages import address
+from podsim.jit import NONE, Row, Table, inlined, kernel
+from podsim.signalling.rules import block_start
+from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
+from podsim.signalling.trackside.state import Panel
+from podsim.world.motion import GONE, PRESENT
+from podsim.world.routes import BERTH, PLATFORM, TRACK
+
+_LEAST_MARGIN = 0.05  # even with a margin of zero, a vehicle that waits for a node must not count as being there
+_SAME_PLACE = 1e-3
+
+
+@inlined
+def _setback(panel: Panel, train: Row) -> float:
+    return panel.claims[train.claims + train.last].setback if train.granted > train.last else 0.0
+
+
+@inlined
+def _end_of_route(panel: Panel, train: Row, margin: float) -> float:
+    if train.usable > train.last:
+        return panel.legs[train.route + train.last].start
+    return panel.legs[train.route + train.usable].start - margin
+
+
+@inlined
+def _shared_until(panel: Panel, own: int, other: int) -> float:
+    """Where two routes part that are together at these legs. They also part where either leaves the line."""
+    while True:
+        leg, its = panel.legs[own], panel.legs[other]
+        if leg.resource != its.resource or leg.direction != its.direction or leg.kind == BERTH or leg.last or its.last:
+            return leg.start
+        own, other = own + 1, other + 1
+
+
+@inlined
+def _offer_leader(panel: Panel, v: int, leg: int, before: Row, shift: float, settings: Settings) -> bool:
+    """A vehicle beacons to one follower, the nearest."""
+    train, other = panel.trains[v], panel.trains[before.vehicle]
+    distance = other.front + shift - train.front
+    if before.vehicle == v or min(train.state, other.state) < PRESENT or not 0 <= distance <= settings.range:
+        return False
+    same = train.leader == before.vehicle and train.leader_trip == other.trip and abs(train.shift - shift) < _SAME_PLACE
+    if not same or train.shared_until <= panel.legs[leg].start:
+        train.leader, train.leader_trip, train.shift = before.vehicle, other.trip, shift
+        train.shared_until = _shared_until(panel, leg, before.leg)
+    if other.follower == NONE or distance < other.follower_gap:
+        other.follower, other.follower_gap = v, distance
+    return True
+
+
+@inlined
+def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
+    """The limit is set by the end of the route, and on each track by the vehicle whose turn there came just before."""
+    train = panel.trains[v]
+    margin = max(settings.margin, _LEAST_MARGIN)
+    train.route_limit = train.block_limit = _end_of_route(panel, train, margin)
+    train.block_speed = 0.0
+    # At an inline platform the line goes on, and a tail just beyond it must be kept clear of.
+    looks_beyond = panel.legs[train.route + train.last].kind == PLATFORM and settings.system != FIXED_BLOCK
+    first, paired = True, False
+    for k in range(train.released, train.claimed if looks_beyond else min(train.claimed, train.last)):
+        leg, ahead = panel.legs[train.route + k], panel.claims[train.claims + k].ahead
+        if leg.start > train.horizon + settings.range or (leg.kind == BERTH and k > train.last):
+            break
+        if leg.kind != TRACK or ahead == NONE or panel.legs[panel.claims[ahead].leg].direction != leg.direction:
+            continue
+        before = panel.claims[ahead]
+        other, shift = panel.trains[before.vehicle], leg.start - panel.legs[before.leg].start
+        cleared = max(0.0, other.front + shift - panel.types[other.type].length - leg.start)
+        limit = leg.start + cleared - margin
+        if settings.system == FIXED_BLOCK:
+            limit = leg.start + block_start(cleared, leg.block_length) - margin
+        elif k == train.last - 1 and cleared > 0 and _setback(panel, train) > 0:
+            limit = leg.start + cleared - min(margin, settings.platform_margin)
+        if limit < train.block_limit:
+            train.block_limit = limit
+            train.block_speed = other.speed if cleared > 0 and settings.system != FIXED_BLOCK else 0.0
+        if first and settings.system == VIRTUAL_COUPLING:
+            paired = _offer_leader(panel, v, train.route + k, before, shift, settings)
+        first = False
+        if not (paired and before.vehicle == train.leader and abs(shift - train.shift) < _SAME_PLACE):
+            train.route_limit = min(train.route_limit, limit)
+    if not paired:
+        train.leader = NONE
+
+
+@kernel
+def write_authorities(
+    panel: Panel, settings: Settings, watched: Table, interlocking_of: Table, tick: int, out: Table
+) -> None:
+    for v in watched:
+        _find_limits(panel, v, settings)
+    for i, v in enumerate(watched):
+        train, authority = panel.trains[v], out[i]
+        address(authority, tick, interlocking_of[v], v, True)
+        authority.trip, authority.usable, authority.setback = train.trip, train.usable, _setback(panel, train)
+        authority.block_limit, authority.block_speed = train.block_limit, train.block_speed
+        authority.follower, authority.signed_off = train.follower, train.state == GONE
+        authority.leader, authority.leader_trip, authority.shift, authority.shared_until = NONE, 0, 0.0, 0.0
+        authority.route_limit = train.block_limit
+        if train.leader != NONE and panel.trains[train.leader].follower == v:
+            authority.leader, authority.leader_trip, authority.shift = train.leader, train.leader_trip, train.shift
+            authority.route_limit, authority.shared_until = train.route_limit, train.shared_until

@@ -1,0 +1,181 @@
+"""The Mesa model of one process, and its tick."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
+
+import mesa
+import numpy as np
+
+from podsim.agents.acceptance import ACCEPTANCE_RULES
+from podsim.agents.carrier import Carrier
+from podsim.agents.host import Event
+from podsim.agents.platoon import Platoon
+from podsim.agents.post import PostOffice
+from podsim.agents.signaller import Signaller
+from podsim.comms.radio import Radio
+from podsim.errors import InputError
+from podsim.jit import NONE
+from podsim.plugins import choose
+from podsim.scenario import schema
+from podsim.signalling.following import FOLLOWERS
+from podsim.signalling.onboard.equipment import Equipment
+from podsim.signalling.settings import Settings
+from podsim.signalling.trackside.interlocking import Interlocking
+from podsim.simulation.observer import Observer
+from podsim.simulation.window import synchronisation_window
+from podsim.world.railway import Railway
+
+if TYPE_CHECKING:
+    from podsim.dispatch.on_demand import OnDemand
+
+
+class RailModel(mesa.Model):
+    """Addresses run through the vehicles, then the interlockings, then the agents of on-demand traffic."""
+
+    def __init__(self, railway: Railway) -> None:
+        scenario = railway.scenario
+        super().__init__(rng=scenario.seed)
+        self.railway = railway
+        settings = Settings.of(scenario, railway.clock)
+        # The run begins a little before time 0, so that the first vehicles have their berths and authorities by then.
+        self.tick, self.last_tick = -settings.notice - 1, railway.clock.ticks(scenario.duration)
+        self.window = synchronisation_window(scenario)
+        self.events: list[Event] = []
+        self.deadlock: tuple[int, list[str]] | None = None
+        self.radio = Radio(railway)
+        self.post = PostOffice(railway, self.radio)
+        follower = choose("signalling.follower", scenario.signalling.follower, FOLLOWERS)
+        self.follower = follower and follower(scenario)
+        self.equipment = Equipment(railway, settings, self.radio, self.follower)
+        self.interlocking = Interlocking(railway, settings, self.radio, self.equipment.interlocking_of)
+        self.observer = Observer(self.equipment)
+        self.acceptance_rule = choose("coupling.rule", scenario.coupling.rule, ACCEPTANCE_RULES)(scenario.coupling)
+        self.platoon_class = self.agent_class("platoon", Platoon)
+        self._carrier_class = self.agent_class("carrier", Carrier)
+        self.first_dispatch_address = len(railway.vehicles) + max(railway.network.component) + 1
+        self.on_demand: OnDemand | None = None
+        if scenario.demand and scenario.fleet:
+            from podsim.dispatch.on_demand import OnDemand
+
+            self.on_demand = OnDemand(self)
+        self._fleet_class = self.agent_class(
+            "fleet_carrier", self.on_demand.carrier_class if self.on_demand else Carrier
+        )
+        self.address_count = self.first_dispatch_address + (self.on_demand.addresses if self.on_demand else 0)
+        self._agenda: dict[int, list[Callable[[], None]]] = defaultdict(list)
+        self._admissions: dict[int, list[int]] = defaultdict(list)
+
+    def agent_class(self, role: str, base: type) -> Any:
+        if (name := getattr(self.railway.scenario.agents, role)) is None:
+            return base
+        chosen = choose(f"agents.{role}", name, {})
+        if not (isinstance(chosen, type) and issubclass(chosen, base)):
+            raise InputError(f"agents.{role}: '{name}' is no subclass of {base.__name__}; derive it from that")
+        return chosen
+
+    def carrier_class(self, vehicle: int) -> type[Carrier]:
+        return self._carrier_class if self.railway.vehicles[vehicle].service else self._fleet_class
+
+    def serves(self, address: int) -> bool:
+        return self.radio.foreign is None or not self.radio.foreign[address]
+
+    def populate(self) -> None:
+        """Plans everything that the scenario sets off, for the addresses that this process serves."""
+        railway, clock = self.railway, self.railway.clock
+        for v, vehicle in enumerate(railway.vehicles):
+            if not vehicle.trailer:
+                self._admissions[clock.ticks(vehicle.appears) - self.equipment.settings.notice - 1].append(v)
+        for event in railway.scenario.events:
+            self._agenda[clock.ticks(event.at)].append(partial(self._happen, event))
+        self._post_signallers()
+        if self.on_demand and self.serves(self.first_dispatch_address):
+            self.on_demand.start()
+
+    def step(self) -> None:
+        tick = self.tick
+        self.equipment.move(tick)
+        if tick < self.last_tick:
+            self.equipment.receive(tick)
+            self.interlocking.receive(tick)
+            self.equipment.drive(tick)
+            self._wake_agents(tick)
+            self.interlocking.cycle(tick)
+            self.equipment.transmit(tick)
+            self.radio.flush(tick)
+        self.supervise(tick)
+        self.tick += 1
+
+    def supervise(self, tick: int) -> None:
+        self.observer.judge(self.observer.look(tick))
+
+    def declare_deadlock(self, vehicles: list[str]) -> None:
+        """The run ends when the window does, which is when other processes can first know."""
+        self.deadlock = min(self.deadlock or (self.tick, vehicles), (self.tick, vehicles))
+        self.last_tick = min(self.last_tick, (self.tick // self.window + 1) * self.window)
+
+    def close(self) -> None:
+        self.radio.close()
+        for part in (self.on_demand, self.follower):
+            if close := getattr(part, "close", None):
+                close()
+        # Before Mesa 3.4.2, this class attribute keeps every model alive.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def _wake_agents(self, tick: int) -> None:
+        for v in self._admissions.pop(tick, ()):
+            self._admit(v)
+        for v, alerts in self.equipment.take_alerts():
+            cast(Carrier, self.post.agents[v]).react(alerts)
+        for action in self._agenda.pop(tick, ()):
+            action()
+        self.post.deliver(tick)
+        self.post.ring(tick)
+
+    def _admit(self, v: int) -> None:
+        if self.serves(self.equipment.interlocking_of[v]):
+            self.interlocking.watched[v] = True
+        if self.serves(v):
+            self.equipment.admit(v)
+            self.carrier_class(v)(self, v)
+
+    def _post_signallers(self) -> None:
+        railway = self.railway
+        closures = [event for event in railway.scenario.events if isinstance(event, schema.Closure)]
+        if not (closures or railway.scenario.fleet):
+            return
+        for address in np.unique(self.equipment.interlocking_of).tolist():
+            if self.serves(address):
+                vehicles = np.flatnonzero(self.equipment.interlocking_of == address)
+                signaller = Signaller(self, address, self.interlocking, vehicles)
+                for closure in closures:
+                    if (
+                        len(railway.vehicles) + railway.network.component[railway.network.index[closure.origin]]
+                        == address
+                    ):
+                        signaller.expect(closure)
+
+    def _happen(self, event: schema.Event) -> None:
+        railway = self.railway
+        if isinstance(event, schema.VehicleEvent):
+            v = railway.vehicle_index[event.vehicle]
+            while railway.vehicles[v].trailer:
+                v -= 1
+            carrier = cast(Carrier | None, self.post.agents.get(v))
+            if carrier and carrier.cab.present:
+                carrier.suffer(event)
+            elif self.serves(v):
+                self.events.append(
+                    Event(self.tick, v, "skipped", event.vehicle, f"{event.type}: not in the simulation")
+                )
+        elif self.serves(len(railway.vehicles)):
+            # Channels, signallers and the coordinator have these in their plans; one process logs them.
+            until = None if event.duration is None else event.at + event.duration
+            if isinstance(event, schema.Outage):
+                self.events.append(Event(self.tick, NONE, event.type, event.channel, until=until))
+                return
+            detail = f"{event.speed:g} m/s" if isinstance(event, schema.SpeedRestriction) else ""
+            for track in railway.network.tracks_of(event):
+                place = railway.network.tracks[track].id
+                self.events.append(Event(self.tick, NONE, event.type, "trackside", detail, place, until=until))

@@ -1,0 +1,99 @@
+"""Watching the true state of one process's vehicles: supervising every step, and sampling for the record."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from podsim.jit import LONG_AGO, NONE, Table, grown, kernel, record
+from podsim.signalling.onboard.equipment import Equipment
+from podsim.signalling.onboard.state import Cabs
+from podsim.signalling.supervisor import Supervisor
+from podsim.world.motion import BERTHED, PRESENT, RUNNING
+from podsim.world.routes import TRACK
+
+SAMPLE = record(
+    tick="<i4", vehicle="<i4", track="<i4", station="<i4", mode="<i4", platoon="<i4", leader="<i4",
+    v2v_age="<i4", v2i_age="<i4",
+    offset="<f8", speed="<f8", distance="<f8", acceleration="<f8", gap="<f8", required_gap="<f8",
+)  # fmt: skip
+
+
+class Finding(NamedTuple):
+    tick: int
+    vehicle: int
+    rule: int
+    other: int
+    track: int
+    offset: float
+    gap: float
+    required: float
+
+
+class Snapshot(NamedTuple):
+    tick: int
+    marks: Table
+    samples: Table | None
+
+
+@kernel
+def _sample(cabs: Cabs, active: Table, tick: int, out: Table) -> int:
+    count = 0
+    for v in active:
+        vehicle, unit = cabs.motion[v], cabs.onboard[v]
+        if vehicle.state < PRESENT:
+            continue
+        kind, k = cabs.types[vehicle.type], vehicle.leg
+        for i in range(kind.units):
+            row, front = out[count], vehicle.front - i * kind.unit_pitch
+            count += 1
+            for j in range(k - 1, vehicle.entry, -1):
+                if front > cabs.legs[vehicle.route + k].start:
+                    break
+                if cabs.legs[vehicle.route + j].kind == TRACK:
+                    k = j
+            leg = cabs.legs[vehicle.route + k]
+            row.tick, row.vehicle, row.mode = tick, v + i, unit.mode
+            row.track, row.offset = NONE if vehicle.state == BERTHED else leg.track, min(front, leg.end) - leg.start
+            row.station = NONE if vehicle.state == RUNNING else cabs.legs[vehicle.route + unit.stop].node
+            row.platoon = v if kind.units > 1 else unit.platoon
+            row.speed, row.distance, row.acceleration = vehicle.speed, vehicle.distance, vehicle.acceleration
+            row.v2v_age = NONE if unit.beacon_sent == LONG_AGO else tick - unit.beacon_sent
+            row.v2i_age = NONE if unit.authority_sent == LONG_AGO else tick - unit.authority_sent
+            row.leader, row.gap, row.required_gap = NONE, math.nan, math.nan
+    return count
+
+
+class Observer:
+    def __init__(self, equipment: Equipment) -> None:
+        self._equipment, self._railway = equipment, equipment.railway
+        self.supervisor = Supervisor(self._railway, equipment.settings)
+        every = self._railway.scenario.record.every
+        self._period = self._railway.clock.period(every) if every else 0
+        self._buffer = np.zeros(0, SAMPLE)
+        self._trailer = np.array([vehicle.trailer for vehicle in self._railway.vehicles], bool)
+        self.samples: list[Table] = []
+        self.findings: list[Finding] = []
+
+    def look(self, tick: int) -> Snapshot:
+        """Its marks are valid until the next look."""
+        equipment, samples = self._equipment, None
+        if self._period and tick >= 0 and tick % self._period == 0:
+            self._buffer = grown(self._buffer, len(self._trailer))
+            samples = self._buffer[: _sample(equipment.cabs, equipment.active, tick, self._buffer)].copy()
+        return Snapshot(tick, self.supervisor.marks(equipment.active, equipment.motion_rows), samples)
+
+    def judge(self, snapshot: Snapshot, foreign_marks: Table | None = None) -> None:
+        tick, marks, samples = snapshot
+        seen = marks if foreign_marks is None else np.concatenate([marks, foreign_marks], dtype=marks.dtype)
+        if len(seen) and len(findings := self.supervisor.check(seen, len(marks), tick, samples is not None)):
+            legs = self._railway.routes.columns
+            for vehicle, rule, other, leg, offset, gap, required in findings.tolist():
+                along = legs.offset.item(leg) + min(max(offset, 0.0), legs.end.item(leg) - legs.start.item(leg))
+                self.findings.append(Finding(tick, vehicle, rule, other, legs.track.item(leg), along, gap, required))
+        if samples is not None and len(samples):
+            sightings = self.supervisor.sightings[samples["vehicle"]]
+            sees = (samples["track"] != NONE) & (sightings["leader"] != NONE) & ~self._trailer[samples["vehicle"]]
+            for column, field in (("leader", "leader"), ("gap", "gap"), ("required_gap", "required")):
+                samples[column][sees] = sightings[field][sees]
+            self.samples.append(samples)

@@ -1,0 +1,102 @@
+"""Merging the harvests of all processes into the run folder."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from podsim.agents.host import Event
+from podsim.scenario.writer import scenario_yaml
+from podsim.signalling.supervisor import COLLISION, HEAD_ON, RULES, SEPARATION
+from podsim.simulation import tables
+from podsim.simulation.harvest import Harvest
+from podsim.simulation.observer import SAMPLE, Finding
+from podsim.world.railway import Railway
+
+if TYPE_CHECKING:
+    from podsim.dispatch.ledger import PodLedger
+
+
+class Recorder:
+    """Without a folder it only counts."""
+
+    def __init__(self, railway: Railway, folder: Path | None) -> None:
+        self._railway, self._folder = railway, folder
+        self.counts: Counter[str] = Counter()  # of events, by type
+        self.arrived = 0
+        self.ledger: PodLedger | None = None
+        if railway.scenario.demand:
+            from podsim.dispatch.ledger import PodLedger
+
+            self.ledger = PodLedger(railway)
+        self._last_broken: dict[tuple[int, str], int] = {}
+        if folder:
+            self._format = tables.TrajectoryFormat(railway)
+            no_samples, no_events = self._format.table(np.zeros(0, SAMPLE)), tables.event_table(railway, [])
+            self._trajectories = tables.TableStream(folder / "trajectories.parquet", no_samples.schema)
+            self._events = tables.TableStream(folder / "events.parquet", no_events.schema)
+
+    def take(self, harvests: Sequence[Harvest]) -> None:
+        """One harvest from each process, all of the same ticks."""
+        events = [event for harvest in harvests for event in harvest.events]
+        events += self._episodes(sorted(finding for harvest in harvests for finding in harvest.findings))
+        events.sort(key=lambda event: event[:2])
+        self.counts.update(event.type for event in events)
+        self.arrived += sum(event.type == "arrive" and event.detail == "last stop" for event in events)
+        if self.ledger:
+            self.ledger.note(events)
+        if not self._folder:
+            return
+        if events:
+            self._events.add(tables.event_table(self._railway, events))
+        samples = np.concatenate([harvest.samples for harvest in harvests], dtype=SAMPLE)
+        if len(harvests) > 1:
+            samples = samples[np.lexsort((samples["vehicle"], samples["tick"]))]
+        if len(samples):
+            self._trajectories.add(self._format.table(samples))
+
+    def close(self) -> None:
+        if not (folder := self._folder):
+            return
+        self._trajectories.close()
+        self._events.close()
+        (folder / "scenario.yaml").write_text(scenario_yaml(self._railway.scenario), encoding="utf-8", newline="\n")
+        pq.write_table(tables.node_table(self._railway), folder / "nodes.parquet")
+        pq.write_table(tables.track_table(self._railway), folder / "tracks.parquet")
+        pq.write_table(tables.vehicle_table(self._railway), folder / "vehicles.parquet")
+        pq.write_table(tables.pod_table(self.ledger.rows() if self.ledger else []), folder / "pods.parquet")
+
+    def _episodes(self, findings: list[Finding]) -> list[Event]:
+        """An episode is an unbroken run of steps in which one vehicle breaks a rule. A collision is one of each kind."""
+        events = []
+        for finding in findings:
+            for kind in ("violation", "collision") if finding.rule == COLLISION else ("violation",):
+                if self._last_broken.get((finding.vehicle, kind), -math.inf) < finding.tick - 1:
+                    events.append(self._describe(kind, finding))
+                self._last_broken[finding.vehicle, kind] = finding.tick
+        return events
+
+    def _describe(self, kind: str, finding: Finding) -> Event:
+        vehicles = self._railway.vehicles
+        other = vehicles[finding.other].id
+        detail = f"could not stop short of a switch or crossing that was still set for {other}"
+        if finding.rule == SEPARATION:
+            detail = f"{finding.gap:.1f} m behind {other}, needs {finding.required:.1f} m"
+        elif finding.rule == COLLISION:
+            detail = f"ran into {other}"
+        elif finding.rule == HEAD_ON:
+            detail = f"shares the track with the oncoming {other}"
+        place = self._railway.network.tracks[finding.track].id
+        return Event(
+            finding.tick,
+            finding.vehicle,
+            kind,
+            vehicles[finding.vehicle].id,
+            f"{RULES[finding.rule]}: {detail}",
+            place,
+            finding.offset,
+        )

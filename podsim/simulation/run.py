@@ -1,0 +1,109 @@
+"""Running a scenario from start to end."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from pathlib import Path
+from typing import Any, Protocol
+
+from podsim.errors import InputError, RunError
+from podsim.jit import NEVER
+from podsim.scenario.notices import has_traffic
+from podsim.scenario.schema import Scenario
+from podsim.simulation import harvest
+from podsim.simulation.model import RailModel
+from podsim.simulation.recorder import Recorder
+from podsim.simulation.summary import summarise
+from podsim.simulation.window import synchronisation_window
+from podsim.world.railway import Railway
+
+_STRIDE_TICKS, _STRIDE_SAMPLES = 600, 200_000
+
+
+class Engine(Protocol):
+    """The processes that run a scenario. Each answer has one entry for each of them."""
+
+    def advance(self, until: int) -> list[harvest.Harvest]: ...
+
+    def salvage(self) -> list[harvest.Harvest]:
+        """After a failure, what had been recorded since the last answer."""
+        ...
+
+    def totals(self) -> list[harvest.Totals]: ...
+
+
+class RunCutShortError(RunError):
+    """The run failed on the way. Its folder is complete up to then, and its summary has the `error`."""
+
+
+class _ThisProcess:
+    def __init__(self, model: RailModel) -> None:
+        self._model = model
+
+    def advance(self, until: int) -> list[harvest.Harvest]:
+        return [harvest.advance(self._model, until)]
+
+    def salvage(self) -> list[harvest.Harvest]:
+        return [harvest.reap(self._model)]
+
+    def totals(self) -> list[harvest.Totals]:
+        return [harvest.totals(self._model)]
+
+
+@contextmanager
+def in_this_process(railway: Railway) -> Iterator[Engine]:
+    with closing(RailModel(railway)) as model:
+        model.populate()
+        yield _ThisProcess(model)
+
+
+def run_scenario(
+    scenario: Scenario,
+    folder: Path | None = None,
+    *,
+    start: Callable[[Railway], AbstractContextManager[Engine]] = in_this_process,
+    on_progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """Returns the summary, and writes all of a run folder but its report into `folder`, which must exist."""
+    _refuse_unrunnable(scenario)
+    began, railway = time.perf_counter(), Railway(scenario)
+    stride, tick, finished, failure = _stride(railway), 0, False, None
+    with start(railway) as engine, closing(Recorder(railway, folder)) as recorder:
+        while not finished:
+            try:
+                harvests = engine.advance(tick + stride)
+            except RunError as error:
+                harvests, failure = engine.salvage(), error
+            recorder.take(harvests)
+            tick, finished = harvests[0].tick, harvests[0].finished or failure is not None
+            if on_progress:
+                on_progress(railway.clock.seconds(tick - 1))
+        summary = summarise(railway, recorder, engine.totals(), max(0, tick - 1), time.perf_counter() - began)
+    if failure:
+        summary["error"] = str(failure)
+    if folder:
+        (folder / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    if failure:
+        raise RunCutShortError(f"at {summary['simulated_time']:g} s: {failure}") from None
+    return summary
+
+
+def _refuse_unrunnable(scenario: Scenario) -> None:
+    if not has_traffic(scenario):
+        raise InputError("the scenario has no traffic; add `services`, or a `fleet` with its `demand`")
+    if scenario.duration / scenario.step >= NEVER / 2:
+        raise InputError(
+            f"duration: {scenario.duration:g} s is more than {NEVER // 2:,} steps; shorten it or lengthen `step`"
+        )
+
+
+def _stride(railway: Railway) -> int:
+    """Ticks between two harvests: whole windows, and few enough that their samples take little memory."""
+    scenario, ticks = railway.scenario, _STRIDE_TICKS
+    if scenario.record.every:
+        ticks = min(
+            ticks, railway.clock.period(scenario.record.every) * _STRIDE_SAMPLES // max(1, len(railway.vehicles))
+        )
+    window = synchronisation_window(scenario)
+    return max(1, ticks // window) * window

@@ -1,0 +1,72 @@
+"""summary.json."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from podsim.comms.messages import CHANNEL_NAMES, DELAY_UNIT
+from podsim.signalling.onboard.state import MODES
+from podsim.simulation.harvest import METERS, Totals
+from podsim.simulation.recorder import Recorder
+from podsim.world.railway import Railway
+
+FORMAT_VERSION = 1
+_NO_PODS = {"total": 0, "delivered": 0, "rejected": 0, "mean_wait": None, "served_share": None}
+_LEAST_SWING = 1e6  # a leader that has hardly changed speed says nothing about stability
+
+
+def _mean(total: float, count: float) -> float | None:
+    return round(total / count, 9) if count else None
+
+
+def summarise(
+    railway: Railway, recorder: Recorder, parts: Sequence[Totals], last_tick: int, wall_time: float
+) -> dict[str, Any]:
+    """`parts` has the totals of each process."""
+    clock, counts = railway.clock, recorder.counts
+    meters = {name: sum(part.meters[name] for part in parts) + np.zeros(len(railway.vehicles)) for name in METERS}
+    types = railway.types[[vehicle.type for vehicle in railway.vehicles]]
+
+    def tally(name: str) -> int:
+        return (max if name.endswith("oldest") else sum)(part.tally[name] for part in parts)
+
+    def channel(number: int, name: str) -> dict[str, Any]:
+        traffic = {field: sum(part.traffic[number][field] for part in parts) for field in parts[0].traffic[number]}
+        delay, ages = traffic.pop("delay"), tally(f"{name}_count")
+        return {
+            **traffic,
+            "mean_delay": _mean(delay * DELAY_UNIT, traffic["delivered"]),
+            "mean_age": _mean(tally(f"{name}_age") * clock.step, ages),
+            "max_age": clock.seconds(tally(f"{name}_oldest")) if ages else None,
+        }
+
+    deadlock = min((part.deadlock for part in parts if part.deadlock), default=None)
+    followers, leaders = (sum(part.swings[i] for part in parts) for i in range(2))
+    traction, loaded = math.fsum(meters["traction_work"]), math.fsum(meters["loaded_distance"] * types["units"])
+    mean_square_jerk = _mean(math.fsum(meters["jerk_squares"]), math.fsum(meters["moving_steps"]))
+    on_demand = np.array([vehicle.service is None for vehicle in railway.vehicles], bool)
+    return {
+        "version": FORMAT_VERSION,
+        "simulated_time": clock.seconds(last_tick),
+        "wall_time": round(wall_time, 3),
+        "vehicle_steps": tally("steps"),
+        "vehicles": {"started": counts["appear"], "arrived": recorder.arrived, "fleet": int(on_demand.sum())},
+        "safety": {"violations": counts["violation"], "collisions": counts["collision"]},
+        "deadlock": deadlock and {"time": clock.seconds(deadlock[0]), "vehicles": deadlock[1]},
+        "messages": {name: channel(number, name) for number, name in enumerate(CHANNEL_NAMES)},
+        "platoons": {"couplings": counts["couple"], "splits": counts["split"]},
+        "pods": recorder.ledger.summary() if recorder.ledger else _NO_PODS,
+        "distance": {"loaded": loaded, "empty": math.fsum(meters["distance"] * types["units"]) - loaded},
+        "energy": {"traction": traction, "net": traction - math.fsum(meters["braking_work"] * types["regeneration"])},
+        "comfort": {
+            "rms_jerk": None if mean_square_jerk is None else math.sqrt(mean_square_jerk),
+            "max_jerk": float(np.max(meters["max_jerk"], initial=0)),
+        },
+        "modes": {mode: clock.seconds(sum(part.mode_steps[i] for part in parts)) for i, mode in enumerate(MODES)},
+        "opening_gap": clock.seconds(tally("opening_gap")),
+        "string_stability": math.sqrt(followers / leaders) if leaders > _LEAST_SWING else None,
+        "follower": {"decisions": tally("decisions"), "overruled": tally("overruled")},
+        "control": {name: sum(part.control.get(name, 0) for part in parts) for name in ("solves", "solver_time")},
+    }

@@ -1,0 +1,146 @@
+"""The tables of a run folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from podsim.agents.host import Event
+from podsim.jit import NONE, Table
+from podsim.signalling.onboard.state import MODES
+from podsim.world.railway import Railway
+
+TEXT, NUMBER = pa.string(), pa.float64()
+POD_COLUMNS = pa.schema(
+    {"id": TEXT, "from": TEXT, "to": TEXT, "ready": NUMBER, "picked_up": NUMBER, "delivered": NUMBER,
+     "carrier": TEXT, "status": TEXT}
+)  # fmt: skip
+
+
+def _from_rows(rows: Sequence[Sequence[Any]], columns: pa.Schema) -> pa.Table:
+    values = zip(*rows, strict=True) if rows else [()] * len(columns)
+    return pa.table(
+        [pa.array(column, kind) for column, kind in zip(values, columns.types, strict=True)], schema=columns
+    )
+
+
+def node_table(railway: Railway) -> pa.Table:
+    columns = {
+        "id": TEXT, "platforms": pa.int64(), "inline": pa.bool_(), "switch": TEXT, "setup": NUMBER,
+        "name": TEXT, "x": NUMBER, "y": NUMBER, "lat": NUMBER, "lon": NUMBER,
+    }  # fmt: skip
+    rows = [
+        (n.id, n.platforms, n.inline, n.switch, n.setup * (n.switch == "mechanical"), n.name, n.x, n.y, n.lat, n.lon)
+        for n in railway.network.nodes
+    ]
+    return _from_rows(rows, pa.schema(columns))
+
+
+def track_table(railway: Railway) -> pa.Table:
+    nodes, tracks = railway.network.nodes, railway.network.tracks
+    columns = {
+        "id": TEXT,
+        "from": TEXT,
+        "to": TEXT,
+        "length": NUMBER,
+        "speed": NUMBER,
+        "opposite": TEXT,
+        "gradient": NUMBER,
+    }
+    rows = [
+        (t.id, nodes[t.origin].id, nodes[t.destination].id, t.length, t.speed,
+         None if t.opposite == NONE else tracks[t.opposite].id, t.gradient + 0.0)
+        for t in tracks
+    ]  # fmt: skip
+    return _from_rows(rows, pa.schema(columns))
+
+
+def vehicle_table(railway: Railway) -> pa.Table:
+    rates = ("length", "max_speed", "acceleration", "braking", "emergency_braking")
+    rows = [(vehicle.id, *(getattr(vehicle.spec, rate) for rate in rates)) for vehicle in railway.vehicles]
+    return _from_rows(rows, pa.schema({"id": TEXT, **dict.fromkeys(rates, NUMBER)}))
+
+
+def pod_table(rows: Sequence[Sequence[Any]]) -> pa.Table:
+    return _from_rows(rows, POD_COLUMNS)
+
+
+def event_table(railway: Railway, events: Sequence[Event]) -> pa.Table:
+    columns = {
+        "time": NUMBER,
+        "type": TEXT,
+        "agent": TEXT,
+        "detail": TEXT,
+        "place": TEXT,
+        "offset": NUMBER,
+        "until": NUMBER,
+    }
+    return _from_rows([(railway.clock.seconds(event.tick), *event[2:]) for event in events], pa.schema(columns))
+
+
+class TrajectoryFormat:
+    """Turns samples into rows of trajectories.parquet."""
+
+    def __init__(self, railway: Railway) -> None:
+        self._step = railway.clock.step
+        self._vehicles = pa.array([vehicle.id for vehicle in railway.vehicles], TEXT)
+        self._tracks = pa.array([track.id for track in railway.network.tracks], TEXT)
+        self._nodes = pa.array([node.id for node in railway.network.nodes], TEXT)
+
+    def table(self, samples: Table) -> pa.Table:
+        def named(names: pa.Array, numbers: Table) -> pa.Array:
+            return names.take(pa.array(numbers, mask=numbers == NONE))
+
+        def seconds(ticks: Table) -> pa.Array:
+            return pa.array(np.round(ticks * self._step, 9), mask=ticks == NONE)
+
+        no_leader = samples["leader"] == NONE
+        return pa.table({
+            "time": seconds(samples["tick"]),
+            "vehicle": named(self._vehicles, samples["vehicle"]),
+            "track": named(self._tracks, samples["track"]),
+            "offset": pa.array(samples["offset"], mask=samples["track"] == NONE),
+            "station": named(self._nodes, samples["station"]),
+            "speed": samples["speed"],
+            "mode": named(pa.array(MODES), samples["mode"]),
+            "platoon": named(self._vehicles, _true_platoons(samples)),
+            "distance": samples["distance"],
+            "acceleration": samples["acceleration"],
+            "leader": named(self._vehicles, samples["leader"]),
+            "gap": pa.array(samples["gap"], mask=no_leader),
+            "required_gap": pa.array(samples["required_gap"], mask=no_leader),
+            "v2v_age": seconds(samples["v2v_age"]),
+            "v2i_age": seconds(samples["v2i_age"]),
+        })  # fmt: skip
+
+
+def _true_platoons(samples: Table) -> Table:
+    """A vehicle may believe in a platoon that all others have left, because their news has not reached it."""
+    keys = samples["tick"].astype(np.int64) << 32 | samples["platoon"].astype(np.uint32)
+    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    return np.where(sizes[group] > 1, samples["platoon"], NONE)
+
+
+class TableStream:
+    """A Parquet file that is written in parts, so that memory stays flat."""
+
+    def __init__(self, path: Path, columns: pa.Schema) -> None:
+        self._writer = pq.ParquetWriter(path, columns)
+        self._parts: list[pa.Table] = []
+
+    def add(self, part: pa.Table, rows_per_group: int = 100_000) -> None:
+        self._parts.append(part)
+        if sum(map(len, self._parts)) >= rows_per_group:
+            self._flush()
+
+    def close(self) -> None:
+        self._flush()
+        self._writer.close()
+
+    def _flush(self) -> None:
+        if self._parts:
+            self._writer.write_table(pa.concat_tables(self._parts))
+            self._parts = []

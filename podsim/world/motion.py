@@ -1,0 +1,67 @@
+"""Where every vehicle truly is, and the kernel that moves it."""
+
+from podsim.jit import Columns, Row, Table, inlined, kernel, record
+from podsim.world.physics import advance, wheel_work
+from podsim.world.routes import TRACK
+
+# EXPECTED and GONE vehicles are not in the simulation, but talk to the trackside: to get a berth, and to sign off.
+ABSENT, EXPECTED, GONE, BERTHED, DWELLING, RUNNING = range(6)
+PRESENT, ON_LINE = BERTHED, DWELLING  # the least state that is so
+
+ROUNDING = 1e-6  # a vehicle that stops at a node may overshoot it by a rounding error
+
+MOTION = record(
+    front="f8", speed="f8", acceleration="f8",
+    state="i4", type="i4",
+    route="i4",  # the first of its rows in the table of legs
+    leg="i4",  # under the front; off the line, its berth
+    entry="i4",  # the berth that it last left: its body reaches no further back
+    loaded="?",
+    distance="f8", loaded_distance="f8", traction_work="f8", braking_work="f8",
+    moving_steps="i8", jerk_squares="f8", max_jerk="f8",
+)  # fmt: skip
+
+
+@inlined
+def place(vehicle: Row, legs: Table) -> tuple[int, float]:
+    """Track and offset of the front. A berth counts as the end of a track at its node."""
+    leg = legs[vehicle.route + vehicle.leg]
+    return leg.track, leg.offset + min(max(vehicle.front, leg.start), leg.end) - leg.start
+
+
+def place_of(legs: Columns, leg: int, front: float) -> tuple[int, float]:
+    """`place`, for Python."""
+    start = legs.start.item(leg)
+    return legs.track.item(leg), legs.offset.item(leg) + min(max(front, start), legs.end.item(leg)) - start
+
+
+@inlined
+def _meter(vehicle: Row, kind: Row, gradient: float, distance: float, speed: float, step: float) -> None:
+    acceleration = (speed - vehicle.speed) / step
+    jerk = abs(acceleration - vehicle.acceleration) / step
+    work = wheel_work(kind, 0.5 * (speed + vehicle.speed), acceleration, gradient, distance)
+    vehicle.acceleration = acceleration
+    vehicle.moving_steps += 1
+    vehicle.jerk_squares += jerk * jerk
+    vehicle.max_jerk = max(vehicle.max_jerk, jerk)
+    vehicle.traction_work += max(work, 0.0)
+    vehicle.braking_work += max(-work, 0.0)
+    vehicle.distance += distance
+    if vehicle.loaded:
+        vehicle.loaded_distance += distance
+
+
+@kernel
+def move(active: Table, motion: Table, commands: Table, types: Table, legs: Table, step: float) -> None:
+    """Carries out the commands that reach the wheels in this step."""
+    for v in active:
+        vehicle = motion[v]
+        if vehicle.state != RUNNING or (vehicle.speed == 0 and vehicle.acceleration == 0 and commands[v] <= 0):
+            continue
+        front, speed = advance(vehicle.front, vehicle.speed, commands[v], step)
+        leg = legs[vehicle.route + vehicle.leg]
+        _meter(vehicle, types[vehicle.type], leg.gradient, front - vehicle.front, speed, step)
+        vehicle.front, vehicle.speed = front, speed
+        while (front > leg.end + ROUNDING or leg.kind != TRACK) and not leg.last:
+            vehicle.leg += 1
+            leg = legs[vehicle.route + vehicle.leg]

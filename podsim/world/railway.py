@@ -1,0 +1,124 @@
+"""Everything about a run that is fixed before it starts, and that every participant knows: the map and the timetable."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from podsim.errors import InputError
+from podsim.scenario import schema
+from podsim.world.clock import Clock
+from podsim.world.network import Network
+from podsim.world.paths import Hop, fastest_hops, stations_from
+from podsim.world.physics import type_tables
+from podsim.world.resources import Resources
+from podsim.world.routes import Itinerary, Route, Routes
+
+
+class Vehicle(NamedTuple):
+    id: str
+    spec: schema.VehicleType
+    type: int  # its row in the table of types
+    origin: int
+    route_key: int
+    service: schema.Service | None = None  # None for a carrier of the on-demand fleet
+    appears: float = 0.0
+    departs: float = 0.0
+    trailer: bool = False  # it moves as part of the train of a vehicle before it
+
+
+class Railway:
+    def __init__(self, scenario: schema.Scenario) -> None:
+        self.scenario = scenario
+        self.clock = Clock(scenario.step)
+        self.network = Network(scenario)
+        self._trains: dict[tuple[str, int], int] = {}
+        self._reachable: dict[int, dict[int, Hop]] = {}
+        self._timetable = self._plan_services()
+        self.vehicles = self._list_vehicles()
+        trains = [(scenario.vehicles[name], units) for name, units in self._trains]
+        self.types, self.efforts = type_tables(trains, scenario.coupling.spacing)
+        self.resources = self._size_resources()
+        self.routes = Routes(self.network, self.resources)
+
+    @cached_property
+    def vehicle_index(self) -> dict[str, int]:
+        return {vehicle.id: i for i, vehicle in enumerate(self.vehicles)}
+
+    def pair_key(self, origin: int, destination: int) -> int:
+        """The key of an on-demand trip's route. A service's key is its place in the scenario."""
+        return -1 - (origin * len(self.network.nodes) + destination)
+
+    def route(self, key: int) -> Route:
+        if key >= 0:
+            return self.routes.add(self._timetable[key])
+        origin, destination = divmod(-1 - key, len(self.network.nodes))
+        hops = () if origin == destination else (self.reachable(origin)[destination],)
+        return self.routes.add(Itinerary(origin, hops, stays=True))
+
+    def reachable(self, origin: int) -> dict[int, Hop]:
+        """The hop to each station that a fleet carrier can go to from `origin`, nearest first."""
+        if origin not in self._reachable:
+            assert self.scenario.fleet
+            found = stations_from(self.network, origin, self.scenario.vehicles[self.scenario.fleet.vehicle].max_speed)
+            self._reachable[origin] = {node: hop for node, hop in found.items() if self.holds_fleet(node)}
+        return self._reachable[origin]
+
+    def holds_fleet(self, node: int) -> bool:
+        spec, fleet = self.network.nodes[node], self.scenario.fleet
+        if fleet is None or spec.inline or not spec.platforms:
+            return False
+        return spec.berth_length is None or self.scenario.vehicles[fleet.vehicle].length <= spec.berth_length
+
+    def _plan_services(self) -> list[Itinerary]:
+        network, planned = self.network, []
+        known: dict[tuple[str, ...], Itinerary] = {}
+        for service in self.scenario.services:
+            if (key := (service.vehicle, *service.stops)) not in known:
+                origin, *stops = (network.index[stop] for stop in service.stops)
+                top_speed = self.scenario.vehicles[service.vehicle].max_speed
+                if (hops := fastest_hops(network, network.leaving[origin], stops, top_speed)) is None:
+                    raise InputError(f"service '{service.id}': no route calls at its stops; add the missing tracks")
+                known[key] = Itinerary(origin, tuple(hops), stays=False)
+            planned.append(known[key])
+        return planned
+
+    def _units(self, service: schema.Service) -> int:
+        """How many of the service's vehicles move as one body."""
+        return service.coupled if self.scenario.signalling.system == "fixed_block" else 1
+
+    def _type(self, name: str, units: int) -> int:
+        return self._trains.setdefault((name, units), len(self._trains))
+
+    def _list_vehicles(self) -> list[Vehicle]:
+        scenario, vehicles = self.scenario, []
+        keys = {service.id: key for key, service in enumerate(scenario.services)}
+        for name, service, place in scenario.service_vehicles():
+            key, units = keys[service.id], self._units(service)
+            appears = service.depart + place // service.coupled * (service.every or 0)
+            departs = appears + (service.coupled - 1) * scenario.coupling.time
+            kind = (scenario.vehicles[service.vehicle], self._type(service.vehicle, units))
+            vehicles.append(
+                Vehicle(name, *kind, self._timetable[key].origin, key, service, appears, departs, place % units > 0)
+            )
+        for name, station in scenario.fleet_vehicles():
+            assert scenario.fleet
+            kind = (scenario.vehicles[scenario.fleet.vehicle], self._type(scenario.fleet.vehicle, 1))
+            home = self.network.index[station]
+            vehicles.append(Vehicle(name, *kind, home, self.pair_key(home, home)))
+        return vehicles
+
+    def _size_resources(self) -> Resources:
+        scenario, lengths = self.scenario, self.types["length"].tolist()
+        anywhere = 1.0
+        if scenario.fleet:
+            anywhere = scenario.vehicles[scenario.fleet.vehicle].length
+        if any(event.type == "closure" for event in scenario.events):
+            anywhere = max([anywhere, *lengths])  # a detour can take any train anywhere
+        longest, widest = [anywhere] * len(self.network.tracks), [1] * len(self.network.nodes)
+        for service, itinerary in zip(scenario.services, self._timetable, strict=True):
+            length = lengths[self._type(service.vehicle, self._units(service))]
+            for hop in itinerary.hops:
+                for track in hop:
+                    longest[track] = max(longest[track], length)
+            for node in map(self.network.index.__getitem__, service.stops):
+                widest[node] = max(widest[node], self._units(service))
+        return Resources(self.network, scenario.signalling, longest, widest)

@@ -34,8 +34,8 @@ function fit() {
   const [east, north] = [nodes.x, nodes.y].map((values) => values.reduce((a, b) => Math.max(a, b), 1));
   const width = canvas.clientWidth;
   const tallest = Math.max(360, Math.min(720, innerHeight - 220));
-  const height = Math.round(Math.max(200, Math.min(tallest, ((width - 100) * north) / east + 100)));
-  const scale = Math.min(Math.max(width - 100, 50) / east, (height - 80) / north);
+  const height = Math.round(Math.max(200, Math.min(tallest, ((width - 100) * north) / east + 130)));
+  const scale = Math.min(Math.max(width - 100, 50) / east, (height - 90) / north);
   Object.assign(view, { width, height, scale, fitted: scale, x: east / 2, y: north / 2 });
   Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
   canvas.style.height = `${height}px`;

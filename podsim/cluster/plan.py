@@ -14,6 +14,7 @@ from podsim.cluster.study import Study
 from podsim.errors import InputError
 from podsim.inputs.overrides import apply_override, split_override
 from podsim.scenario.loader import load_scenario
+from podsim.scenario.notices import has_traffic
 from podsim.scenario.schema import Scenario
 
 
@@ -34,6 +35,9 @@ def plan_runs(study: Study, check: Callable[[Scenario], None] | None = None) -> 
         scenario = _resolve(study, setting)
         if check:
             check(scenario)
+        if not has_traffic(scenario):
+            where = "".join(f", with {key}={text}" for key, text in setting.items())
+            raise InputError(f"{study.name}{where}: has no traffic; add `services`, or a `fleet` with its `demand`")
         resolved = scenario.model_dump(mode="json")
         values = {key: _shown_value(resolved, key, text) for key, text in setting.items()}
         for key, levels in shown.items():

@@ -59,6 +59,7 @@ def test_commas_inside_a_value_do_not_split_it(values):
         (["comms.v2v.delay=0.5,500 ms"], {}, "given twice"),
         (["step=1", "step=2"], {}, "varied twice"),
         (["step=1"], {"sample": {"step": "1..2"}, "samples": 2}, "varied twice"),
+        (["services=[]"], {}, "has no traffic"),
         (["step"], {}, "KEY=A,B,C"),
         (["step=1,,2"], {}, "a value is missing"),
         (["seed=1,x"], {}, "whole numbers"),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 SCENARIO = """
 duration: 200
+comms: {v2v: {loss: 0.1}}
 network:
   nodes: [{id: A, platforms: 3}, {id: B, platforms: 3}]
   tracks: [{from: A, to: B, length: 1500}]

@@ -1,0 +1,1 @@
+"""The learned follower: its environments, its training by Double DQN, and its use in a run."""

@@ -1,0 +1,64 @@
+"""One training, into a folder from which it can be resumed."""
+
+import json
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from podsim.errors import InputError
+from podsim.inputs.tables import write_csv
+from podsim.jit import Table
+from podsim.learning.extra import require_extra
+from podsim.learning.policy_file import save_policy
+from podsim.learning.settings import Settings, Source, flattened, load_settings
+from podsim.learning.training_folder import CHECKPOINT, CURVE, POLICY, claimed, write_manifest
+
+_CHECKPOINT_EVERY = 500  # episodes
+
+
+class Training(NamedTuple):
+    summary: dict[str, Any]  # as in training.json
+    episodes: Table
+    resumed_at: int
+
+
+def train(folder: Path | str, settings: Source = None, on_progress: Callable[[int], None] | None = None) -> Training:
+    """Trains a follower, or goes on from the folder's checkpoint. `on_progress` is told the episodes done."""
+    require_extra("training", "jax", "optax")
+    from podsim.learning.checkpoint import load_checkpoint, save_checkpoint
+    from podsim.learning.trainer import begin, policy_of, train_round
+
+    folder, settings = Path(folder), load_settings(settings)
+    wanted = settings.learning.episodes
+    with claimed(folder, settings):
+        progress = begin(settings)
+        if (folder / CHECKPOINT).exists():
+            progress = load_checkpoint(folder / CHECKPOINT, progress)
+        done = resumed_at = saved = len(progress.episodes)
+        if done > wanted:
+            raise InputError(f"{folder}: has already trained {done} episodes; ask for more, or name another folder")
+        while done < wanted:
+            progress = train_round(progress, settings)
+            done = len(progress.episodes)
+            if done == wanted or done - saved >= _CHECKPOINT_EVERY:
+                save_checkpoint(progress, folder / CHECKPOINT)
+                saved = done
+            if on_progress:
+                on_progress(done)
+
+        trials = [dict(zip(progress.trials.dtype.names or (), row, strict=True)) for row in progress.trials.tolist()]
+        best = trials[progress.best_trial]
+        origin = {"command": _command(settings), "episode": best["episode"]}
+        save_policy(policy_of(progress.best, settings), folder / POLICY, origin)
+        rows = [(number, *row) for number, row in enumerate(progress.episodes.tolist(), start=1)]
+        write_csv(folder / CURVE, ["episode", *(progress.episodes.dtype.names or ())], rows)
+        result = {"command": origin["command"], "steps": progress.replay.added, "best": best, "trials": trials}
+        return Training(write_manifest(folder, settings, result), progress.episodes, resumed_at)
+
+
+def _command(settings: Settings) -> str:
+    words = ["podsim", "train"]
+    for key, value in sorted(flattened(settings.model_dump(mode="json", exclude_unset=True)).items()):
+        words += ["--set", f"{key}={json.dumps(value)}"]
+    return shlex.join(words)

@@ -87,7 +87,7 @@ class Signalling(Section):
     platform_margin: Distance = 50.0
     reaction: Duration = 0.5
     prediction: Literal["worst_case", "constant_speed"] = "worst_case"
-    follower: Name = Field("curve", description="curve, ddqn or module:Class")
+    follower: Name = Field("curve", description="curve, ddqn, external or module:Class")
     policy: str | None = Field(None, description="For ddqn: a policy file; left out, the shipped one")
     block_length: Length = Field(
         1500.0, description="Under fixed block, tracks are cut into blocks no longer than this"
@@ -188,7 +188,7 @@ class Demand(Section):
 
 
 class Control(Section):
-    strategy: Name = Field("central", description="central, auction, greedy or module:Class")
+    strategy: Name = Field("central", description="central, auction, greedy, external or module:Class")
     interval: Period = 60.0
     latency: Duration = 5.0
     workers: PositiveCount | None = Field(None, description="Solve on Ray, with this many workers")
@@ -233,6 +233,16 @@ class Agents(Section):
     platoon: Name | None = None
 
 
+class External(Section):
+    """Where and how long podsim listens for the outside programs of an `external` follower or strategy."""
+
+    host: Name = Field("127.0.0.1", description="Beyond loopback it needs CURVE keys")
+    port: Annotated[Whole, Field(ge=1, le=65535)] = 5757
+    vehicles: list[Name] | None = Field(None, min_length=1, description="Those driven from outside; left out, all")
+    join_timeout: Period = Field(60.0, description="Wall-clock time for the programs to join")
+    timeout: Period = Field(10.0, description="Wall-clock time for each answer")
+
+
 class Record(Section):
     every: Duration = Field(1.0, description="0 records no trajectories")
 
@@ -253,6 +263,7 @@ class Scenario(Section):
     control: Control = Control()
     events: list[Event] = []
     agents: Agents = Agents()
+    external: External = External()
     record: Record = Record()
 
     def service_vehicles(self) -> list[tuple[str, Service, int]]:

@@ -5,7 +5,11 @@ from typing import Protocol
 from podsim.jit import Table, formula, record
 from podsim.world.physics import braking_distance, speed_to_stop_within
 
-FOLLOWERS = {"curve": None, "ddqn": "podsim.learning.follower:LearnedFollower"}
+FOLLOWERS = {
+    "curve": None,
+    "ddqn": "podsim.learning.follower:LearnedFollower",
+    "external": "podsim.cosim.follower:ExternalFollower",
+}
 SETTLING_TIME = 2.0
 
 # What a vehicle on the line knows. The fields from `gap` on are NaN unless it is virtually coupled.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from ipaddress import ip_address
 
 from podsim.errors import suggest
 from podsim.inputs.problems import Problem
@@ -13,9 +14,9 @@ from podsim.scenario.schema import Between, Channel, Scenario, VehicleEvent
 
 # Section, key, and the built-in names that it takes besides module:Class.
 PLUGS = (
-    ("signalling", "follower", ("curve", "ddqn")),
+    ("signalling", "follower", ("curve", "ddqn", "external")),
     ("coupling", "rule", ("threshold", "always", "never")),
-    ("control", "strategy", ("central", "auction", "greedy")),
+    ("control", "strategy", ("central", "auction", "greedy", "external")),
 )
 _CLASS = re.compile(r".+:[\w.]+")
 
@@ -34,6 +35,7 @@ def settings_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Probl
             yield Problem(path, f"'{name}' names no class", "write module:Class")
     yield from _channel_problems(scenario.comms.v2v, index, ("comms", "v2v"))
     yield from _channel_problems(scenario.comms.v2i, index, ("comms", "v2i"))
+    yield from _external_problems(scenario)
     if scenario.events:
         yield from _event_problems(scenario, index)
 
@@ -48,6 +50,19 @@ def _channel_problems(channel: Channel, index: NetworkIndex, path: KeyPath) -> I
         if not shadow.start < end <= track.length:
             cause = f"{shadow.start:g} m to {end:g} m is no stretch of that track"
             yield Problem(place, cause, f"keep start before end, and both within its {track.length:g} m")
+
+
+def _external_problems(scenario: Scenario) -> Iterator[Problem]:
+    try:
+        ip_address(host := scenario.external.host)
+    except ValueError:
+        yield Problem(("external", "host"), f"'{host}' is no IP address", "write one of this machine's, as 127.0.0.1")
+    if scenario.external.vehicles:
+        vehicles = vehicle_ids(scenario)
+        for i, name in enumerate(scenario.external.vehicles):
+            if name not in vehicles:
+                fix = partial(suggest, name, vehicles)
+                yield Problem(("external", "vehicles", i), f"unknown vehicle '{name}'", fix)
 
 
 def _event_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:

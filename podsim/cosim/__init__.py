@@ -1,0 +1,1 @@
+"""Outside programs that drive vehicles or dispatch, in lock step over ZeroMQ."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Table: TypeAlias = NDArray[Any]
 Row: TypeAlias = Any
+Real: TypeAlias = Any  # a float, or in a call from Python an array of them
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 NONE = -1
@@ -20,6 +21,7 @@ NEVER = 2**30
 
 # Kernels never allocate, so Numba's reference counting, which would cost more than their work, is off.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_NO_WRAPPER: dict[str, Any] = {"no_cpython_wrapper": True}
 
 
 def _source_stamp() -> str:
@@ -43,7 +45,7 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A part of a kernel, which only compiled code can call."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS, **_NO_WRAPPER)(function))
 
 
 def formula(function: Function) -> Function:

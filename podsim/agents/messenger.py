@@ -67,7 +67,7 @@ class Messenger(mesa.Agent):
         self._transmit(to, V2I, [kind, _UNNUMBERED, body])
 
     def tell_neighbour(self, to: int, kind: str, **body: Any) -> None:
-        """Over V2V. It replaces whatever that neighbour has not yet acknowledged, and nothing older arrives after it."""
+        """Over V2V. It replaces what that neighbour has not yet acknowledged, and nothing older arrives after it."""
         self._conversation(to, V2V).unacknowledged.clear()
         self._begin(to, V2V, kind, body)
 
@@ -102,7 +102,7 @@ class Messenger(mesa.Agent):
         """The agent as it was in another process."""
         agent = cls.__new__(cls)
         mesa.Agent.__init__(agent, model)
-        vars(agent).update(thaw(packed))
+        agent.__dict__.update(thaw(packed))
         model.post.enrol(agent)
         return agent
 

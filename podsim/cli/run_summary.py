@@ -27,7 +27,8 @@ def summary_lines(summary: dict[str, Any], scenario: Scenario) -> Iterator[str]:
         waiting = "" if pods["mean_wait"] is None else f", mean wait {pods['mean_wait']:.0f} s"
         under_way = pods["total"] - pods["delivered"] - pods["rejected"]
         left = f", {under_way} still waiting or travelling" if under_way else ""
-        yield f"  Pods      {pods['delivered']} of {pods['total']} delivered, {pods['rejected']} rejected{left}{waiting}"
+        outcome = f"{pods['delivered']} of {pods['total']} delivered, {pods['rejected']} rejected"
+        yield f"  Pods      {outcome}{left}{waiting}"
     driven = f"{distance['loaded'] / 1000:,.1f} km loaded, {distance['empty'] / 1000:,.1f} km empty"
     yield f"  Distance  {driven}, {summary['energy']['net'] / 3.6e6:,.0f} kWh"
     if platoons["couplings"]:
@@ -38,4 +39,5 @@ def summary_lines(summary: dict[str, Any], scenario: Scenario) -> Iterator[str]:
             counts = f"{channel['sent']:,} sent, {channel['lost']:,} lost"
             yield f"  {name.upper():<9} {counts}, mean delay {channel['mean_delay']:.3g} s{age}"
     if decisions := summary["follower"]["decisions"]:
-        yield f"  Follower  overruled by protection in {summary['follower']['overruled'] / decisions:.1%} of its decisions"
+        overruled = summary["follower"]["overruled"] / decisions
+        yield f"  Follower  overruled by protection in {overruled:.1%} of its decisions"

@@ -137,7 +137,7 @@ class Radio:
         self.counts.lost[channel] += self.channels[channel].stamp(words, tick)
 
     def _stamp_letters(self, tick: int) -> list[list[Any]]:
-        local = []
+        local: list[list[Any]] = []
         for channel, posted in enumerate(self._posted):
             if posted:
                 words = np.zeros((len(posted), 8), np.int32)

@@ -55,17 +55,20 @@ class RailModel(mesa.Model):
         self.platoon_class = self.agent_class("platoon", Platoon)
         self._carrier_class = self.agent_class("carrier", Carrier)
         self.first_dispatch_address = len(railway.vehicles) + max(railway.network.component) + 1
-        self.on_demand: OnDemand | None = None
-        if scenario.demand and scenario.fleet:
-            from podsim.dispatch.on_demand import OnDemand
-
-            self.on_demand = OnDemand(self)
+        self.on_demand = self._on_demand_traffic()
         self._fleet_class = self.agent_class(
             "fleet_carrier", self.on_demand.carrier_class if self.on_demand else Carrier
         )
         self.address_count = self.first_dispatch_address + (self.on_demand.addresses if self.on_demand else 0)
         self._agenda: dict[int, list[Callable[[], None]]] = defaultdict(list)
         self._admissions: dict[int, list[int]] = defaultdict(list)
+
+    def _on_demand_traffic(self) -> "OnDemand | None":
+        if not (self.railway.scenario.demand and self.railway.scenario.fleet):
+            return None
+        from podsim.dispatch.on_demand import OnDemand
+
+        return OnDemand(self)
 
     def agent_class(self, role: str, base: type) -> Any:
         if (name := getattr(self.railway.scenario.agents, role)) is None:
@@ -111,9 +114,12 @@ class RailModel(mesa.Model):
         self.observer.judge(self.observer.look(tick))
 
     def declare_deadlock(self, vehicles: list[str]) -> None:
+        self.stop_for_deadlock(self.tick, vehicles)
+
+    def stop_for_deadlock(self, tick: int, vehicles: list[str]) -> None:
         """The run ends when the window does, which is when other processes can first know."""
-        self.deadlock = min(self.deadlock or (self.tick, vehicles), (self.tick, vehicles))
-        self.last_tick = min(self.last_tick, (self.tick // self.window + 1) * self.window)
+        self.deadlock = min(self.deadlock or (tick, vehicles), (tick, vehicles))
+        self.last_tick = min(self.last_tick, (tick // self.window + 1) * self.window)
 
     def close(self) -> None:
         self.radio.close()

@@ -21,6 +21,12 @@ if TYPE_CHECKING:
     from podsim.dispatch.ledger import PodLedger
 
 
+def _pod_ledger(railway: Railway) -> "PodLedger":
+    from podsim.dispatch.ledger import PodLedger
+
+    return PodLedger(railway)
+
+
 class Recorder:
     """Without a folder it only counts."""
 
@@ -28,11 +34,7 @@ class Recorder:
         self._railway, self._folder = railway, folder
         self.counts: Counter[str] = Counter()  # of events, by type
         self.arrived = 0
-        self.ledger: PodLedger | None = None
-        if railway.scenario.demand:
-            from podsim.dispatch.ledger import PodLedger
-
-            self.ledger = PodLedger(railway)
+        self.ledger = _pod_ledger(railway) if railway.scenario.demand else None
         self._last_broken: dict[tuple[int, str], int] = {}
         if folder:
             self._format = tables.TrajectoryFormat(railway)
@@ -71,7 +73,7 @@ class Recorder:
         pq.write_table(tables.pod_table(self.ledger.rows() if self.ledger else []), folder / "pods.parquet")
 
     def _episodes(self, findings: list[Finding]) -> list[Event]:
-        """An episode is an unbroken run of steps in which one vehicle breaks a rule. A collision is one of each kind."""
+        """An episode is an unbroken run of steps in which a vehicle breaks a rule. A collision is of both kinds."""
         events = []
         for finding in findings:
             for kind in ("violation", "collision") if finding.rule == COLLISION else ("violation",):

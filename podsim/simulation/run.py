@@ -26,8 +26,8 @@ class Engine(Protocol):
 
     def advance(self, until: int) -> list[harvest.Harvest]: ...
 
-    def salvage(self) -> list[harvest.Harvest]:
-        """After a failure, what had been recorded since the last answer."""
+    def salvage(self) -> list[harvest.Harvest] | None:
+        """After a failure, what had been recorded since the last answer, if that can be had."""
         ...
 
     def totals(self) -> list[harvest.Totals]: ...
@@ -74,7 +74,9 @@ def run_scenario(
             try:
                 harvests = engine.advance(tick + stride)
             except RunError as error:
-                harvests, failure = engine.salvage(), error
+                if (salvaged := engine.salvage()) is None:
+                    raise
+                harvests, failure = salvaged, error
             recorder.take(harvests)
             tick, finished = harvests[0].tick, harvests[0].finished or failure is not None
             if on_progress:

@@ -1,4 +1,4 @@
-"""Everything about a run that is fixed before it starts, and that every participant knows: the map and the timetable."""
+"""What is fixed before a run starts, and known to every participant: the map and the timetable."""
 
 from functools import cached_property
 from typing import NamedTuple

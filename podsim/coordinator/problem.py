@@ -59,6 +59,7 @@ class Problem:
     most_late: int = 0
     lateness_cost: float = 0
     waiting_cost: float = 0
+    direct: bool = False  # `lines` lists every trip that can be made, so no ways are sought
 
     @property
     def limited(self) -> bool:
@@ -80,6 +81,11 @@ class Problem:
 
     @cached_property
     def _ways(self) -> dict[str, dict[str, tuple[int, Line | None]]]:
+        if self.direct:
+            return {
+                station: {station: (0, None), **{line.destination: (line.time, line) for line in lines}}
+                for station, lines in self.exits.items()
+            }
         return _shortest_ways(self.lines, tuple(sorted(self.exits)))
 
     def distance(self, origin: str, destination: str) -> int:

@@ -1,0 +1,103 @@
+"""A station's part in the auction: it relays calls, books its berths, and asks its neighbours for spare carriers."""
+
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from podsim.agents.area import Area, first_free
+from podsim.agents.forecast import HORIZON, Forecast
+from podsim.agents.host import Host
+from podsim.agents.messenger import Messenger
+from podsim.agents.ride import Ride
+
+_MOST_CALLED = 6  # carriers that one station passes a call on to
+_REMEMBERED = 3  # heartbeats for which a registration holds
+_NEIGHBOURS = 8  # that are asked for a spare carrier at one time
+
+
+class _Registration(NamedTuple):
+    sent: float
+    free_at: float
+    stays: bool  # it has no job that takes it away again
+
+
+class Exchange(Messenger):
+    """It knows its own pods, and the carriers that have said that they will be free here."""
+
+    def __init__(self, model: Host, area: Area, station: int) -> None:
+        super().__init__(model, area.terminal[station], area.name(station))
+        self.area, self.station, self.forecast = area, station, Forecast(area)
+        self._registered: dict[int, _Registration] = {}
+        self._booked: dict[str, float] = {}
+        self._asked = 0  # neighbours that it has asked in vain
+        self._seeking = False
+        if area.by_auction:
+            self.wake_at(0, "_seek_carrier")
+
+    def book(self, pod: str, pickup: float | None) -> None:
+        self._booked.pop(pod, None)
+        if pickup is not None:
+            self._booked[pod] = pickup
+
+    def free_slot(self, ride: Ride) -> float:
+        """When a berth is free for this pod's carrier."""
+        if ride.id in self._booked:
+            return ride.slot
+        earliest, turnover = max(ride.ready, self.now), self.area.turnover
+        booked = (pickup for pickup in self._booked.values() if pickup + turnover > earliest)
+        return first_free(booked, self.area.berths[self.station], earliest, turnover)
+
+    def call(self, ride: Ride, to_beat: float, reach: int) -> None:
+        """Has the nearest stations, as far as a carrier could come from them in time, pass a pod's call on."""
+        self.on_relay(self.address, ride.as_message(), to_beat)
+        for station in self._nearest(0, reach):
+            if self.now + self.area.running_time(station, self.station) <= ride.deadline:
+                self.send_once(self.area.terminal[station], "relay", ride=ride.as_message(), to_beat=to_beat)
+
+    def on_register(self, sender: int, sent: float, free_at: float, stays: bool) -> None:
+        if sender not in self._registered or sent >= self._registered[sender].sent:
+            self._registered[sender] = _Registration(sent, free_at, stays)
+
+    def on_relay(self, sender: int, ride: list[Any], to_beat: float) -> None:
+        offered = Ride(*ride)
+        latest = offered.deadline - self.area.running_time(self.station, offered.origin)
+        able = [(not one.stays, one.free_at, v) for v, one in self._carriers().items() if one.free_at <= latest]
+        for *_, carrier in sorted(able)[:_MOST_CALLED]:
+            self.send_once(carrier, "call", ride=ride, to_beat=to_beat)
+
+    def on_shortage(self, sender: int, station: int, worth: float) -> None:
+        """It offers an idle carrier that would be worth twice as much over there."""
+        staying = {v: one for v, one in self._carriers().items() if one.stays}
+        idle = [v for v, one in staying.items() if one.free_at <= one.sent]
+        near = self.area.running_time(self.station, station) < HORIZON / 2
+        if idle and near and 2 * self.forecast.pods(self.station, self.now) / len(staying) < worth:
+            self.send_once(sender, "spare", carrier=min(idle), station=self.station)
+
+    def on_spare(self, sender: int, carrier: int, station: int) -> None:
+        if self._seeking:
+            self._seeking, self._asked = False, 0
+            self.send_once(carrier, "invite", station=self.station)
+
+    def _seek_carrier(self) -> None:
+        """One berth is left for arrivals. Each time that nobody has a carrier to spare, it asks further afield."""
+        staying = sum(one.stays for one in self._carriers().values())
+        worth = self.forecast.pods(self.station, self.now) / (staying + 1)
+        self._seeking = worth >= 1 and staying < max(1, self.area.berths[self.station] - 1)
+        if self._seeking:
+            asked = self._nearest(self._asked, _NEIGHBOURS)
+            asked = [station for station in asked if self.area.running_time(station, self.station) < HORIZON / 2]
+            self._asked = self._asked + _NEIGHBOURS if len(asked) == _NEIGHBOURS else 0
+            for station in asked:
+                self.send_once(self.area.terminal[station], "shortage", station=self.station, worth=worth)
+        pause = max(self.model.railway.scenario.control.interval, self.area.heartbeat + 4 * self.area.delay)
+        self.wake_at(self.now + pause, "_seek_carrier")
+
+    def _nearest(self, skipped: int, count: int) -> list[int]:
+        """Stations that it can send to come first; the others may still be able to send here."""
+        reachable = self.model.railway.reachable(self.station)
+        others = (station for station in self.area.berths if station not in reachable and station != self.station)
+        return list(islice(chain(reachable, others), skipped, skipped + count))
+
+    def _carriers(self) -> dict[int, _Registration]:
+        oldest = self.now - _REMEMBERED * self.area.heartbeat - self.area.delay
+        self._registered = {v: one for v, one in self._registered.items() if one.sent >= oldest}
+        return self._registered

@@ -1,0 +1,27 @@
+"""A pod's wish to travel, as carriers and the coordinator know it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from podsim.comms.wire import portable
+
+
+@portable
+@dataclass(frozen=True, slots=True)
+class Ride:
+    """Stations are known by their place in the network. Loading may begin from `ready` up to `deadline`."""
+
+    id: str
+    origin: int
+    destination: int
+    ready: float
+    deadline: float
+    priority: int = 1
+    slot: float = 0.0  # a berth at the origin is expected to be free only from then on
+
+    @property
+    def earliest(self) -> float:
+        return max(self.ready, self.slot)
+
+    def as_message(self) -> list[Any]:
+        return [self.id, self.origin, self.destination, self.ready, self.deadline, self.priority, self.slot]

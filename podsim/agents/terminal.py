@@ -1,0 +1,82 @@
+"""The Terminal agent: the platform and radio post of a station."""
+
+from podsim.agents.area import Area
+from podsim.agents.exchange import Exchange
+from podsim.agents.host import Host
+from podsim.agents.pod import Pod
+from podsim.agents.ride import Ride
+
+
+class Terminal(Exchange):
+    """Holds the pods that set out from its station, and passes their messages on.
+
+    Pods come and go, but it stays, so a carrier gets an answer even about a pod that has long left the model.
+    """
+
+    def __init__(self, model: Host, area: Area, station: int, pod_class: type[Pod]) -> None:
+        super().__init__(model, area, station)
+        self.pods: dict[str, Pod] = {}
+        self._pod_class = pod_class
+
+    def admit(self, ride: Ride) -> None:
+        pod = self.pods[ride.id] = self._pod_class(self.model, ride, self)
+        self._log_pod("request", ride.id, f"to {self.area.name(ride.destination)}", until=ride.ready)
+        self.forecast.note(self.station, self.now)
+        self.wake_at(ride.deadline, "_expire", ride.id)
+        pod.announce()
+
+    def wake_pod(self, name: str, method: str) -> None:
+        if pod := self.pods.get(name):
+            getattr(pod, method)()
+
+    def on_heard(self, sender: int, pod: str) -> None:
+        if pod in self.pods:
+            self.pods[pod].heard = True
+
+    def on_collect(self, sender: int, pod: str) -> None:
+        pickup = self.pods[pod].meet(sender) if pod in self.pods else None
+        self.send(sender, "boarding", pickup=pickup)
+        if pickup is None:
+            return
+        self.book(pod, pickup)
+        if pickup > self.now:
+            self.wake_at(pickup, "_load", pod, sender)
+        else:
+            self._load(pod, sender)
+
+    def on_delivered(self, sender: int, pod: str) -> None:
+        self.pods[pod].delivered()
+        self._retire(pod)
+
+    def on_bid(self, sender: int, pod: str, price: float) -> None:
+        if pod in self.pods:
+            self.pods[pod].hear_bid(sender, price)
+
+    def on_rebid(self, sender: int, pod: str, price: float) -> None:
+        if pod in self.pods:
+            self.pods[pod].hear_rebid(sender, price)
+
+    def on_accept(self, sender: int, pod: str, price: float, pickup: float) -> None:
+        if not (pod in self.pods and self.pods[pod].hear_acceptance(sender, price, pickup)):
+            self.send(sender, "release", pod=pod)
+
+    def on_resign(self, sender: int, pod: str) -> None:
+        if pod in self.pods:
+            self.pods[pod].hear_resignation(sender)
+
+    def _load(self, name: str, carrier: int) -> None:
+        self._log_pod("pickup", name, f"by {self.model.railway.vehicles[carrier].id}")
+        self.pods[name].picked_up()
+
+    def _expire(self, name: str) -> None:
+        if (pod := self.pods.get(name)) and pod.carrier is None:
+            self._log_pod("rejection", name, "no carrier came in time")
+            pod.rejected()
+            self._retire(name)
+
+    def _retire(self, name: str) -> None:
+        self.book(name, None)
+        self.pods.pop(name).remove()
+
+    def _log_pod(self, kind: str, name: str, detail: str, until: float | None = None) -> None:
+        self.log(kind, detail, agent=name, place=self.name, until=until)

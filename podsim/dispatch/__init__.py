@@ -1,0 +1,1 @@
+"""On-demand traffic: the demand, the coordinator and its strategies."""

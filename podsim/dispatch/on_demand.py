@@ -1,0 +1,43 @@
+"""Setting up on-demand traffic in a model."""
+
+from typing import Any
+
+from podsim.agents.area import Area
+from podsim.agents.fleet_carrier import FleetCarrier
+from podsim.agents.pod import Pod
+from podsim.agents.terminal import Terminal
+from podsim.dispatch.coordinator import Coordinator
+from podsim.dispatch.demand import Source
+from podsim.dispatch.strategy import Strategy, build_strategy, strategy_class
+
+
+class OnDemand:
+    """Every process has one, but only the one that is started has the terminals, the pods and the coordinator."""
+
+    carrier_class = FleetCarrier
+
+    def __init__(self, model: Any) -> None:
+        self._model = model
+        self.area = Area(model.railway, model.first_dispatch_address)
+        self.addresses = 2 + len(self.area.terminal)
+        self._pod_class = model.agent_class("pod", Pod)
+        self._strategy_class = strategy_class(model.railway.scenario)
+        self._strategy: Strategy | None = None
+        self._coordinator: Coordinator | None = None
+
+    def start(self) -> None:
+        model, area = self._model, self.area
+        Source(model, area, {station: Terminal(model, area, station, self._pod_class) for station in area.berths})
+        if self._strategy_class:
+            self._strategy = build_strategy(self._strategy_class, model.railway.scenario)
+            self._coordinator = Coordinator(model, area, self._strategy)
+
+    def figures(self) -> dict[str, float]:
+        if self._coordinator is None:
+            return {"solves": 0, "solver_time": 0.0}
+        return {"solves": self._coordinator.solves, "solver_time": round(self._coordinator.solver_time, 3)}
+
+    def close(self) -> None:
+        strategy, self._strategy = self._strategy, None
+        if close := getattr(strategy, "close", None):
+            close()

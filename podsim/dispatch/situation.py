@@ -1,0 +1,67 @@
+"""Putting what the coordinator knows into the plain data that a strategy reads."""
+
+from collections.abc import Container, Mapping
+
+from podsim.agents.area import Area
+from podsim.agents.forecast import Forecast
+from podsim.agents.ride import Ride
+from podsim.dispatch.roster import Prospect
+from podsim.dispatch.strategy import VERSION, Situation
+
+
+class Briefing:
+    def __init__(self, area: Area, forecast: Forecast) -> None:
+        self._area, self._forecast = area, forecast
+
+    def situation(
+        self,
+        now: float,
+        effective: float,
+        prospects: Mapping[int, Prospect],
+        reported: Mapping[int, float],
+        rides: Mapping[str, Ride],
+        promised: Container[str],
+        berths: Mapping[int, int],
+        slowness: float,
+    ) -> Situation:
+        area = self._area
+        names = {station: area.name(station) for station in berths}
+        expected = {station: pods for station in berths if (pods := self._forecast.pods(station, now))}
+        named = {*expected, *(prospect.station for prospect in prospects.values())}
+        named.update(end for ride in rides.values() for end in (ride.origin, ride.destination))
+        return {
+            "version": VERSION,
+            "time": now,
+            "effective": effective,
+            "carriers": [
+                {
+                    "id": area.railway.vehicles[carrier].id,
+                    "station": names[prospect.station],
+                    "free_at": prospect.free_at,
+                    "jobs": [job.id for job in prospect.jobs if job.id in rides],
+                    "reported_at": reported[carrier],
+                }
+                for carrier, prospect in prospects.items()
+            ],
+            "requests": [
+                {
+                    "id": ride.id,
+                    "origin": names[ride.origin],
+                    "destination": names[ride.destination],
+                    "ready": ride.ready,
+                    "deadline": ride.deadline,
+                    "priority": ride.priority,
+                    "promised": ride.id in promised,
+                }
+                for ride in rides.values()
+            ],
+            "berths": {names[station]: count for station, count in berths.items()},
+            "expected": {names[station]: pods for station, pods in expected.items()},
+            "running_times": {
+                names[origin]: {names[station]: slowness * time for station, time in area.times_from(origin).items()}
+                for origin in sorted(named)
+            },
+            "loading": area.demand.loading,
+            "unloading": area.demand.unloading,
+            "reserve": area.reserve,
+        }

@@ -22,10 +22,13 @@ _GUEST_TIMEOUT = 120.0
 
 @contextmanager
 def joined_cluster(address: str) -> Iterator[Any]:
-    """This podsim travels with the job, so the nodes compute with the user's release whichever they have."""
+    """This podsim travels with the job, so the nodes compute with the user's release whichever they have.
+
+    So do its compiled kernels, which spare a node with the same processor the time to compile them.
+    """
     if address != "auto":
         _check_reachable(address)
-    job = {"py_modules": [str(Path(podsim.__file__).parent)], "excludes": ["__pycache__"], "env_vars": ONE_THREAD}
+    job = {"py_modules": [str(Path(podsim.__file__).parent)], "excludes": ["*.pyc"], "env_vars": ONE_THREAD}
     with environment(DRIVER_ENVIRONMENT), ExitStack() as guest:
         import ray
 

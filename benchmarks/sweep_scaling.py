@@ -16,14 +16,14 @@ TARGET = 1.7
 GRID = ["--vary", "comms.v2v.delay=0.1,0.2,0.5,1", "--seeds", "10"]
 WALL_CLOCK = ["wall_time", "control.solver_time"]
 LINE = """
-duration: 4 h
+duration: 80 min
 network:
   nodes: [{id: A, platforms: 4}, {id: B, platforms: 4}, {id: C, platforms: 4}]
   tracks: [{from: A, to: B, length: 20 km}, {from: B, to: C, length: 20 km}]
 comms: {v2v: {jitter: 20 ms, loss: 2%}}
 services:
-  - {id: up, stops: [A, B, C], every: 60, count: 210}
-  - {id: down, stops: [C, B, A], every: 60, count: 210}
+  - {id: up, stops: [A, B, C], every: 60, count: 50}
+  - {id: down, stops: [C, B, A], every: 60, count: 50}
 """
 
 

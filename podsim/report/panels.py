@@ -13,6 +13,7 @@ _ROW_HEIGHT = 290  # pixels, as are the next two
 _ROW_GAP = 76
 _MARGINS = 110
 _COLUMN_GAP = 0.09
+_LONGEST_TITLE = 26
 _LOG_SPREAD = 50  # values that span this factor are drawn on a log axis
 _Y_AXIS = {"exponentformat": "SI", "minexponent": 4, "zeroline": True, "zerolinecolor": theme.GREY}
 
@@ -52,7 +53,7 @@ def panel_grid(panels: Sequence[Panel]) -> dict[str, Any]:
             "domain": [column * width, min((column + 1) * width - _COLUMN_GAP, 1)],
         }
         layout[f"yaxis{number}"] = _Y_AXIS | {
-            "title": {"text": panel.y_title},
+            "title": {"text": _wrapped(panel.y_title)},
             "anchor": f"x{number}",
             "domain": [max(top - (_ROW_HEIGHT - _ROW_GAP) / height, 0), top],
         }
@@ -63,6 +64,11 @@ def panel_grid(panels: Sequence[Panel]) -> dict[str, Any]:
             data += [shared | trace | {"showlegend": False, "hoverinfo": "skip"} for trace in behind]
             data.append(shared | means | {"showlegend": index == 0 and len(panel.series) > 1})
     return {"data": data, "layout": layout}
+
+
+def _wrapped(title: str) -> str:
+    """In two lines where one would be longer than the axis."""
+    return title if len(title) <= _LONGEST_TITLE else title.replace(".", ".\n", 1)
 
 
 def _has_names(panel: Panel) -> bool:

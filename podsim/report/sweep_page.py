@@ -58,7 +58,7 @@ def _sections(results: SweepResults) -> list[Section]:
     finished = results.with_status(OK)
     metrics = _metrics(results)
     numbers = finished.astype(dict.fromkeys(metrics, float))
-    changing = [name for name in metrics if numbers[name].nunique() > 1]
+    changing = [name for name in metrics if _changes(numbers[name])]
     sections = [overview(results)]
     for key in results.keys if changing else ():
         against = _against_sampled if key in results.manifest.sampled else _against_varied
@@ -79,6 +79,11 @@ def _metrics(results: SweepResults) -> list[str]:
 
     numeric = results.with_status(OK).infer_objects().select_dtypes(["number", "bool"]).dropna(axis=1, how="all")
     return sorted((name for name in numeric if name not in {*_NOT_METRICS, *results.keys}), key=rank)
+
+
+def _changes(values: pd.Series) -> bool:
+    """Sums that differ only by rounding do not."""
+    return not math.isclose(values.min(), values.max(), rel_tol=1e-9)
 
 
 def _label(metric: str) -> str:

@@ -45,6 +45,11 @@ def test_a_band_counts_each_seed_once_however_many_settings_it_averages(tmp_path
     assert Notice("18 of 54 runs broke a separation rule.", "danger") in sections[0].blocks
 
 
+def test_a_metric_that_differs_only_by_rounding_is_not_plotted(tmp_path):
+    folder = store(tmp_path, "sweep", {"delay": [1.0, 2.0], "seed": [1]}, lambda r: 300 + r["delay"] * 1e-12)
+    assert [section.title for section in sweep_sections(folder)] == ["Runs", "The same in every run"]
+
+
 def test_a_sampled_key_shows_every_point_and_the_means_of_neighbours(tmp_path):
     levels = {"loss": [0.4, 0.1, 0.3, 0.2], "seed": [1, 3]}
     folder = store(tmp_path, "sweep", levels, lambda r: 10 * r["loss"] + r["seed"], sampled=["loss"])

@@ -1,1 +1,39 @@
-"""Distributed multi-agent co-simulation of modular rail pods."""
+"""Distributed multi-agent co-simulation of modular rail pods.
+
+The names in `__all__` are the public interface. Every module below this one is internal, and may change.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Each name is imported when it is first used, so that `podsim --help` does not wait for Numba or Ray.
+_HOMES = {
+    "run": "podsim.api:run",
+    "load_scenario": "podsim.scenario.loader:load_scenario",
+    "load_results": "podsim.report.results:load_results",
+    "sweep": "podsim.cluster.sweep:sweep",
+    "compare": "podsim.cluster.compare:compare",
+    "load_instance": "podsim.coordinator.instance:load_instance",
+    "assign": "podsim.coordinator.solver:solve",
+    "headway_capacity": "podsim.capacity.headway.study:headway_capacity",
+    "platoon_capacity": "podsim.capacity.platoons.study:platoon_capacity",
+    "network_capacity": "podsim.capacity.network.study:network_capacity",
+    "Carrier": "podsim.agents.carrier:Carrier",
+    "FleetCarrier": "podsim.agents.fleet_carrier:FleetCarrier",
+    "Platoon": "podsim.agents.platoon:Platoon",
+    "Pod": "podsim.agents.pod:Pod",
+    "InputError": "podsim.errors:InputError",
+    "RunError": "podsim.errors:RunError",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'podsim' has no attribute '{name}'")
+    module, _, attribute = _HOMES[name].partition(":")
+    return getattr(import_module(module), attribute)
+
+
+def __dir__() -> list[str]:
+    return __all__

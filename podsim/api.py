@@ -42,7 +42,9 @@ def run_into(
     start = in_this_process
     if workers > 1:
         from podsim.cluster.partition import on_ray
+        from podsim.cosim.roles import refuse_several_workers
 
+        refuse_several_workers(scenario)
         start = partial(on_ray, workers=workers)
     if out is None:
         return run_scenario(scenario, start=start, on_progress=on_progress)

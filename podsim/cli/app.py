@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -10,7 +9,7 @@ from podsim.errors import PodsimError
 
 COMMANDS = (
     "demo", "run", "check", "report", "sweep", "compare", "assign", "capacity",
-    "running_time", "import_", "new", "schema", "train", "evaluate",
+    "running_time", "import_", "new", "schema", "train", "evaluate", "keys",
 )  # fmt: skip
 
 
@@ -24,8 +23,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(lambda: None)
     for name in COMMANDS:
-        if find_spec(f"podsim.cli.{name}"):
-            import_module(f"podsim.cli.{name}").register(app)
+        import_module(f"podsim.cli.{name}").register(app)
     return app
 
 

@@ -41,6 +41,10 @@ class RegionModel(RailModel):
         self._snapshots: list[Snapshot] = []
         self._moving: list[list[int]] = []  # (vehicle, new owner), as all regions announced at the last exchange
 
+    def next_busy_tick(self) -> int:
+        """Another region may be busy."""
+        return self.tick
+
     def supervise(self, tick: int) -> None:
         snapshot = self.observer.look(tick)
         self._snapshots.append(snapshot._replace(marks=headers(snapshot.marks).copy().view(MARK).ravel()))

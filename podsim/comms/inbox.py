@@ -42,6 +42,9 @@ class Inbox:
         self._mixed, self._taken = np.zeros(0, dtype), np.zeros(0, dtype)
         self._count = 0
 
+    def __bool__(self) -> bool:
+        return bool(self._whole or self._count)
+
     def put(self, batch: Table) -> None:
         first, last = _due_span(headers(batch))
         if first == last:

@@ -129,6 +129,11 @@ class Radio:
                 parts[name] = words[owners[words[:, RECEIVER]] == process].tobytes()
         return sorted_parts
 
+    @property
+    def silent(self) -> bool:
+        """Whether nothing is in flight."""
+        return not (self._letters or any(self._inboxes.values()))
+
     def close(self) -> None:
         self._bus.close()
 

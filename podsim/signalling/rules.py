@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from podsim.jit import formula
+from podsim.jit import Real, formula
 from podsim.world.physics import braking_distance
 
 
 @formula
-def leader_credit(leader_speed: float, leader_emergency_braking: float, braking: float) -> float:
+def leader_credit(leader_speed: Real, leader_emergency_braking: Real, braking: Real) -> Real:
     """How far the leader still runs at least, as far as a follower with service rate `braking` may count on it."""
     return braking_distance(leader_speed, np.maximum(leader_emergency_braking, braking))
 
 
 @formula
-def moving_block_gap(speed: float, braking: float, margin: float) -> float:
+def moving_block_gap(speed: Real, braking: Real, margin: Real) -> Real:
     return margin + braking_distance(speed, braking)
 
 
 @formula
 def virtual_coupling_gap(
-    speed: float, braking: float, leader_speed: float, leader_emergency_braking: float, margin: float
-) -> float:
+    speed: Real, braking: Real, leader_speed: Real, leader_emergency_braking: Real, margin: Real
+) -> Real:
     """For a follower at least as fast as its leader: the relative braking distance plus the dynamic safety margin."""
     credit = leader_credit(leader_speed, leader_emergency_braking, braking)
     return margin + np.maximum(0.0, braking_distance(speed, braking) - credit)

@@ -32,6 +32,7 @@ class Totals(NamedTuple):
 
 def advance(model: RailModel, until: int) -> Harvest:
     """Runs the ticks before `until`."""
+    model.tick = min(until, model.next_busy_tick())
     while model.tick < until and model.tick <= model.last_tick:
         model.step()
     return reap(model)

@@ -110,6 +110,12 @@ class RailModel(mesa.Model):
         self.supervise(tick)
         self.tick += 1
 
+    def next_busy_tick(self) -> int:
+        """The present one, unless nothing at all is going on; then the first for which something is planned."""
+        if self.equipment.serves_any or self.interlocking.watched.any() or not self.radio.silent:
+            return self.tick
+        return min([self.last_tick, *self._admissions, *self._agenda, *self.post.alarms])
+
     def supervise(self, tick: int) -> None:
         self.observer.judge(self.observer.look(tick))
 

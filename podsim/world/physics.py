@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from podsim.jit import Row, Table, formula, record
+from podsim.jit import Real, Row, Table, formula, record
 from podsim.scenario.schema import VehicleType
 from podsim.units import GRAVITY
 
@@ -35,7 +35,7 @@ def type_tables(trains: Sequence[tuple[VehicleType, int]], spacing: float = 0.0)
 
 
 @formula
-def braking_distance(speed: float, rate: float) -> float:
+def braking_distance(speed: Real, rate: Real) -> Real:
     return speed * speed / (2 * rate)
 
 
@@ -91,6 +91,6 @@ def full_power(kind: Row, efforts: Table, speed: float, gradient: float) -> floa
 
 
 @formula
-def wheel_work(kind: Row, speed: float, acceleration: float, gradient: float, distance: float) -> float:
+def wheel_work(kind: Row, speed: Real, acceleration: Real, gradient: Real, distance: Real) -> Real:
     """Joules at the wheels over `distance` at a mean `speed`: positive under traction, negative under braking."""
     return (kind["inertia"] * acceleration + resistance(kind, speed, gradient)) * distance

@@ -67,6 +67,10 @@ class Equipment:
             self._cabs = self._cabs._replace(legs=self.railway.routes.legs)
         return self._cabs
 
+    @property
+    def serves_any(self) -> bool:
+        return bool(self._served.any())
+
     def admit(self, vehicle: int) -> None:
         timetabled = self.railway.vehicles[vehicle].service is not None
         self.motion.state[vehicle], self.motion.loaded[vehicle] = EXPECTED if timetabled else BERTHED, timetabled

@@ -30,6 +30,7 @@ def stand(cabs: Cabs, v: int, settings: Settings, tick: int) -> None:
     vehicle, unit = cabs.motion[v], cabs.onboard[v]
     if vehicle.state == EXPECTED and unit.usable > 0 and tick >= unit.appears_at:
         vehicle.state = BERTHED
+        unit.ready_at += tick - unit.appears_at  # coupling begins only now
         alert(cabs, v, APPEARED)
     if vehicle.state < PRESENT or tick < unit.ready_at or tick < unit.halt_until:
         return

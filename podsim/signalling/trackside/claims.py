@@ -28,17 +28,20 @@ def _is_next_to_leave(panel: Panel, train: Row) -> bool:
 
 
 @inlined
-def _wanted(panel: Panel, train: Row, claimed: int) -> int:
-    """The resource in which a vehicle needs room next, or NONE where it has no further plan."""
-    if claimed == train.size or train.diverted:
-        return NONE
-    return panel.legs[train.route + panel.legs[train.route + claimed].next_haven].resource
+def _wanted(panel: Panel, train: Row, claimed: int, here: int) -> int:
+    """The resource in which a vehicle needs room to leave the haven `here` for good; NONE if it has no such plan."""
+    while claimed < train.size and not train.diverted:
+        end = panel.legs[train.route + claimed].next_haven
+        if panel.legs[train.route + end].resource != here:
+            return panel.legs[train.route + end].resource
+        claimed = end + 1
+    return NONE
 
 
 @inlined
-def _leads_out(panel: Panel, wanted: int, here: int, search: int, stack: Table) -> bool:
-    """Whether a vehicle in the full haven `here` can leave; if not, `wanted` is put up for the search."""
-    if wanted == NONE or wanted == here or panel.resources[wanted].room > 0:  # noqa: SIM109
+def _leads_out(panel: Panel, wanted: int, search: int, stack: Table) -> bool:
+    """Whether a vehicle can leave its haven for `wanted`; if not, that is put up for the search."""
+    if wanted == NONE or panel.resources[wanted].room > 0:
         return True
     if panel.resources[wanted].visited != search:
         panel.resources[wanted].visited = search
@@ -57,8 +60,8 @@ def _can_drain(panel: Panel, v: int, end: int, stack: Table) -> bool:
     leg = panel.legs[train.route + end]
     stack[0] += 1
     stack[1] = 0
-    _leads_out(panel, leg.resource, NONE, stack[0], stack)
-    if leg.kind != TRACK and _leads_out(panel, _wanted(panel, train, end + 1), leg.resource, stack[0], stack):
+    _leads_out(panel, leg.resource, stack[0], stack)
+    if leg.kind != TRACK and _leads_out(panel, _wanted(panel, train, end + 1, leg.resource), stack[0], stack):
         return True
     while stack[1] > 0:
         here = stack[1 + stack[1]]
@@ -68,7 +71,7 @@ def _can_drain(panel: Panel, v: int, end: int, stack: Table) -> bool:
             claim = panel.claims[index]
             if claim.vehicle != v and _is_counted(panel, index):
                 holder = panel.trains[claim.vehicle]
-                if _leads_out(panel, _wanted(panel, holder, holder.claimed), here, stack[0], stack):
+                if _leads_out(panel, _wanted(panel, holder, holder.claimed, here), stack[0], stack):
                     return True
                 if panel.legs[claim.leg].kind == TRACK:
                     break  # on the line only the first can leave

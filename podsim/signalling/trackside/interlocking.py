@@ -30,7 +30,8 @@ class Interlocking:
             claims=np.cumsum(self._reserved) - self._reserved, reported=LONG_AGO,
             state=np.where(timetabled, EXPECTED, BERTHED),
             wanting_since=np.where(timetabled, NEVER, LONG_AGO),  # the fleet stands in its berths from the start
-            ready_at=[clock.ticks(vehicle.departs) if vehicle.service else NEVER for vehicle in vehicles],
+            # Vehicles that first couple report when they will be ready.
+            ready_at=[clock.ticks(v.departs) if v.service and v.departs == v.appears else NEVER for v in vehicles],
             haven=NONE, blocked_by=NONE, leader=NONE, follower=NONE,
         )  # fmt: skip
         resource_rows = table(

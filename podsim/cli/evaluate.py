@@ -1,6 +1,7 @@
 """`podsim evaluate`: the learned follower beside the model-based one."""
 
 import json
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,6 +60,8 @@ def evaluate(
             write_csv(stage / "evaluation.csv", list(result.rows[0]), [list(row.values()) for row in result.rows])
             title = f"Evaluation of {policy or 'the shipped policy'}"
             write_learning_page(stage, title, evaluation_sections(result), formats or ())
+    for notice in result.notices():
+        print(f"Note: {notice}", file=sys.stderr)
     if as_json:
         print_json(document)
         return

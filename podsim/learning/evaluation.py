@@ -14,6 +14,7 @@ from podsim.learning.episodes import CHAIN, Episodes
 from podsim.learning.measures import Driver, drive, score, score_chain
 from podsim.learning.policy_file import load_policy
 from podsim.learning.settings import Settings, Source, load_settings
+from podsim.world.clock import Clock
 
 VERSION = 1
 DELAYS = (0.0, 0.5, 1.0, 1.5, 2.0)
@@ -36,6 +37,15 @@ class Evaluation(NamedTuple):
     def as_dict(self) -> dict[str, Any]:
         settings = self.settings.model_dump(mode="json", exclude={"learning"})
         return {"version": VERSION, "settings": settings, "rows": self.rows}
+
+    def notices(self) -> list[str]:
+        clock = Clock(self.settings.step)
+        felt = {row["delay"]: clock.seconds(clock.ticks(row["delay"])) for row in self.rows}
+        return [
+            f"a delay of {delay:g} s acts as {rounded:g} s: a message is read at the next step; set a smaller step"
+            for delay, rounded in felt.items()
+            if rounded > delay + 1e-6
+        ]
 
 
 def evaluate(

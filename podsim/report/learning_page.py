@@ -91,8 +91,9 @@ def evaluation_sections(evaluation: Evaluation) -> list[Section]:
     ]
     blocks: list[Block] = [
         *_collision_notices(rows),
+        *(Notice(f"Note: {notice}.") for notice in evaluation.notices()),
         method,
-        Figure(panel_grid(panels), "The two followers against the delay of the radio.", "followers"),
+        Figure(_from_zero(panels), "The two followers against the delay of the radio.", "followers"),
         _table(evaluation),
         _settings(evaluation.as_dict()["settings"]),
     ]
@@ -119,6 +120,16 @@ def _collision_notices(rows: Sequence[dict[str, Any]]) -> list[Notice]:
 def _series(rows: Sequence[dict[str, Any]], follower: str, key: str) -> Series:
     own = [row for row in rows if row["follower"] == follower]
     return Series(FOLLOWERS[follower], [row["delay"] for row in own], [estimate([row[key]]) for row in own])
+
+
+def _from_zero(panels: Sequence[Panel]) -> dict[str, Any]:
+    """A cut axis would make a small difference between the followers look large."""
+    grid = panel_grid(panels)
+    for number, panel in enumerate(panels, start=1):
+        values = [0, *(point.mean or 0 for series in panel.series for point in series.estimates)]
+        top = 1.1 * max(values) or 1
+        grid["layout"][f"yaxis{number if number > 1 else ''}"]["range"] = [min(values) - top / 30, top]
+    return grid
 
 
 def _chain_figures(chain: ChainRun, margin: float, delay: float) -> list[Figure]:

@@ -1,0 +1,67 @@
+"""Time and success of `podsim train` on several seeds, and the vector environment beside Gymnasium's own.
+
+From the top of the checkout: python -m benchmarks.training [SEED ...]
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from podsim.learning.environments import ID
+
+ENVIRONMENTS, STEPS = 100, 100
+
+
+def podsim(*words: str) -> dict[str, Any]:
+    command = [sys.executable, "-m", "podsim", *words, "--json"]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def clocks() -> np.ndarray:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return np.array([time.monotonic(), usage.ru_utime + usage.ru_stime])
+
+
+def train_and_judge(seed: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        before = clocks()
+        policy = podsim("train", "--seed", seed, "--out", folder)["policy"]
+        wall, cpu = clocks() - before
+        learned, model = podsim("evaluate", policy, "--delay", "0")["rows"]
+    share = learned["reward"] / model["reward"]
+    success = learned["collisions"] == 0 and learned["completed"] >= 0.99 * learned["episodes"] and share >= 0.99
+    print(
+        f"| {seed} | {cpu:.0f} s | {wall:.0f} s | {learned['completed']:,} | {learned['collisions']} | {share:.2%} "
+        f"| {learned['settled_error']:.1f} m | {'yes' if success else 'no'} |",
+        flush=True,
+    )
+
+
+def steps_a_second(mode: str) -> float:
+    environments = gymnasium.make_vec(ID, ENVIRONMENTS, vectorization_mode=mode)
+    environments.reset(seed=1)
+    environments.step(environments.action_space.sample())  # loads the kernels
+    began = time.process_time()
+    for _ in range(STEPS):
+        environments.step(environments.action_space.sample())
+    return ENVIRONMENTS * STEPS / (time.process_time() - began)
+
+
+def main() -> None:
+    print("| Seed | CPU | Wall | Completed | Collisions | Reward, of the model-based | Settled error | Success |")
+    print("|---" * 8 + "|")
+    for seed in sys.argv[1:] or "12345":
+        train_and_judge(seed)
+    ours, peer = steps_a_second("vector_entry_point"), steps_a_second("sync")
+    print(f"\n{ENVIRONMENTS} environments: {ours:,.0f} steps a second, {ours / peer:.0f}× Gymnasium's SyncVectorEnv")
+
+
+if __name__ == "__main__":
+    main()

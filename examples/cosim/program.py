@@ -1,7 +1,8 @@
-"""An outside program that drives podsim's vehicles. It needs pyzmq and msgpack, and not podsim."""
+"""An outside program that drives and dispatches podsim's vehicles. It needs pyzmq and msgpack, and not podsim."""
 
 import argparse
 import json
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,27 @@ def acceleration(vehicle: Map) -> float:
     return min(cruise, GAP_GAIN * slack + SPEED_GAIN * (vehicle["leader_speed"] - vehicle["speed"]))
 
 
+def orders(situation: Map) -> list[Map]:
+    """Takes the pods by deadline, and gives each to the carrier that can load it first."""
+    times = situation["running_times"]
+    plans = [carrier | {"jobs": []} for carrier in situation["carriers"]]
+    for pod in sorted(situation["requests"], key=lambda pod: pod["deadline"]):
+        best, pickup = None, math.inf
+        for plan in plans:
+            arrival = plan["free_at"] + times[plan["station"]].get(pod["origin"], math.inf)
+            if max(arrival, pod["ready"]) < pickup:
+                best, pickup = plan, max(arrival, pod["ready"])
+        if best and pickup <= pod["deadline"]:
+            best["jobs"].append(pod["id"])
+            best["station"] = pod["destination"]
+            ride = times[pod["origin"]][pod["destination"]]
+            best["free_at"] = pickup + situation["loading"] + ride + situation["unloading"]
+    return [{"carrier": plan["id"], "jobs": plan["jobs"]} for plan in plans]
+
+
 def answer(question: Map) -> Map:
+    if question["type"] == "dispatch":
+        return {"orders": orders(question)}
     return {"accelerations": {vehicle["id"]: acceleration(vehicle) for vehicle in question["vehicles"]}}
 
 

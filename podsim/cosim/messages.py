@@ -40,6 +40,17 @@ class Drive(Answer):
     accelerations: dict[str, float | None]
 
 
+class Order(_Strict):
+    carrier: str
+    jobs: list[str] | None = None
+    park: str | None = None
+
+
+class Dispatch(Answer):
+    kind = "dispatch"
+    orders: list[Order]
+
+
 M = TypeVar("M", bound=Message)
 
 

@@ -25,8 +25,8 @@ class Session:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Session":
-        """A run's follower and strategy are built apart, from the same scenario, and share one socket."""
-        return _current.setdefault((threading.get_ident(), id(scenario)), cls(scenario))
+        """A run's follower and strategy are built apart, and share one socket."""
+        return _current.setdefault(_run_key(scenario), cls(scenario))
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._endpoint = scenario, Endpoint.of(scenario.external)
@@ -44,7 +44,7 @@ class Session:
         deadline = time.monotonic() + patience
         while vacancies := seating.vacancies():
             if (received := link.receive(deadline)) is None:
-                raise self._fail(
+                raise self.fail(
                     f"no outside program joined at {self._endpoint.address} within {patience:g} s {vacancies}; "
                     + self._advice_on_joining(link)
                 )
@@ -90,17 +90,18 @@ class Session:
         try:
             yield
         except ProtocolError as error:
-            raise self._fail(f"{self._seating.title(program)} {error}") from None
+            raise self.fail(f"{self._seating.title(program)} {error}") from None
 
     def close(self) -> None:
-        _current.pop((threading.get_ident(), id(self._scenario)), None)
+        _current.pop(_run_key(self._scenario), None)
         if link := self._link:
             self._link = None
             for program in self._callers:
                 link.send(program, {"type": "end", "error": self._failure})
             link.close()
 
-    def _fail(self, cause: str) -> RunError:
+    def fail(self, cause: str) -> RunError:
+        """The error to raise. The programs will be told the same."""
         self._failure = cause
         return RunError(cause)
 
@@ -109,6 +110,11 @@ class Session:
             need = "a key that podsim admits" if self._endpoint.keys else "no keys, since podsim was given none"
             return f"one tried and was turned away: it needs a DEALER socket and {need}"
         return "start one, or raise external.join_timeout"
+
+
+def _run_key(scenario: Scenario) -> tuple[int, int]:
+    """The strategy gets a copy of the scenario, which has the same network object."""
+    return threading.get_ident(), id(scenario.network)
 
 
 def _frames(received: Received) -> list[bytes]:

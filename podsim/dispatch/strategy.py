@@ -14,6 +14,7 @@ STRATEGIES = {
     "central": "podsim.dispatch.central:Central",
     "greedy": "podsim.dispatch.greedy:Greedy",
     "auction": None,  # it has no coordinator
+    "external": "podsim.cosim.strategy:ExternalStrategy",
 }
 
 

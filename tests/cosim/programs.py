@@ -1,5 +1,6 @@
 """Outside programs of the tests' own, on loopback."""
 
+import math
 import socket
 import sys
 import threading
@@ -8,7 +9,12 @@ from pathlib import Path
 
 import msgpack
 import pyarrow.parquet as pq
+import pytest
 import zmq
+
+from podsim.api import run
+from podsim.errors import RunError
+from podsim.report.results import load_results
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "cosim"
 PYTHON_EXAMPLE = [sys.executable, EXAMPLES / "program.py"]
@@ -81,3 +87,37 @@ def program(port, answer=drive, hello=HELLO, **socket_options):
     finally:
         over.set()
         thread.join()
+
+
+def error_of(scenario, folder, report=False):
+    with pytest.raises(RunError) as caught:
+        run(scenario, folder, report=report)
+    error = load_results(folder).summary["error"]
+    assert error in str(caught.value)
+    assert error.isprintable()
+    assert len(error) < 500
+    return error
+
+
+def garbled(message, chance):
+    """With a few bytes changed, cut short, replaced by noise, or with one value of another kind."""
+    data = bytearray(msgpack.packb(message))
+    match chance.randrange(4):
+        case 0:
+            for _ in range(chance.randint(1, 3)):
+                data[chance.randrange(len(data))] = chance.randrange(256)
+            return bytes(data)
+        case 1:
+            return bytes(data[: chance.randrange(len(data))])
+        case 2:
+            return chance.randbytes(chance.randrange(40))
+    return msgpack.packb(with_a_stranger(message, chance))
+
+
+def with_a_stranger(value, chance):
+    if isinstance(value, dict | list) and value and chance.random() < 0.8:
+        key, value = chance.choice(list(value) if isinstance(value, dict) else range(len(value))), value.copy()
+        value[key] = with_a_stranger(value[key], chance)
+        return value
+    ours = [None, True, -1, 2**64 - 1, 1e308, -1e308, math.nan, "", "\0" * 999, b"p.0", [], [[]], {}, {b"": 0}]
+    return chance.choice([*ours, msgpack.ExtType(5, b"x"), msgpack.Timestamp(0)])

@@ -6,7 +6,6 @@ import subprocess
 import sys
 from contextlib import suppress
 
-import msgpack
 import pytest
 import yaml
 
@@ -14,7 +13,18 @@ from podsim.api import run
 from podsim.cosim.messages import MOST_BYTES, Drive, Hello, ProtocolError, decode
 from podsim.errors import RunError
 from podsim.report.results import load_results
-from tests.cosim.programs import HANG_UP, HELLO, PYTHON_EXAMPLE, SILENCE, convoy, drive, program, tables
+from tests.cosim.programs import (
+    HANG_UP,
+    HELLO,
+    PYTHON_EXAMPLE,
+    SILENCE,
+    convoy,
+    drive,
+    error_of,
+    garbled,
+    program,
+    tables,
+)
 from tests.parallel.isolation import started
 
 
@@ -24,16 +34,6 @@ def failing(fault):
 
 def wishing(accelerations):
     return lambda good: good | {"accelerations": accelerations}
-
-
-def error_of(scenario, folder, report=False):
-    with pytest.raises(RunError) as caught:
-        run(scenario, folder, report=report)
-    error = load_results(folder).summary["error"]
-    assert error in str(caught.value)
-    assert error.isprintable()
-    assert len(error) < 500
-    return error
 
 
 @pytest.mark.parametrize(
@@ -116,30 +116,6 @@ def test_killing_the_program_ends_the_command_with_status_1_and_a_report(port, t
     assert "disconnected" in heard[-1]["error"]
     assert load_results(tmp_path / "out").summary["simulated_time"] in (29.5, 30)
     assert "disconnected" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-
-
-def garbled(message, chance):
-    """With a few bytes changed, cut short, replaced by noise, or with one value of another kind."""
-    data = bytearray(msgpack.packb(message))
-    match chance.randrange(4):
-        case 0:
-            for _ in range(chance.randint(1, 3)):
-                data[chance.randrange(len(data))] = chance.randrange(256)
-            return bytes(data)
-        case 1:
-            return bytes(data[: chance.randrange(len(data))])
-        case 2:
-            return chance.randbytes(chance.randrange(40))
-    return msgpack.packb(with_a_stranger(message, chance))
-
-
-def with_a_stranger(value, chance):
-    if isinstance(value, dict | list) and value and chance.random() < 0.8:
-        key, value = chance.choice(list(value) if isinstance(value, dict) else range(len(value))), value.copy()
-        value[key] = with_a_stranger(value[key], chance)
-        return value
-    ours = [None, True, -1, 2**64 - 1, 1e308, -1e308, math.nan, "", "\0" * 999, b"p.0", [], [[]], {}, {b"": 0}]
-    return chance.choice([*ours, msgpack.ExtType(5, b"x"), msgpack.Timestamp(0)])
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from podsim.cluster.bundle import Bundle, Needs
 from podsim.cluster.design import Setting, quantity
 from podsim.cluster.job import Job, jobs_for
 from podsim.cluster.study import Study
+from podsim.cosim.roles import refuse_in_sweep
 from podsim.errors import InputError
 from podsim.inputs.overrides import apply_override, split_override
 from podsim.scenario.loader import load_scenario
@@ -33,6 +34,7 @@ def plan_runs(study: Study, check: Callable[[Scenario], None] | None = None) -> 
     shown: dict[str, dict[str, Any]] = {key: {} for key in study.design.grid}
     for setting in study.design.settings(first_seed):
         scenario = _resolve(study, setting)
+        refuse_in_sweep(scenario)
         if check:
             check(scenario)
         if not has_traffic(scenario):

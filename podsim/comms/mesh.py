@@ -16,8 +16,7 @@ class Mesh:
 
     def __init__(self, process: int, patience: float = 900.0) -> None:
         self._process, self._patience = process, patience
-        self._context = zmq.Context()
-        self._inlet = lossless_socket(self._context, zmq.PULL)
+        self._inlet = lossless_socket(zmq.PULL)
         self._inlet.rcvtimeo = int(patience * 1000)
         # The token keeps out whatever else finds the port.
         self._token = secrets.token_bytes(16)
@@ -30,7 +29,7 @@ class Mesh:
         """`contacts` has the `contact` of every process, in order."""
         for process, (port, token) in enumerate(contacts):
             if process != self._process:
-                socket = lossless_socket(self._context, zmq.PUSH)
+                socket = lossless_socket(zmq.PUSH)
                 socket.connect(f"tcp://127.0.0.1:{port}")
                 self._outlets[process] = (socket, token)
 
@@ -43,7 +42,9 @@ class Mesh:
         return [self._wait_for(process) for process in range(len(outgoing))]
 
     def close(self) -> None:
-        self._context.destroy()
+        self._inlet.close()
+        for socket, _ in self._outlets.values():
+            socket.close()
 
     def _wait_for(self, process: int) -> dict[str, Any]:
         while (self._round, process) not in self._arrived:

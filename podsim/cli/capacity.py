@@ -1,4 +1,4 @@
-"""`podsim capacity`: the analytic studies."""
+"""`podsim capacity`: the capacity studies."""
 
 import sys
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from podsim.cli.options import AsJson, Overrides, print_json
+from podsim.cli.options import AsJson, Overrides, print_json, progress_bar
 from podsim.errors import RunError
 
 File = Annotated[Path | None, typer.Argument(metavar="[FILE]", help="Your own case; left out, the paper's.")]
@@ -15,8 +15,10 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write JSON, CSV t
 
 
 def register(app: typer.Typer) -> None:
-    studies = typer.Typer(help="Analytic capacity studies.", no_args_is_help=True, rich_markup_mode=None)
-    for command in (headway, platoons, network, validate):
+    studies = typer.Typer(
+        help="Capacity studies, by formula and by simulation.", no_args_is_help=True, rich_markup_mode=None
+    )
+    for command in (headway, platoons, network, delay, validate):
         studies.command()(command)
     app.add_typer(studies, name="capacity")
 
@@ -47,8 +49,32 @@ def network(file: File = None, overrides: Overrides = None, out: Out = None, as_
     _deliver(result, out, as_json, {"scenario.yaml": scenario_yaml(planned_scenario(inputs, result))} if out else {})
 
 
+def delay(
+    scenario: Annotated[
+        Path | None, typer.Argument(metavar="[SCENARIO]", help="A convoy on one route; left out, the bundled one.")
+    ] = None,
+    delays: Annotated[
+        str | None, typer.Option(metavar="A,B,C", help="One-way delays. [default: seven from 0.02 to 8 s]")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="DISTANCE", help="Where on the route to time the convoy. [default: halfway]")
+    ] = None,
+    overrides: Overrides = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulated headway and capacity against communication delay, beside the formula."""
+    from podsim.capacity.delay.case import DELAYS
+    from podsim.capacity.delay.study import delay_capacity
+
+    values = DELAYS if delays is None else [value.strip() for value in delays.split(",")]
+    with progress_bar("Simulating", 1) as on_progress:
+        result = delay_capacity(scenario, overrides or (), delays=values, at=at, on_progress=on_progress)
+    _deliver(result, out, as_json)
+
+
 def validate(out: Out = Path("validation"), as_json: AsJson = False) -> None:
-    """Each paper's printed figures beside podsim's, and the formulas against independent methods."""
+    """Each paper's printed figures beside podsim's, and the formulas against the simulation and other methods."""
     from podsim.capacity.validation.study import validate_capacity
 
     result = validate_capacity()

@@ -1,0 +1,1 @@
+"""Simulated headway and capacity against communication delay."""

@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Every module below this one is 
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 # Each name is imported when it is first used, so that `podsim --help` does not wait for Numba or Ray.
@@ -25,12 +26,20 @@ _HOMES = {
     "InputError": "podsim.errors:InputError",
     "RunError": "podsim.errors:RunError",
 }
+_WITH_LEARN = {
+    "FollowingEnv": "podsim.learning.environments:FollowingEnv",
+    "FollowingVectorEnv": "podsim.learning.environments:FollowingVectorEnv",
+    "ChainEnv": "podsim.learning.chain:ChainEnv",
+}
+if find_spec("gymnasium") and find_spec("pettingzoo"):
+    _HOMES |= _WITH_LEARN
 __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
-        raise AttributeError(f"module 'podsim' has no attribute '{name}'")
+        fix = "; it needs the extra `learn`" if name in _WITH_LEARN else ""
+        raise AttributeError(f"module 'podsim' has no attribute '{name}'{fix}")
     module, _, attribute = _HOMES[name].partition(":")
     return getattr(import_module(module), attribute)
 

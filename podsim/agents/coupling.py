@@ -14,7 +14,7 @@ from podsim.agents.host import Host
 from podsim.agents.messenger import V2V_TRIES, Messenger
 from podsim.agents.platoon import Platoon
 from podsim.comms.messages import V2V
-from podsim.jit import NONE
+from podsim.jit import LONG_AGO, NONE
 from podsim.signalling.onboard.cab import Cab
 
 _ASK_AGAIN = 15.0
@@ -27,13 +27,16 @@ class PlatoonMember(Messenger):
         super().__init__(model, address, model.railway.vehicles[address].id)
         self.cab = Cab(model.equipment, address)
         self.platoon: Platoon | None = None  # while this is the last of several
+        self._placed_at, self._place = LONG_AGO, (NONE, 0.0)
         self.members = [address]  # from the leader to this vehicle
         self._asked, self._attempt = NONE, 0
         self._behind, self._its_attempt, self._its_wait = NONE, 0, 0.0
 
     @property
     def place(self) -> tuple[int, float]:
-        return self.cab.place
+        if self._placed_at != self.model.tick:  # every letter asks, and letters come in bunches
+            self._placed_at, self._place = self.model.tick, self.cab.place
+        return self._place
 
     def leader_changed(self) -> None:
         """The vehicle ahead is newly heard, has fallen silent, is another one, or goes another way."""

@@ -5,6 +5,7 @@ from importlib import import_module
 
 import typer
 
+from podsim.cli import startup
 from podsim.errors import PodsimError
 
 COMMANDS = (
@@ -28,8 +29,11 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    startup.collect_garbage_rarely()
     try:
         build_app()(prog_name="podsim")
     except PodsimError as error:
         print(f"podsim: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
+    finally:
+        startup.skip_the_last_collection()

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from podsim.comms import draws
-from podsim.comms.messages import DELAY, DELAY_UNIT, DUE, LOST, RECEIVER, SENDER, SENT, SEQUENCE
+from podsim.comms.messages import DELAY, DELAY_UNIT, DUE, LOST, RECEIVER, SENDER, SEQUENCE
 from podsim.errors import RunError
 from podsim.jit import NEVER, Table, inlined, kernel
 from podsim.plugins import choose
@@ -112,21 +112,27 @@ def least_delay(settings: schema.Channel) -> float:
     return 0.0 if settings.jitter else settings.delay
 
 
+@inlined
+def _due(sent: int, delay: float, step: float, outages: Table) -> int:
+    due = sent + max(1, math.ceil(min(delay / step - 1e-6, NEVER)))
+    for j in range(len(outages)):
+        if outages[j, 0] <= sent < outages[j, 1] or outages[j, 0] <= due < outages[j, 1]:
+            return LOST
+    return due
+
+
 @kernel
-def _stamp(words: Table, delays: Table, step: float, outages: Table) -> int:
-    lost = 0
+def _stamp(words: Table, delays: Table, tick: int, step: float, outages: Table) -> int:
+    lost, known, due, units = 0, math.inf, LOST, 0
     for i in range(len(words)):
-        sent = words[i, SENT]
-        arrives = words[i, DUE] != LOST and delays[i] < math.inf
-        if arrives:
-            due = sent + max(1, math.ceil(min(delays[i] / step - 1e-6, NEVER)))
-            for j in range(len(outages)):
-                arrives &= not (outages[j, 0] <= sent < outages[j, 1] or outages[j, 0] <= due < outages[j, 1])
-            words[i, DUE] = due
-            words[i, DELAY] = min(delays[i] / DELAY_UNIT + 0.5, 2.0**31 - 1)
-        if not arrives:
+        if words[i, DUE] == LOST or delays[i] == math.inf:
             words[i, DUE] = LOST
-            lost += 1
+        else:
+            if delays[i] != known:  # mostly, one message takes as long as the one before
+                known = delays[i]
+                due, units = _due(tick, known, step, outages), int(min(known / DELAY_UNIT + 0.5, 2.0**31 - 1))
+            words[i, DUE], words[i, DELAY] = due, units
+        lost += words[i, DUE] == LOST
     return lost
 
 
@@ -150,4 +156,4 @@ class Channel:
             delays = np.array(delays, float)
             if delays.shape != (len(words),) or not (delays >= 0).all():
                 raise RunError(f"{self._key}: delays() must give each message a delay of 0 or more, or infinity")
-        return _stamp(words, delays, self._clock.step, self._outages)
+        return _stamp(words, delays, tick, self._clock.step, self._outages)

@@ -57,12 +57,12 @@ class Radio:
         """Takes this tick's batch of one kind."""
         if not len(batch):
             return
-        self._stamp(kind.channel, headers(batch), tick)
+        words = self._outbox[kind.name] = headers(batch)
+        self._stamp(kind.channel, words, tick)
         if not self.channels[kind.channel].settings.reorder:
             arrives, last_due = batch["due"] != LOST, self.last_due[kind.name]
             links = batch[kind.vehicle][arrives]
             last_due[links] = batch["due"][arrives] = np.maximum(batch["due"][arrives], last_due[links])
-        self._outbox[kind.name] = batch
 
     def post(
         self,
@@ -81,11 +81,12 @@ class Radio:
     def flush(self, tick: int) -> None:
         """Sends what this tick has gathered, as one envelope."""
         parts: Parts = {}
-        for name, batch in self._outbox.items():
-            if self.foreign is not None and (goes := self.foreign[headers(batch)[:, RECEIVER]]).any():
-                self._outbound[name].append(headers(batch)[goes])
-                batch = headers(batch)[~goes]
-            parts[name] = batch.view(np.uint8).data
+        for name, words in self._outbox.items():
+            if self.foreign is not None and (goes := self.foreign[words[:, RECEIVER]]).any():
+                self._outbound[name].append(words[goes])
+                words = words[~goes]
+            if len(words):
+                parts[name] = words.data.cast("B")
         self._outbox.clear()
         if any(self._posted):
             parts["letters"] = self._stamp_letters(tick)
@@ -98,8 +99,7 @@ class Radio:
                 for letter in content:
                     self._letters[letter[DUE]].append(Letter._make(letter))
             elif content:
-                # Kernels would be compiled a second time for a read-only array.
-                self._inboxes[name].put(np.frombuffer(bytearray(content), PERIODIC[name].dtype))
+                self._inboxes[name].put(np.frombuffer(content, PERIODIC[name].dtype))
 
     def batches(self, kind: Periodic, tick: int) -> list[Table]:
         return self._inboxes[kind.name].take(tick)

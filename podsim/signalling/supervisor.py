@@ -184,7 +184,7 @@ def _check(
             seen.leader, seen.gap, seen.required = other.vehicle, gap, required
             if gives_way:
                 seen.gap, seen.required = clear, stopping
-        if other.tail >= 0 and gap < moving_block_gap(mark.speed, view.types[mark.type].braking, settings.margin):
+        if other.tail >= 0 and gap < stopping + settings.margin:
             swings[0] += int(1e6 * mark.acceleration * mark.acceleration)
             swings[1] += int(1e6 * other.acceleration * other.acceleration)
     for mark in view.marks:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from podsim.errors import InputError, RunError
-from podsim.jit import NEVER
 from podsim.scenario.notices import has_traffic
 from podsim.scenario.schema import Scenario
 from podsim.simulation import harvest
@@ -66,7 +65,8 @@ def run_scenario(
     on_progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
     """Returns the summary, and writes all of a run folder but its report into `folder`, which must exist."""
-    _refuse_unrunnable(scenario)
+    if not has_traffic(scenario):
+        raise InputError("the scenario has no traffic; add `services`, or a `fleet` with its `demand`")
     began, railway = time.perf_counter(), Railway(scenario)
     stride, tick, finished, failure = _stride(railway), 0, False, None
     with start(railway) as engine, closing(Recorder(railway, folder)) as recorder:
@@ -89,15 +89,6 @@ def run_scenario(
     if failure:
         raise RunCutShortError(f"at {summary['simulated_time']:g} s: {failure}") from None
     return summary
-
-
-def _refuse_unrunnable(scenario: Scenario) -> None:
-    if not has_traffic(scenario):
-        raise InputError("the scenario has no traffic; add `services`, or a `fleet` with its `demand`")
-    if scenario.duration / scenario.step >= NEVER / 2:
-        raise InputError(
-            f"duration: {scenario.duration:g} s is more than {NEVER // 2:,} steps; shorten it or lengthen `step`"
-        )
 
 
 def _stride(railway: Railway) -> int:

@@ -48,7 +48,7 @@ class Equipment:
         self.motion, self.onboard = Columns(self.motion_rows), Columns(self.onboard_rows)
         self.commands = np.zeros((settings.reaction + 1, count))  # a ring of those on their way to the wheels
         self.tally, self.mode_steps = np.zeros(1, TALLY), np.zeros(len(MODES), np.int64)
-        self.active: Table = np.zeros(0, np.int32)
+        self.active: Table = np.zeros(0, np.uint32)
         self._served, self._served_changed = np.zeros(count, bool), False
         self._cabs = Cabs(
             self.motion_rows, self.onboard_rows, railway.routes.legs, railway.types, np.zeros(count + 1, np.int32)
@@ -82,7 +82,7 @@ class Equipment:
 
     def move(self, tick: int) -> None:
         if self._served_changed:
-            self.active, self._served_changed = np.flatnonzero(self._served).astype(np.int32), False
+            self.active, self._served_changed = np.flatnonzero(self._served).astype(np.uint32), False
         cabs = self.cabs
         move(
             self.active,

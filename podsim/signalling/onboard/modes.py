@@ -37,6 +37,8 @@ def _call_to_wait(unit: Row, settings: Settings, slack: float, tick: int) -> Non
     """Only a follower that cannot close up by itself, and only if the two then still have a way to go together."""
     calling = unit.calls_until > tick
     flat_out = unit.plan_speed >= unit.permitted - _MATCHED_SPEED
+    if unit.leader_speed > unit.permitted + _MATCHED_SPEED:
+        return  # it would only hold up a leader that it cannot keep up with
     closing = unit.plan_speed > unit.leader_speed + _MATCHED_SPEED
     chase = slack / (1 - settings.slow_to)
     if flat_out and (calling or not closing) and unit.plan_front + chase + settings.min_shared <= unit.shared_until:

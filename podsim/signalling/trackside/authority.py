@@ -72,7 +72,7 @@ def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
         limit = leg.start + cleared - margin
         if settings.system == FIXED_BLOCK:
             limit = leg.start + block_start(cleared, leg.block_length) - margin
-        elif k == train.last - 1 and cleared > 0 and _setback(panel, train) > 0:
+        elif (k > train.last or (k == train.last - 1 and cleared > 0)) and _setback(panel, train) > 0:
             limit = leg.start + cleared - min(margin, settings.platform_margin)
         if limit < train.block_limit:
             train.block_limit = limit

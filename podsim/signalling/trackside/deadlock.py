@@ -20,35 +20,50 @@ def _holders(interlocking: Interlocking, vehicles: Table) -> dict[int, list[int]
     return found
 
 
-def stuck_ring(
-    interlocking: Interlocking, resources: Resources, vehicles: Table, stranded: Collection[int]
-) -> list[int]:
-    """Vehicles that can never move, each waiting for a later one or for the first. The `stranded` have nowhere to go."""
-    trains = interlocking.trains
-    blocked = vehicles[(trains.blocked_by[vehicles] != NONE) & ~trains.diverted[vehicles]]
-    wants = dict(zip(blocked.tolist(), trains.blocked_by[blocked].tolist(), strict=True))
-    if not wants:
-        return []
-    held = _holders(interlocking, vehicles)
-    stuck = {*wants, *stranded}
+class Standstill:
+    """The vehicles that can never move unless one is sent elsewhere. The `idle` do not leave of their own accord."""
 
-    def leavers(haven: int) -> list[int]:
-        """On the line only the first can leave, and only the first is ever refused."""
-        if resources.station(haven) != NONE:
-            return held[haven]
-        return [vehicle for vehicle in held[haven] if vehicle in wants] or held[haven]
+    def __init__(
+        self, interlocking: Interlocking, resources: Resources, vehicles: Table, idle: Collection[int]
+    ) -> None:
+        self._trains, self._resources = interlocking.trains, resources
+        trains = self._trains
+        blocked = vehicles[(trains.blocked_by[vehicles] != NONE) & ~trains.diverted[vehicles]]
+        self._wants = wants = dict(zip(blocked.tolist(), trains.blocked_by[blocked].tolist(), strict=True))
+        self._held = _holders(interlocking, vehicles) if wants else {}
+        self._stuck = stuck = {*wants, *idle}
+        while freed := {
+            v for v in stuck if v in wants and not (self._awaited(v) and stuck.issuperset(self._awaited(v)))
+        }:
+            stuck -= freed
 
-    while freed := {v for v in stuck if v in wants and not (leavers(wants[v]) and stuck.issuperset(leavers(wants[v])))}:
-        stuck -= freed
-    waiting = sorted(v for v in stuck if v in wants and trains.haven[v] != NONE)
-    if not waiting:
-        return []
-    # Follow the waiting until it comes round, to leave out those that merely queue behind the ring.
-    path = [waiting[0]]
-    while path[-1] in wants and (following := leavers(wants[path[-1]])[0]) not in path:
-        path.append(following)
-    ring = path[path.index(following) :] if path[-1] in wants else path[-2:]
-    for vehicle in ring:
-        if vehicle in wants:
-            ring += [other for other in leavers(wants[vehicle]) if other not in ring]
-    return ring
+    def ring(self) -> list[int]:
+        """Some that wait for each other, or for idle ones."""
+        wants = self._wants
+        waiting = sorted(v for v in self._stuck if v in wants and self._trains.haven[v] != NONE)
+        if not waiting:
+            return []
+        # Follow the waiting until it comes round, to leave out those that merely queue behind the ring.
+        path = [waiting[0]]
+        while path[-1] in wants and (following := self._awaited(path[-1])[0]) not in path:
+            path.append(following)
+        ring = path[path.index(following) :] if path[-1] in wants else path[-2:]
+        for vehicle in ring:
+            if vehicle in wants:
+                ring += [other for other in self._awaited(vehicle) if other not in ring]
+        return ring
+
+    def room_to_come(self) -> Table:
+        """The room in each resource, were all gone that can still move."""
+        room = self._resources.places.copy()
+        for haven, holders in self._held.items():
+            room[haven] -= len(self._stuck.intersection(holders))
+        return room
+
+    def _awaited(self, vehicle: int) -> list[int]:
+        """Those whose leaving would make room for it. On the line only the first can leave, or is ever refused."""
+        haven = self._wants[vehicle]
+        holders = self._held.get(haven, [])
+        if self._resources.station(haven) != NONE:
+            return holders
+        return [holder for holder in holders if holder in self._wants] or holders

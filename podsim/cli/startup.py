@@ -1,0 +1,39 @@
+"""Making the command start and end quickly. A program that imports podsim is left alone."""
+
+import gc
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+# Importing Mesa imports these for its grids and continuous spaces, which take longer than a small run.
+_UNUSED_BY_A_RUN = ("networkx", "mesa.experimental.continuous_space")
+
+
+class _Postponed(ModuleType):
+    """Stands in for a module, and imports it when something is asked of it."""
+
+    def __getattr__(self, name: str) -> Any:
+        if sys.modules.get(self.__name__) is self:
+            del sys.modules[self.__name__]
+        return getattr(import_module(self.__name__), name)
+
+
+def import_mesa_lightly() -> None:
+    stand_ins = {name: _Postponed(name) for name in _UNUSED_BY_A_RUN if name not in sys.modules}
+    sys.modules.update(stand_ins)
+    try:
+        import_module("mesa")
+    finally:
+        for name, stand_in in stand_ins.items():
+            if sys.modules.get(name) is stand_in:
+                del sys.modules[name]
+
+
+def collect_garbage_rarely() -> None:
+    """Imports and set-up make a million objects that all stay, and each collection would visit them."""
+    gc.set_threshold(100_000, 20, 20)
+
+
+def skip_the_last_collection() -> None:
+    gc.freeze()

@@ -1,0 +1,68 @@
+"""Vehicles are put in unsafe places by hand, to show that each check can fail."""
+
+import numpy as np
+import pytest
+
+import podsim
+from podsim.signalling.settings import Settings
+from podsim.signalling.supervisor import RULES, Supervisor
+from podsim.world.motion import MOTION, RUNNING
+from podsim.world.railway import Railway
+from podsim.world.routes import TRACK
+from tests.building import scenario, service, station, track
+
+
+def watcher(document, *overrides):
+    railway = Railway(podsim.load_scenario(document, overrides))
+    routes = [railway.route(vehicle.route_key) for vehicle in railway.vehicles]
+    supervisor = Supervisor(railway, Settings.of(railway.scenario, railway.clock))
+
+    def broken(*places, tick=0):
+        """`places` has (front, speed) for each vehicle."""
+        motion = np.zeros(len(places), MOTION)
+        for row, route, (front, speed) in zip(motion, routes, places, strict=True):
+            legs = railway.routes.legs[route.first : route.first + route.size]
+            leg = np.flatnonzero((legs["kind"] == TRACK) & (legs["end"] >= front))[0]
+            row["state"], row["route"], row["leg"], row["front"], row["speed"] = RUNNING, route.first, leg, front, speed
+        marks = supervisor.marks(np.arange(len(places), dtype=np.uint32), motion)
+        return {RULES[rule] for rule in supervisor.check(marks, len(marks), tick, False)["rule"]}
+
+    return broken
+
+
+def two_on_a_line():
+    tracks = [track("A", "J", 3000), track("J", "K", 20), track("K", "B", 3000)]
+    return scenario([station("A"), "J", "K", station("B")], tracks, [service("p", "AB", count=2, every=1)])
+
+
+@pytest.mark.parametrize(("system", "needed"), [("moving_block", 850), ("virtual_coupling", 316.67)])
+@pytest.mark.parametrize("leader", [2000, 3030, 3200])
+def test_a_gap_is_judged_to_the_metre_and_across_tracks(system, needed, leader):
+    broken = watcher(two_on_a_line(), f"signalling.system={system}")
+    assert broken((leader, 40), (leader - 35 - needed - 0.5, 40), tick=0) == set()
+    assert broken((leader, 40), (leader - 35 - needed + 0.5, 40), tick=1) == {"separation"}
+
+
+def test_fixed_block_forbids_entering_an_occupied_block():
+    broken = watcher(two_on_a_line(), "signalling.system=fixed_block")
+    assert broken((2900, 0), (1440, 10), tick=0) == set()
+    assert broken((2900, 0), (1460, 10), tick=1) == {"separation"}
+
+
+def test_overlapping_bodies_are_a_collision():
+    assert watcher(two_on_a_line())((1000, 0), (970, 0)) == {"collision"}
+
+
+def test_oncoming_vehicles_on_a_single_track():
+    tracks = [track("A", "B", 9000, layout="single")]
+    document = scenario([station("A"), station("B")], tracks, [service("p", "AB"), service("q", "BA")])
+    assert watcher(document)((500, 10), (500, 10)) == {"head-on"}
+
+
+def test_a_switch_must_have_had_its_setup_time():
+    tracks = [track("A", "J", 3000), track("B", "J", 3000), track("J", "C", 9000)]
+    broken = watcher(scenario([*map(station, "ABC"), "J"], tracks, [service("p", "AC"), service("q", "BC")]))
+    assert broken((3030, 40), (2900, 10), tick=0) == set()
+    assert broken((4000, 40), (2960, 10), tick=39) == {"switch"}
+    broken((3030, 40), (2900, 10), tick=100)
+    assert broken((4000, 40), (2960, 10), tick=141) == set()

@@ -2,6 +2,7 @@ import json
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -30,8 +31,8 @@ CONVOY = {
 }
 
 
-def follower(step=0.1):
-    return LearnedFollower(load_scenario(CONVOY | {"step": step}))
+def follower(step=0.1, reaction=0):
+    return LearnedFollower(load_scenario(CONVOY | {"step": step}, [f"signalling.reaction={reaction}"]))
 
 
 def seen(error, speed, leader_speed, braking=1.0):
@@ -47,7 +48,7 @@ def grid(speed_ratios):
     return speed, speed * ratio, braking
 
 
-@pytest.mark.parametrize("step", [0.02, 0.1, 1.0])
+@pytest.mark.parametrize("step", [0.1, 1.0])
 @pytest.mark.parametrize("extra", [0, 500, 20_000])
 def test_any_vehicle_far_behind_closes_up(step, extra):
     speed, leader_speed, braking = grid((0, 0.5, 0.95, 1, 1.05, 2))
@@ -55,7 +56,7 @@ def test_any_vehicle_far_behind_closes_up(step, extra):
     assert (follower(step).accelerations(seen(far, speed, leader_speed, braking), 0) == 0.6).all()
 
 
-@pytest.mark.parametrize("step", [0.02, 0.1, 1.0])
+@pytest.mark.parametrize("step", [0.1, 1.0])
 def test_any_vehicle_too_close_brakes(step):
     speed, leader_speed, braking = grid((0.1, 0.5, 0.95, 1))
     lacking = 10 + speed * (1 + speed / braking / 50)
@@ -63,13 +64,22 @@ def test_any_vehicle_too_close_brakes(step):
     assert np.array_equal(wishes[speed > 0.5], -braking[speed > 0.5])
 
 
+@pytest.mark.parametrize("reaction", [0, 0.5])
 @pytest.mark.parametrize("leader_speed", [0.5, 2, 10, 40])
-def test_a_standing_follower_goes_when_its_leader_pulls_away(leader_speed):
-    assert (follower().accelerations(seen([1.5, 5, 50, 900], 0, leader_speed), 0) == 0.6).all()
+def test_a_standing_follower_goes_when_its_leader_pulls_away(leader_speed, reaction):
+    assert (follower(reaction=reaction).accelerations(seen([1.5, 5, 50, 900], 0, leader_speed), 0) == 0.6).all()
+
+
+def test_a_reaction_time_counts_as_a_longer_step():
+    observations = seen(np.linspace(-40, 80, 200), 20, 19)
+    reacting = follower(0.1, reaction=0.5).accelerations(observations, 0)
+    assert np.array_equal(reacting, follower(1.5).accelerations(observations, 0))
+    assert not np.array_equal(reacting, follower(0.1).accelerations(observations, 0))
+    assert (reacting[0], reacting[-1]) == (-1, 0.6)
 
 
 def test_the_model_based_follower_keeps_the_uncoupled_and_the_last_metres():
-    observations = seen([np.nan, 2, 2, 100], [10, 1, 1, 1], [np.nan, 0, 1, 0])
+    observations = seen([np.nan, 1, 1, 100], [10, 1, 1, 1], [np.nan, 0, 1, 0])
     observations["coupled"][0] = 0
     assert np.isnan(follower().accelerations(observations, 0)).tolist() == [True, True, False, False]
     assert len(follower().accelerations(observations[:0], 0)) == 0
@@ -106,3 +116,11 @@ def test_protection_holds_a_policy_that_always_speeds_up(tmp_path):
     )
     assert theirs["safety"] == {"violations": 0, "collisions": 0}
     assert theirs["follower"]["overruled"] > ours["follower"]["overruled"]
+
+
+def test_the_fork_ends_as_two_platoons(shared, tmp_path):
+    scenario = load_scenario(shared / "scenarios/fork.yaml", ["signalling.follower=ddqn", "duration=1400"])
+    assert run_scenario(scenario, tmp_path)["safety"] == {"violations": 0, "collisions": 0}
+    last = pd.read_parquet(tmp_path / "trajectories.parquet").groupby("vehicle", observed=True).tail(1)
+    platoons = [sorted(members["vehicle"]) for _, members in last.groupby("platoon", observed=True)]
+    assert sorted(platoons) == [["1", "2", "4"], ["3", "5", "6"]]

@@ -65,7 +65,7 @@ def evaluate(
     if as_json:
         print_json(document)
         return
-    _print_table(result)
+    _print_tables(result)
     if out:
         print(f"\nReport: {out / 'report.html'}")
 
@@ -83,15 +83,13 @@ def _seconds(delay: str) -> float:
     return seconds
 
 
-def _print_table(result: "Evaluation") -> None:
-    """A block for each follower, with a column for each delay."""
-    from podsim.report.learning_page import COLUMNS, FOLLOWERS
+def _print_tables(result: "Evaluation") -> None:
+    from podsim.report.learning_page import follower_tables
     from podsim.report.page import cell_text
 
     first = result.rows[0]
-    print(f"{first['episodes']:,} episodes and {first['chains']:,} chains of five, without onboard protection")
-    for follower, title in FOLLOWERS.items():
-        rows = [row for row in result.rows if row["follower"] == follower]
-        print(f"\n{title + ', at a delay of':<28}" + "".join(f"{row['delay']:>8g} s" for row in rows))
-        for key, label in COLUMNS.items():
-            print(f"  {label:<26}" + "".join(f"{cell_text(row[key]):>10}" for row in rows))
+    print(f"Without onboard protection. Episodes: {first['episodes']:,}. Chains of five: {first['chains']:,}.")
+    for table in follower_tables(result):
+        print()
+        for label, *values in (table.columns, *table.rows):
+            print(f"{label:<28}" + "".join(f"{cell_text(value):>10}" for value in values))

@@ -15,8 +15,8 @@ from podsim.report.intervals import estimate
 from podsim.report.page import Block, Facts, Figure, Listing, Notice, Section, Table, render_page
 from podsim.report.panels import Panel, Series, panel_grid
 
-FOLLOWERS = {"ddqn": "Learned", "curve": "Model-based"}
-COLUMNS = {
+_FOLLOWERS = {"ddqn": "Learned", "curve": "Model-based"}
+_MEASURES = {
     "completed": "Completed",
     "collisions": "Collisions",
     "reward": "Reward",
@@ -87,31 +87,36 @@ def evaluation_sections(evaluation: Evaluation) -> list[Section]:
         "over the first's. Above 1, a disturbance grows along the chain."
     )
     panels = [
-        Panel("V2V delay (s)", COLUMNS[key], [_series(rows, name, key) for name in FOLLOWERS]) for key in _PLOTTED
+        Panel("V2V delay (s)", _MEASURES[key], [_series(rows, name, key) for name in _FOLLOWERS]) for key in _PLOTTED
     ]
     blocks: list[Block] = [
         *_collision_notices(rows),
         *(Notice(f"Note: {notice}.") for notice in evaluation.notices()),
         method,
         Figure(_from_zero(panels), "The two followers against the delay of the radio.", "followers"),
-        _table(evaluation),
+        *follower_tables(evaluation),
         _settings(evaluation.as_dict()["settings"]),
     ]
     chain = _chain_figures(evaluation.chain, evaluation.settings.signalling.margin, first["delay"])
     return [Section("Learned and model-based follower", blocks), Section("A chain of five", chain)]
 
 
-def _table(evaluation: Evaluation) -> Table:
-    rows = [[row["delay"], FOLLOWERS[row["follower"]], *(row[key] for key in COLUMNS)] for row in evaluation.rows]
-    return Table(["Delay (s)", "Follower", *COLUMNS.values()], rows)
+def follower_tables(evaluation: Evaluation) -> list[Table]:
+    """One for each follower, with a row for each measure and a column for each delay."""
+    tables = []
+    for follower, name in _FOLLOWERS.items():
+        own = [row for row in evaluation.rows if row["follower"] == follower]
+        heads = [f"{name}, at a delay of", *(f"{row['delay']:g} s" for row in own)]
+        tables.append(Table(heads, [[label, *(row[key] for row in own)] for key, label in _MEASURES.items()]))
+    return tables
 
 
 def _collision_notices(rows: Sequence[dict[str, Any]]) -> list[Notice]:
-    counts = dict.fromkeys(FOLLOWERS, 0)
+    counts = dict.fromkeys(_FOLLOWERS, 0)
     for row in rows:
         counts[row["follower"]] += row["collisions"] + row["chain_collisions"]
     return [
-        Notice(f"{FOLLOWERS[name]} follower: {count:,} episodes ended in a collision.", "danger")
+        Notice(f"{_FOLLOWERS[name]} follower: {count:,} episodes ended in a collision.", "danger")
         for name, count in counts.items()
         if count
     ] or [Notice("Neither follower collided.", "good")]
@@ -119,7 +124,7 @@ def _collision_notices(rows: Sequence[dict[str, Any]]) -> list[Notice]:
 
 def _series(rows: Sequence[dict[str, Any]], follower: str, key: str) -> Series:
     own = [row for row in rows if row["follower"] == follower]
-    return Series(FOLLOWERS[follower], [row["delay"] for row in own], [estimate([row[key]]) for row in own])
+    return Series(_FOLLOWERS[follower], [row["delay"] for row in own], [estimate([row[key]]) for row in own])
 
 
 def _from_zero(panels: Sequence[Panel]) -> dict[str, Any]:

@@ -1,12 +1,24 @@
 """Every comparison on the validation page. To add one, write a `Topic` and list it here."""
 
 from podsim.capacity.cases import FORMAT_VERSION, Result
-from podsim.capacity.validation import headway_paper, network_paper, optimisers, platoon_paper, queues
+from podsim.capacity.validation import (
+    headway_paper,
+    network_paper,
+    optimisers,
+    platoon_paper,
+    queues,
+    simulated_headways,
+    simulated_network,
+    simulated_platoons,
+)
 
 TOPICS = (
     headway_paper.TOPIC,
     platoon_paper.TOPIC,
     network_paper.TOPIC,
+    simulated_headways.TOPIC,
+    simulated_platoons.TOPIC,
+    simulated_network.TOPIC,
     queues.TOPIC,
     optimisers.TOPIC,
 )

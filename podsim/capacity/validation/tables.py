@@ -28,19 +28,21 @@ def rows_of(result: Result, topic: Result) -> list[Result]:
 def _topic(result: Result, topic: Result) -> Section:
     rows = rows_of(result, topic)
     reasons = list(dict.fromkeys(row["reason"] for row in rows if row["reason"]))
-    table = Table(
-        ["Quantity", topic["reference"], topic["ours"], "Difference (%)", "Allowed (%)", "Verdict"],
-        [
-            [
-                row["quantity"],
-                row["reference"],
-                row["ours"],
-                round(100 * row["difference"], 2) + 0.0,
-                100 * row["tolerance"],
-                f"reason {reasons.index(row['reason']) + 1}" if row["reason"] else row["verdict"],
-            ]
-            for row in rows
-        ],
-    )
+    columns = {
+        "Quantity": [row["quantity"] for row in rows],
+        topic["reference"]: [row["reference"] for row in rows],
+        topic["ours"]: [row["ours"] for row in rows],
+        "Difference (%)": [_percent(row["difference"]) for row in rows],
+        "Allowed (%)": [100 * row["tolerance"] for row in rows],
+        "Verdict": [f"reason {reasons.index(row['reason']) + 1}" if row["reason"] else row["verdict"] for row in rows],
+    }
+    if any(row["terms"] for row in rows):
+        columns["With terms (%)"] = [_percent(row["difference_with_terms"]) for row in rows]
+        columns["Terms"] = [", ".join(f"{term['name']} {term['value']:+.2f}" for term in row["terms"]) for row in rows]
     notes = [f"Reason {number}. {reason}" for number, reason in enumerate(reasons, 1)]
+    table = Table(list(columns), list(zip(*columns.values(), strict=True)))
     return Section(topic["title"], [topic["method"], *notes, table])
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else round(100 * share, 2) + 0.0

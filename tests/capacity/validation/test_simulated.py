@@ -1,0 +1,38 @@
+import pytest
+
+from podsim.capacity.headway.case import SYSTEMS
+from podsim.capacity.platoons.case import Timetable
+from podsim.capacity.validation import simulated_headways, simulated_network, simulated_platoons
+
+
+@pytest.mark.parametrize(("name", "system"), [*(("144 km/h", each) for each in SYSTEMS), ("1200 km/h", "vc_platoon")])
+def test_simulated_headways_are_those_of_the_formula_and_its_terms(name, system):
+    rows = [each.record() for each in simulated_headways.compare_headways(name, simulated_headways.CASES[name], system)]
+    assert len(rows) == 5
+    assert [row["quantity"] for row in rows if abs(row["difference_with_terms"]) > 0.05] == []
+
+
+def test_a_simulated_platoon_sequence_is_that_of_the_stairways():
+    case = simulated_platoons.CASE
+    changes = {
+        "blocks": case.blocks[:2] + case.blocks[-1:],
+        "coupling_time": 20,
+        "sequences": [Timetable(sizes=[2, 3, 1])],
+    }
+    rows = [each.record() for each in simulated_platoons.compare_sequences(case.model_copy(update=changes))]
+    assert [row["difference_with_terms"] for row in rows] == pytest.approx([0, 0], abs=0.02)
+
+
+def test_a_simulation_that_differs_from_the_formula_is_caught(monkeypatch):
+    case, settings_for = simulated_headways.CASES["144 km/h"], simulated_headways.settings_for
+    sluggish = case.model_copy(update={"reaction": 6.0})
+    monkeypatch.setattr(simulated_headways, "settings_for", lambda _, system: settings_for(sluggish, system))
+    assert {each.record()["verdict"] for each in simulated_headways.compare_headways("", case, "mb")} == {"fails"}
+
+
+def test_a_planned_network_runs_with_less_delay_than_planned():
+    vehicles, distance, _, *delays = simulated_network.compare_plan(["spacing=3 km", "passengers=15000"], 600)
+    assert vehicles.reference == pytest.approx(vehicles.ours, rel=0.1)
+    assert distance.reference == pytest.approx(distance.ours, rel=0.1)
+    exported, no_waiting, with_sidings = (delay.ours for delay in delays)
+    assert delays[0].reference > exported > no_waiting > with_sidings > 0

@@ -8,7 +8,7 @@ The rear vehicle numbers its attempts, and anything about another attempt is ign
 Safety never depends on this protocol: it only decides whether beacons may extend the authority.
 """
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from podsim.agents.host import Host
 from podsim.agents.messenger import V2V_TRIES, Messenger
@@ -129,7 +129,7 @@ class PlatoonMember(Messenger):
 
     def _host(self, members: list[int]) -> Platoon:
         if self.platoon is None:
-            self.platoon = self.model.platoon_class(self.model, members)
+            self.platoon = cast(Platoon, self.model.platoon_class(self.model, members))
         self.platoon.members = members
         return self.platoon
 

@@ -1,14 +1,11 @@
 """What an agent may ask of the model that it lives in."""
 
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from podsim.agents.acceptance import AcceptanceRule
+from podsim.agents.post import PostOffice
 from podsim.signalling.onboard.equipment import Equipment
 from podsim.world.railway import Railway
-
-if TYPE_CHECKING:
-    from podsim.agents.acceptance import AcceptanceRule
-    from podsim.agents.platoon import Platoon
-    from podsim.agents.post import PostOffice
 
 
 class Event(NamedTuple):
@@ -27,9 +24,9 @@ class Event(NamedTuple):
 class Host(Protocol):
     railway: Railway  # the map, the timetable and the scenario
     equipment: Equipment  # an agent touches its own vehicle's only, through a Cab
-    post: "PostOffice"
-    acceptance_rule: "AcceptanceRule"
-    platoon_class: type["Platoon"]
+    post: PostOffice
+    acceptance_rule: AcceptanceRule
+    platoon_class: type[Any]  # Platoon, or the subclass that the scenario names
     events: list[Event]
     tick: int
 

@@ -1,7 +1,7 @@
 """Waking the agents of one process: for the letters that reach them, and for their timers."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from podsim.comms.channel import typical_delay
 from podsim.comms.coverage import covered
@@ -11,15 +11,23 @@ from podsim.jit import NONE
 from podsim.world.paths import Ruler
 from podsim.world.railway import Railway
 
-if TYPE_CHECKING:
-    from podsim.agents.messenger import Messenger
-
 _LEAST_REPEAT = 0.5
+
+
+class Addressee(Protocol):
+    address: int
+    offline: bool
+    timers: dict[int, list[tuple[str, tuple[Any, ...]]]]
+
+    @property
+    def place(self) -> tuple[int, float]: ...
+
+    def receive(self, letter: Letter) -> None: ...
 
 
 class PostOffice:
     def __init__(self, railway: Railway, radio: Radio) -> None:
-        self.agents: dict[int, Messenger] = {}
+        self.agents: dict[int, Addressee] = {}
         self.alarms: dict[int, list[int]] = defaultdict(list)
         self._radio = radio
         self._ruler = Ruler(railway.network, railway.scenario.comms.v2v.range)
@@ -31,15 +39,15 @@ class PostOffice:
             for settings in channels
         ]
 
-    def enrol(self, agent: "Messenger") -> None:
+    def enrol(self, agent: Addressee) -> None:
         self.agents[agent.address] = agent
         for tick in agent.timers:
             self.alarms[tick].append(agent.address)
 
-    def withdraw(self, agent: "Messenger") -> None:
+    def withdraw(self, agent: Addressee) -> None:
         del self.agents[agent.address]
 
-    def dispatch(self, sender: "Messenger", to: int, channel: int, number: int, content: Any) -> None:
+    def dispatch(self, sender: Addressee, to: int, channel: int, number: int, content: Any) -> None:
         place = sender.place if channel == V2V or self._shadowed[channel] else (NONE, 0.0)
         leaves = not sender.offline and self._covered(channel, place)
         self._radio.post(channel, sender.address, to, number, place, content, leaves)
@@ -64,7 +72,7 @@ class PostOffice:
     def _covered(self, channel: int, place: tuple[int, float]) -> bool:
         return not self._shadowed[channel] or covered(self._radio.shadows[channel], *place)
 
-    def _reaches(self, letter: Letter, agent: "Messenger") -> bool:
+    def _reaches(self, letter: Letter, agent: Addressee) -> bool:
         if agent.offline:
             return False
         if letter.channel != V2V and not self._shadowed[letter.channel]:

@@ -1,9 +1,10 @@
 """Moving a vehicle and its agent from one process to another."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from podsim.agents.carrier import Carrier
 from podsim.comms.messages import PERIODIC
 from podsim.simulation.model import RailModel
 from podsim.world.motion import ABSENT
@@ -15,7 +16,7 @@ _SENT_BY_VEHICLES = [name for name, kind in PERIODIC.items() if kind.vehicle == 
 def give_up(model: RailModel, v: int) -> dict[str, Any]:
     """Takes the vehicle out of this process, and returns all that the next one needs."""
     equipment = model.equipment
-    agent = model.post.agents.get(v)
+    agent = cast(Carrier | None, model.post.agents.get(v))
     parcel = {
         "vehicle": v,
         "motion": equipment.motion_rows[v].tobytes(),

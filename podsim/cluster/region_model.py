@@ -12,7 +12,7 @@ from podsim.cluster.handover import give_up, take_over
 from podsim.cluster.regions import divide, surroundings
 from podsim.comms.mesh import Mesh
 from podsim.comms.messages import headers
-from podsim.signalling.supervisor import MARK
+from podsim.signalling.marks import MARK
 from podsim.simulation.model import RailModel
 from podsim.simulation.observer import Snapshot
 from podsim.world.railway import Railway

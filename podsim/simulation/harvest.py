@@ -25,7 +25,6 @@ class Totals(NamedTuple):
     tally: dict[str, int]
     mode_steps: list[int]
     traffic: list[dict[str, int]]
-    swings: list[int]
     deadlock: tuple[int, list[str]] | None
     control: dict[str, float]
 
@@ -53,7 +52,6 @@ def totals(model: RailModel) -> Totals:
         tally=_fields(equipment.tally[0]),
         mode_steps=equipment.mode_steps.tolist(),
         traffic=[_fields(row) for row in model.radio.traffic],
-        swings=model.observer.supervisor.swings.tolist(),
         deadlock=model.deadlock,
         control=model.on_demand.figures() if model.on_demand else {},
     )

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from podsim.comms.messages import CHANNEL_NAMES, DELAY_UNIT
-from podsim.signalling.onboard.state import MODES
+from podsim.signalling.onboard.state import MODES, SWING_UNIT
 from podsim.simulation.harvest import METERS, Totals
 from podsim.simulation.recorder import Recorder
 from podsim.world.railway import Railway
 
 FORMAT_VERSION = 1
 _NO_PODS = {"total": 0, "delivered": 0, "rejected": 0, "mean_wait": None, "served_share": None}
-_LEAST_SWING = 1e6  # a leader that has hardly changed speed says nothing about stability
+_LEAST_SWING = 1 / SWING_UNIT  # a leader that has hardly changed speed says nothing about stability
 
 
 def _mean(total: float, count: float) -> float | None:
@@ -43,7 +43,7 @@ def summarise(
         }
 
     deadlock = min((part.deadlock for part in parts if part.deadlock), default=None)
-    followers, leaders = (sum(part.swings[i] for part in parts) for i in range(2))
+    followers, leaders = tally("own_swing"), tally("leader_swing")
     traction, loaded = math.fsum(meters["traction_work"]), math.fsum(meters["loaded_distance"] * types["units"])
     mean_square_jerk = _mean(math.fsum(meters["jerk_squares"]), math.fsum(meters["moving_steps"]))
     on_demand = np.array([vehicle.service is None for vehicle in railway.vehicles], bool)

@@ -4,6 +4,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 
 import pyarrow.parquet as pq
 import pytest
@@ -53,7 +54,7 @@ def assert_same_when_split(loaded, tmp_path, workers):
 def chain(**more):
     """Platoons and braking curves cross every border."""
     names = ["A", *"JKLMN", "B"]
-    tracks = [track(a, b, 900, 60) for a, b in zip(names, names[1:], strict=False)]
+    tracks = [track(a, b, 900, 60) for a, b in pairwise(names)]
     services = [service("lead", "AB"), service("p", "AB", 8, vehicle="fast", every=8, count=4)]
     return scenario([station("A"), *"JKLMN", station("B")], tracks, services, 330, **more)
 

@@ -83,7 +83,7 @@ def test_a_speed_change_shrinks_along_a_platoon(tmp_path):
     rows = run.trajectories[run.trajectories.time.between(295, 450)]
     swings = rows.groupby("vehicle").acceleration.apply(lambda a: (a**2).sum())
     assert swings.is_monotonic_decreasing
-    assert 0 < run.summary["string_stability"] < 1.5
+    assert 0 < run.summary["string_stability"] < 1
 
 
 def test_a_speed_restriction_is_obeyed_once_it_is_heard(tmp_path):

@@ -31,7 +31,7 @@ def test_a_moving_switch_needs_its_setup_time_and_the_whole_braking_distance(tmp
     run = simulate(merge(1, setup=20), tmp_path, f"signalling.system={system}", "record.every=0.1")
     assert_clean(run)
     locked = passing_times(run, "J>C", 35)["a.0"] + 20
-    before = rows_of(run, "b.0").query("time <= @locked")
+    before = rows_of(run, "b.0").query(f"time <= {locked}")
     assert (before.distance + before.speed**2 / 2).max() == pytest.approx(4000 - 50, abs=0.1)
 
 

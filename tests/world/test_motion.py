@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from tests.building import POD, assert_clean, event_times, rows_of, scenario, service, simulate, station, track
@@ -30,7 +32,7 @@ def test_a_limit_is_met_by_the_front_and_held_until_the_tail_has_left(tmp_path):
 
 def test_a_hyperloop_pod_brakes_over_any_number_of_short_tracks(tmp_path):
     names = ["A", *(f"n{i}" for i in range(300)), "B"]
-    tracks = [track(a, b, 60000 if a == "A" else 100, "1200 km/h") for a, b in zip(names, names[1:], strict=False)]
+    tracks = [track(a, b, 60000 if a == "A" else 100, "1200 km/h") for a, b in pairwise(names)]
     pod = {"length": 30, "max_speed": "1200 km/h", "acceleration": 2.45, "braking": 2.45}
     document = one_run(tracks, names[1:-1], vehicles={"standard": pod})
     run = simulate(document, tmp_path, "services.p.count=2", "services.p.every=5")

@@ -7,7 +7,7 @@ from podsim.signalling.following import curve_acceleration
 from podsim.signalling.onboard.modes import drop_link, update_mode
 from podsim.signalling.onboard.protection import coupled_limit, end_of_authority, highest_acceleration
 from podsim.signalling.onboard.speed_limits import survey
-from podsim.signalling.onboard.state import JOINED, SILENT, Cabs
+from podsim.signalling.onboard.state import COUPLED, JOINED, SILENT, SWING_UNIT, Cabs
 from podsim.signalling.onboard.stops import arrive_if_there, stand
 from podsim.signalling.settings import Settings
 from podsim.world.motion import PRESENT, RUNNING
@@ -71,8 +71,11 @@ def _command(unit: Row, kind: Row, efforts: Table, settings: Settings, wish: flo
 
 
 @inlined
-def _count(unit: Row, tally: Row, mode_steps: Table, tick: int) -> None:
+def _count(vehicle: Row, unit: Row, tally: Row, mode_steps: Table, tick: int) -> None:
     mode_steps[unit.mode] += 1
+    if unit.mode == COUPLED:
+        tally.own_swing += int(vehicle.acceleration * vehicle.acceleration * (1 / SWING_UNIT))
+        tally.leader_swing += int(unit.leader_acceleration * unit.leader_acceleration * (1 / SWING_UNIT))
     if unit.beacon_sent != LONG_AGO:
         tally.v2v_count += 1
         tally.v2v_age += tick - unit.beacon_sent
@@ -110,6 +113,6 @@ def drive(
             tally.opening_gap += 1
         commands[v] = _command(unit, kind, efforts, settings, wishes[v], tally, tick)
         unit.plan_front, unit.plan_speed = advance(unit.plan_front, unit.plan_speed, commands[v], settings.step)
-        _count(unit, tally, mode_steps, tick)
+        _count(vehicle, unit, tally, mode_steps, tick)
         if vehicle.speed == 0:
             arrive_if_there(cabs, v)

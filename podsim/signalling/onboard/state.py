@@ -36,9 +36,12 @@ ONBOARD = record(
 
 RESTRICTION = record(track="i4", speed="f8", begins="i4", ends="i4")
 
+SWING_UNIT = 1e-6
+
 # Sums over vehicle-steps. They are whole numbers, so that processes can add theirs in any order.
 TALLY = record(
     steps="i8", opening_gap="i8", decisions="i8", overruled="i8",
+    own_swing="i8", leader_swing="i8",  # squared accelerations while coupled, in units of SWING_UNIT
     v2v_count="i8", v2v_age="i8", v2v_oldest="i8", v2i_count="i8", v2i_age="i8", v2i_oldest="i8",
 )  # fmt: skip
 

@@ -12,7 +12,7 @@ _bus_numbers = count()
 
 def lossless_socket(kind: int) -> zmq.Socket[bytes]:
     # A context of our own would hang the garbage collector if a model were dropped without being closed.
-    socket = zmq.Context.instance().socket(kind)
+    socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
     socket.hwm = 0
     socket.linger = 0
     return socket

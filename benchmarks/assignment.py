@@ -4,16 +4,11 @@ Run on a quiet machine: `python benchmarks/assignment.py` (about 6 minutes) prin
 exits with 1 if a target is missed. Times are of the whole command; memory is the peak sum over all its processes.
 """
 
-import json
-import subprocess
 import sys
-import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import psutil
+from benchmarks.measuring import podsim
 
 INSTANCES = Path(__file__).resolve().parents[1] / "scenarios/assignment"
 PLACEMENT_SECONDS = 0.5
@@ -24,20 +19,8 @@ MOST_MEMORY = 4e9
 
 def assign(*words: object) -> tuple[dict[str, Any], float, int]:
     """The command's result, its seconds and its peak memory."""
-    command = [sys.executable, "-m", "podsim", "assign", "--json", *map(str, words)]
-    with tempfile.TemporaryFile() as output:
-        began, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=output)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)]))
-            with suppress(psutil.TimeoutExpired):
-                process.wait(0.25)
-        seconds = time.perf_counter() - began
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        output.seek(0)
-        return json.load(output), seconds, peak
+    run = podsim("assign", "--json", *words)
+    return run.json(), run.seconds, run.peak_memory
 
 
 def row(name: str, *words: object) -> tuple[dict[str, Any], float, int]:

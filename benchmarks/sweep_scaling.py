@@ -4,13 +4,13 @@ Run it on a quiet machine with two free cores. It prints the table for docs/swee
 differ or the speed-up is under 1.7. Times are of the whole command, with starting Ray and writing the page.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pandas as pd
+
+from benchmarks.measuring import podsim
 
 TARGET = 1.7
 GRID = ["--vary", "comms.v2v.delay=0.1,0.2,0.5,1", "--seeds", "10"]
@@ -28,10 +28,7 @@ services:
 
 
 def sweep(words: list[str], out: Path) -> tuple[float, pd.DataFrame]:
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "podsim", "sweep", *words, "--out", str(out)]
-    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-    return time.perf_counter() - began, pd.read_parquet(out / "results.parquet")
+    return podsim("sweep", *words, "--out", out).seconds, pd.read_parquet(out / "results.parquet")
 
 
 def main(words: list[str]) -> int:

@@ -3,38 +3,23 @@
 From the top of the checkout: python -m benchmarks.training [SEED ...]
 """
 
-import json
-import resource
-import subprocess
 import sys
 import tempfile
 import time
-from typing import Any
 
 import gymnasium
-import numpy as np
 
+from benchmarks.measuring import podsim
 from podsim.learning.environments import ID
 
 ENVIRONMENTS, STEPS = 100, 100
 
 
-def podsim(*words: str) -> dict[str, Any]:
-    command = [sys.executable, "-m", "podsim", *words, "--json"]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-
-
-def clocks() -> np.ndarray:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return np.array([time.monotonic(), usage.ru_utime + usage.ru_stime])
-
-
 def train_and_judge(seed: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        before = clocks()
-        policy = podsim("train", "--seed", seed, "--out", folder)["policy"]
-        wall, cpu = clocks() - before
-        learned, model = podsim("evaluate", policy, "--delay", "0")["rows"]
+        training = podsim("train", "--seed", seed, "--out", folder, "--json")
+        learned, model = podsim("evaluate", training.json()["policy"], "--delay", "0", "--json").json()["rows"]
+    wall, cpu = training.seconds, training.cpu_seconds
     share = learned["reward"] / model["reward"]
     success = learned["collisions"] == 0 and learned["completed"] >= 0.99 * learned["episodes"] and share >= 0.99
     print(

@@ -1,0 +1,103 @@
+"""Measurements from inside a run. Each wants a fresh process, and imports podsim only there."""
+
+import resource
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import psutil
+
+from benchmarks.measuring import peak_memory, require
+from benchmarks.workloads import Scenario
+
+
+class Ticks(NamedTuple):
+    seconds: float
+    vehicle_steps: int
+    interlocking_seconds: float  # seen with one worker only
+
+
+class Memory(NamedTuple):
+    samples: list[int]  # resident bytes at each mark
+    peak: int
+
+
+class _Stopwatch:
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def around(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        def timed(*arguments: Any) -> Any:
+            began = time.perf_counter()
+            result = function(*arguments)
+            self.seconds += time.perf_counter() - began
+            return result
+
+        return timed
+
+
+def time_ticks(scenario: Scenario, workers: int) -> Ticks:
+    """The ticks after the first simulated minute, in which the kernels are loaded. The recorder is left out."""
+    from podsim.cluster.partition import on_ray
+    from podsim.scenario.loader import load_scenario
+    from podsim.signalling.trackside.interlocking import Interlocking
+    from podsim.simulation.run import in_this_process
+    from podsim.world.railway import Railway
+
+    railway, ticks, interlocking = Railway(load_scenario(scenario)), _Stopwatch(), _Stopwatch()
+    minute = railway.clock.ticks(60)
+
+    with on_ray(railway, workers) if workers > 1 else in_this_process(railway) as engine:
+
+        def steps_so_far() -> int:
+            return sum(part.tally["steps"] for part in engine.totals())
+
+        harvest, advance = engine.advance(minute)[0], ticks.around(engine.advance)
+        untimed_steps = steps_so_far()
+        watched = {name: interlocking.around(getattr(Interlocking, name)) for name in ("receive", "cycle")}
+        with patch.multiple(Interlocking, **watched):
+            while not harvest.finished:
+                harvest = advance(harvest.tick + minute)[0]
+        return Ticks(ticks.seconds, steps_so_far() - untimed_steps, interlocking.seconds)
+
+
+def memory_during_run(source: Scenario | Path, overrides: list[str], marks: list[int]) -> tuple[Memory, int]:
+    """At simulated times, the last of which ends the run. Also gives the rows of trajectories that were written."""
+    import pyarrow.parquet as pq
+
+    from podsim.scenario.loader import load_scenario
+    from podsim.simulation.run import run_scenario
+
+    samples: list[int] = []
+
+    def sample(now: float) -> None:
+        while len(samples) < len(marks) and now >= marks[len(samples)]:
+            samples.append(psutil.Process().memory_info().rss)
+
+    scenario = load_scenario(source, [*overrides, f"duration={marks[-1]}", "record.every=1"])
+    with tempfile.TemporaryDirectory() as folder:
+        summary = run_scenario(scenario, Path(folder), on_progress=sample)
+        memory = _with_peak(samples)
+        rows = pq.read_metadata(Path(folder, "trajectories.parquet")).num_rows
+    require(len(samples) == len(marks), f"the run ended at {summary['simulated_time']} s: {summary['deadlock']}")
+    return memory, rows
+
+
+def memory_over_runs(scenario: Scenario, marks: list[int]) -> Memory:
+    """After numbers of runs, each with its own seed and run folder."""
+    import podsim
+
+    samples = []
+    for number in range(1, marks[-1] + 1):
+        with tempfile.TemporaryDirectory() as scratch:
+            podsim.run(scenario, Path(scratch, "run"), overrides=[f"seed={number}", "record.every=1"], report=False)
+        if number in marks:
+            samples.append(psutil.Process().memory_info().rss)
+    return _with_peak(samples)
+
+
+def _with_peak(samples: list[int]) -> Memory:
+    return Memory(samples, max([peak_memory(resource.getrusage(resource.RUSAGE_SELF)), *samples]))

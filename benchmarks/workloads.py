@@ -1,0 +1,94 @@
+"""The traffic of the benchmarks, as podsim scenarios. SUMO's input is translated from the same data."""
+
+from itertools import pairwise
+from typing import Any
+
+Scenario = dict[str, Any]
+
+SPEED = 40
+PER_CORRIDOR = 10
+_CORRIDOR_TRACKS, _CORRIDOR_HEADWAY = 4, 30
+_SECTIONS, _LINE_HEADWAY, _DWELL = 4, 60, 20
+_PLAIN, _BETWEEN_SWITCHES = 1500, 1000
+_SECTION = 2 * _PLAIN + _BETWEEN_SWITCHES
+_LINE_SPACING = 50
+_TRIP_ALLOWANCE = 900  # s; an unhindered trip over the junction network takes about 650
+
+
+def corridors(vehicles: int, duration: int) -> Scenario:
+    """Separate one-way lines, so long that nobody arrives."""
+    length = SPEED * duration // _CORRIDOR_TRACKS + 500
+    nodes, tracks, services = [], [], []
+    for line in range(vehicles // PER_CORRIDOR):
+        names = [f"n{line}_{i}" for i in range(_CORRIDOR_TRACKS + 1)]
+        ends = [names[0], names[-1]]
+        nodes += [{"id": name, "platforms": 2} if name in ends else {"id": name} for name in names]
+        tracks += [_track(origin, destination, length) for origin, destination in pairwise(names)]
+        services.append(_service(f"p{line}", ends, 0, _CORRIDOR_HEADWAY, PER_CORRIDOR))
+    return _scenario(duration, nodes, tracks, services)
+
+
+def junctions(lines: int, per_line: int, duration: int | None = None) -> Scenario:
+    """One connected network, by default for as long as all its vehicles need to arrive.
+
+    Each one-way line has five stations. Between two of them it swaps every second vehicle with a neighbouring line,
+    through a diverging and a merging switch. The timetables are staggered, so that the streams interleave at merges.
+    """
+    nodes, tracks, services = [], [], []
+    for line in range(lines):
+        for k in range(_SECTIONS + 1):
+            place = {"x": k * _SECTION, "y": line * _LINE_SPACING}
+            nodes.append({"id": f"s{line}_{k}", "platforms": 2, "inline": 0 < k < _SECTIONS, **place})
+        for k in range(_SECTIONS):
+            diverge, merge, y = f"d{line}_{k}", f"m{line}_{k}", line * _LINE_SPACING
+            nodes.append({"id": diverge, "x": k * _SECTION + _PLAIN, "y": y})
+            nodes.append({"id": merge, "x": (k + 1) * _SECTION - _PLAIN, "y": y})
+            tracks += [_track(f"s{line}_{k}", diverge, _PLAIN), _track(merge, f"s{line}_{k + 1}", _PLAIN)]
+            tracks += [_track(diverge, f"m{to}_{k}", _BETWEEN_SWITCHES) for to in sorted({line, _swap(line, k, lines)})]
+        crossed = [line]
+        for k in range(_SECTIONS):
+            crossed.append(_swap(crossed[-1], k, lines))
+        for turn, (name, visited) in enumerate({"straight": [line] * len(crossed), "crossing": crossed}.items()):
+            stops = [f"s{on}_{k}" for k, on in enumerate(visited)]
+            depart = turn * _LINE_HEADWAY + 37 * line % _LINE_HEADWAY
+            services.append(
+                {**_service(f"{name}{line}", stops, depart, 2 * _LINE_HEADWAY, per_line // 2), "dwell": _DWELL}
+            )
+    return _scenario(duration or per_line * _LINE_HEADWAY + _TRIP_ALLOWANCE, nodes, tracks, services)
+
+
+def steady_timetable(duration: int) -> Scenario:
+    """A small junction network on which vehicles come and go all the time."""
+    return junctions(4, duration // _LINE_HEADWAY, duration)
+
+
+def vehicle_count(scenario: Scenario) -> int:
+    return sum(service["count"] for service in scenario["services"])
+
+
+def _swap(line: int, section: int, lines: int) -> int:
+    """Lines pair up like the bricks of a wall. An outer one that is left over keeps its vehicles."""
+    partner = line + 1 if (line + section) % 2 == 0 else line - 1
+    return partner if 0 <= partner < lines else line
+
+
+def _track(origin: str, destination: str, length: int) -> dict[str, Any]:
+    return {"from": origin, "to": destination, "length": length, "speed": SPEED, "layout": "one_way"}
+
+
+def _service(name: str, stops: list[str], depart: int, every: int, count: int) -> dict[str, Any]:
+    return {"id": name, "vehicle": "pod", "stops": stops, "depart": depart, "every": every, "count": count}
+
+
+def _scenario(duration: int, nodes: list[Any], tracks: list[Any], services: list[Any]) -> Scenario:
+    pod = {"length": 35, "max_speed": SPEED, "acceleration": 0.8, "braking": 1, "emergency_braking": 1.5}
+    return {
+        "duration": duration,
+        "step": 0.1,
+        "record": {"every": 0},
+        "network": {"nodes": nodes, "tracks": tracks},
+        "vehicles": {"pod": pod},
+        "signalling": {"system": "virtual_coupling", "margin": 50},
+        "comms": {"v2v": {"period": 0.1, "delay": 0.2, "loss": 0.01}, "v2i": {"period": 1, "delay": 0.2}},
+        "services": services,
+    }

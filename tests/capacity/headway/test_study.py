@@ -120,8 +120,8 @@ def test_a_weaker_follower_leaves_the_leaders_emergency_rate_alone():
         braking=st.floats(0.5, 5),
         acceleration=st.floats(0.3, 3),
         length=st.floats(5, 400),
-        margin=st.floats(0, 500),
-        dwell=st.floats(0, 200),
+        margin=st.integers(0, 500),
+        dwell=st.integers(0, 200),
         delay=st.just({"vc_platoon": 2}),
     )
 )

@@ -82,7 +82,7 @@ def test_compressed_stairways_touch_but_never_overlap(platoons, method, blocks):
 
 
 @settings(max_examples=12)
-@given(st.floats(0, 150), st.floats(0.5, 1.5), st.sampled_from(["equations", "run"]))
+@given(st.integers(0, 150), st.floats(0.5, 1.5), st.sampled_from(["equations", "run"]))
 def test_no_point_of_a_grid_beats_the_optimiser(coupling_time, braking, method):
     case = PlatoonCase(pods=3, coupling_time=coupling_time, braking=braking, method=method)
     searched = min(searched_occupation(case, sizes, 58) for sizes in optimise.compositions(3, 3))

@@ -57,7 +57,9 @@ def time_ticks(scenario: Scenario, workers: int) -> Ticks:
 
         harvest, advance = engine.advance(minute)[0], ticks.around(engine.advance)
         untimed_steps = steps_so_far()
-        watched = {name: interlocking.around(getattr(Interlocking, name)) for name in ("receive", "cycle")}
+        watched: dict[str, Any] = {
+            name: interlocking.around(getattr(Interlocking, name)) for name in ("receive", "cycle")
+        }
         with patch.multiple(Interlocking, **watched):
             while not harvest.finished:
                 harvest = advance(harvest.tick + minute)[0]

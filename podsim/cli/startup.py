@@ -6,24 +6,28 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-# Importing Mesa imports these for its grids and continuous spaces, which take longer than a small run.
-_UNUSED_BY_A_RUN = ("networkx", "mesa.experimental.continuous_space")
+# Mesa imports the first three for its spaces and data collectors, and Numba the last for linear algebra.
+# Together they take longer than a small run.
+_UNUSED_BY_A_RUN = ("networkx", "pandas", "mesa.experimental.continuous_space", "scipy.linalg.cython_blas")
 
 
 class _Postponed(ModuleType):
     """Stands in for a module, and imports it when something is asked of it."""
 
     def __getattr__(self, name: str) -> Any:
+        if name == "__file__":  # `inspect` asks this of every module
+            raise AttributeError(name)
         if sys.modules.get(self.__name__) is self:
             del sys.modules[self.__name__]
         return getattr(import_module(self.__name__), name)
 
 
-def import_mesa_lightly() -> None:
+def import_lightly() -> None:
     stand_ins = {name: _Postponed(name) for name in _UNUSED_BY_A_RUN if name not in sys.modules}
     sys.modules.update(stand_ins)
     try:
         import_module("mesa")
+        import_module("numba.np.arraymath")
     finally:
         for name, stand_in in stand_ins.items():
             if sys.modules.get(name) is stand_in:

@@ -38,9 +38,8 @@ class Recorder:
         self._last_broken: dict[tuple[int, str], int] = {}
         if folder:
             self._format = tables.TrajectoryFormat(railway)
-            no_samples, no_events = self._format.table(np.zeros(0, SAMPLE)), tables.event_table(railway, [])
-            self._trajectories = tables.TableStream(folder / "trajectories.parquet", no_samples.schema)
-            self._events = tables.TableStream(folder / "events.parquet", no_events.schema)
+            self._trajectories = tables.TableStream(folder / "trajectories.parquet", tables.TRAJECTORY_COLUMNS)
+            self._events = tables.TableStream(folder / "events.parquet", tables.EVENT_COLUMNS)
 
     def take(self, harvests: Sequence[Harvest]) -> None:
         """One harvest from each process, all of the same ticks."""

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from podsim.agents.host import Event
 from podsim.jit import NONE, Table
 from podsim.signalling.onboard.state import MODES
+from podsim.simulation.arrow import column, from_rows
 from podsim.world.railway import Railway
 
 TEXT, NUMBER = pa.string(), pa.float64()
@@ -18,13 +19,14 @@ POD_COLUMNS = pa.schema(
     {"id": TEXT, "from": TEXT, "to": TEXT, "ready": NUMBER, "picked_up": NUMBER, "delivered": NUMBER,
      "carrier": TEXT, "status": TEXT}
 )  # fmt: skip
-
-
-def _from_rows(rows: Sequence[Sequence[Any]], columns: pa.Schema) -> pa.Table:
-    values = zip(*rows, strict=True) if rows else [()] * len(columns)
-    return pa.table(
-        [pa.array(column, kind) for column, kind in zip(values, columns.types, strict=True)], schema=columns
-    )
+TRAJECTORY_COLUMNS = pa.schema(
+    {"time": NUMBER, "vehicle": TEXT, "track": TEXT, "offset": NUMBER, "station": TEXT, "speed": NUMBER, "mode": TEXT,
+     "platoon": TEXT, "distance": NUMBER, "acceleration": NUMBER, "leader": TEXT, "gap": NUMBER, "required_gap": NUMBER,
+     "v2v_age": NUMBER, "v2i_age": NUMBER}
+)  # fmt: skip
+EVENT_COLUMNS = pa.schema(
+    {"time": NUMBER, "type": TEXT, "agent": TEXT, "detail": TEXT, "place": TEXT, "offset": NUMBER, "until": NUMBER}
+)
 
 
 def node_table(railway: Railway) -> pa.Table:
@@ -36,7 +38,7 @@ def node_table(railway: Railway) -> pa.Table:
         (n.id, n.platforms, n.inline, n.switch, n.setup * (n.switch == "mechanical"), n.name, n.x, n.y, n.lat, n.lon)
         for n in railway.network.nodes
     ]
-    return _from_rows(rows, pa.schema(columns))
+    return from_rows(rows, pa.schema(columns))
 
 
 def track_table(railway: Railway) -> pa.Table:
@@ -55,30 +57,21 @@ def track_table(railway: Railway) -> pa.Table:
          None if t.opposite == NONE else tracks[t.opposite].id, t.gradient + 0.0)
         for t in tracks
     ]  # fmt: skip
-    return _from_rows(rows, pa.schema(columns))
+    return from_rows(rows, pa.schema(columns))
 
 
 def vehicle_table(railway: Railway) -> pa.Table:
     rates = ("length", "max_speed", "acceleration", "braking", "emergency_braking")
     rows = [(vehicle.id, *(getattr(vehicle.spec, rate) for rate in rates)) for vehicle in railway.vehicles]
-    return _from_rows(rows, pa.schema({"id": TEXT, **dict.fromkeys(rates, NUMBER)}))
+    return from_rows(rows, pa.schema({"id": TEXT, **dict.fromkeys(rates, NUMBER)}))
 
 
 def pod_table(rows: Sequence[Sequence[Any]]) -> pa.Table:
-    return _from_rows(rows, POD_COLUMNS)
+    return from_rows(rows, POD_COLUMNS)
 
 
 def event_table(railway: Railway, events: Sequence[Event]) -> pa.Table:
-    columns = {
-        "time": NUMBER,
-        "type": TEXT,
-        "agent": TEXT,
-        "detail": TEXT,
-        "place": TEXT,
-        "offset": NUMBER,
-        "until": NUMBER,
-    }
-    return _from_rows([(railway.clock.seconds(event.tick), *event[2:]) for event in events], pa.schema(columns))
+    return from_rows([(railway.clock.seconds(event.tick), *event[2:]) for event in events], EVENT_COLUMNS)
 
 
 class TrajectoryFormat:
@@ -86,9 +79,9 @@ class TrajectoryFormat:
 
     def __init__(self, railway: Railway) -> None:
         self._step = railway.clock.step
-        self._vehicles = pa.array([vehicle.id for vehicle in railway.vehicles], TEXT)
-        self._tracks = pa.array([track.id for track in railway.network.tracks], TEXT)
-        self._nodes = pa.array([node.id for node in railway.network.nodes], TEXT)
+        self._vehicles = column([vehicle.id for vehicle in railway.vehicles], TEXT)
+        self._tracks = column([track.id for track in railway.network.tracks], TEXT)
+        self._nodes = column([node.id for node in railway.network.nodes], TEXT)
 
     def table(self, samples: Table) -> pa.Table:
         def named(names: pa.Array, numbers: Table) -> pa.Array:
@@ -114,7 +107,7 @@ class TrajectoryFormat:
             "required_gap": pa.array(samples["required_gap"], mask=no_leader),
             "v2v_age": seconds(samples["v2v_age"]),
             "v2i_age": seconds(samples["v2i_age"]),
-        })  # fmt: skip
+        }, schema=TRAJECTORY_COLUMNS)  # fmt: skip
 
 
 def _true_platoons(samples: Table) -> Table:

@@ -118,10 +118,6 @@ class Cab:
             onboard.tail_leg[v], onboard.survey_at[v] = self._motion.entry[v], -math.inf
 
     @property
-    def halted_until(self) -> int:
-        return self._onboard.halt_until.item(self._v)
-
-    @property
     def heard_leader(self) -> int:
         """The vehicle ahead, if its beacons arrive and it has not been joined yet; else NONE."""
         return self._onboard.leader.item(self._v) if self._onboard.link.item(self._v) == HEARD else NONE

@@ -1,0 +1,32 @@
+import json
+import subprocess
+import sys
+
+from tests.building import convoy
+
+
+def imported_by(tmp_path, *words):
+    command = [sys.executable, "-X", "importtime", "-m", "podsim", *words]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=True)
+    return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+
+
+def test_help_imports_nothing_heavy(tmp_path):
+    assert not imported_by(tmp_path, "--help") & {"numpy", "numba", "mesa", "ray", "pandas", "podsim.scenario.schema"}
+
+
+def test_a_timetabled_run_needs_neither_ray_nor_the_solver(tmp_path):
+    (tmp_path / "s.json").write_text(json.dumps(convoy(duration=60)))
+    assert not imported_by(tmp_path, "run", "s.json", "--no-report") & {"ray", "pyomo", "plotly", "jax"}
+
+
+def test_postponed_modules_still_work():
+    program = """
+from podsim.cli.startup import import_lightly
+import_lightly()
+import mesa, pandas
+frame = mesa.DataCollector(model_reporters={"one": lambda model: 1}).get_model_vars_dataframe()
+assert isinstance(frame, pandas.DataFrame)
+assert mesa.experimental.continuous_space.ContinuousSpace
+"""
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

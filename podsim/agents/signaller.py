@@ -7,7 +7,7 @@ from podsim.agents.host import Host
 from podsim.agents.messenger import Messenger
 from podsim.jit import NONE, Table
 from podsim.scenario import schema
-from podsim.signalling.trackside.deadlock import stuck_ring
+from podsim.signalling.trackside.deadlock import Standstill
 from podsim.signalling.trackside.detours import detour
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.world.motion import BERTHED
@@ -47,8 +47,8 @@ class Signaller(Messenger):
         watched = self._vehicles[self._interlocking.watched[self._vehicles]]
         if self._closures:
             self._send_around(watched)
-        stranded = self._clear_berths(watched) if self.model.railway.scenario.fleet else []
-        self._untangle(stuck_ring(self._interlocking, self.model.railway.resources, watched, stranded))
+        idle = self._clear_berths(watched) if self.model.railway.scenario.fleet else []
+        self._untangle(Standstill(self._interlocking, self.model.railway.resources, watched, idle), idle)
         self.wake_at(self.now + _ROUND, "_go_round")
 
     def _send_around(self, watched: Table) -> None:
@@ -88,20 +88,20 @@ class Signaller(Messenger):
         return free
 
     def _clear_berths(self, watched: Table) -> list[int]:
-        """Asks idle carriers to leave stations that others are bound for. Returns those that have nowhere to go."""
+        """Asks idle carriers to leave stations that others are bound for. Returns those that stay."""
         railway, trains = self.model.railway, self._interlocking.trains
-        free, stranded = self._prospects(watched), []
+        free, staying = self._prospects(watched), []
         for v in watched[trains.movable[watched] & (trains.state[watched] == BERTHED)].tolist():
             station = railway.resources.station(int(trains.haven[v]))
-            if v in self._asked or station == NONE or free[station] >= 0:
+            if v in self._asked or station == NONE:
                 continue
-            refuge = next((node for node in railway.reachable(station) if free[node] > 0), None)
-            if refuge is not None:
+            nearby = railway.reachable(station) if free[station] < 0 else {}
+            if (refuge := next((node for node in nearby if free[node] > 0), None)) is None:
+                staying.append(v)
+            else:
                 self._ask_to_leave(v, refuge, diverted=False)
                 free.update({station: 1, refuge: -1})
-            elif railway.scenario.demand is None or not railway.reachable(station):
-                stranded.append(v)
-        return stranded
+        return staying
 
     def _ask_to_leave(self, vehicle: int, refuge: int, diverted: bool) -> None:
         trip = int(self._interlocking.trains.trip[vehicle])
@@ -109,35 +109,44 @@ class Signaller(Messenger):
         self._interlocking.trains.diverted[vehicle] = diverted
         self.send(vehicle, "make_room", trip=trip, refuge=refuge, diverted=diverted)
 
-    def _untangle(self, ring: list[int]) -> None:
-        """Takes a fleet carrier out of the ring if one can go elsewhere. Else the ring, once it stands, is a deadlock."""
-        railway, trains = self.model.railway, self._interlocking.trains
+    def _untangle(self, standstill: Standstill, idle: list[int]) -> None:
+        """Takes a fleet carrier out of a ring, an idle one if it can. A ring that none can leave is a deadlock."""
+        railway, trains, resources = self.model.railway, self._interlocking.trains, self._interlocking.resources
+        ring = standstill.ring()
         lasting, self._ring = ring == self._ring, ring
         if not (ring and lasting):
             return
-        for v in ring:
-            if (
-                railway.vehicles[v].service is None
-                and trains.claimed[v] == 1 < trains.size[v]
-                and (refuge := self._way_out(v)) != NONE
-            ):
-                self._ask_to_leave(v, refuge, diverted=True)
-                return
-        if not trains.speed[ring].any():
+        waiting = [v for v in ring if railway.vehicles[v].service is None and trains.claimed[v] == 1 < trains.size[v]]
+        movers = [v for v in ring if v in idle] + waiting
+        room = resources.room * (resources.closed == 0)
+        for to_berth in (True, False):
+            for v in movers:
+                if (refuge := self._way_out(v, room, to_berth)) != NONE:
+                    self._ask_to_leave(v, refuge, diverted=v in waiting)
+                    return
+        later = standstill.room_to_come()
+        hopeful = any(self._way_out(v, later, to_berth) != NONE for v in movers for to_berth in (True, False))
+        if not (hopeful or trains.speed[ring].any()):
             names = [railway.vehicles[v].id for v in ring]
             place = railway.network.nodes[railway.resources.node[trains.haven[ring[0]]]].id
             self.log("deadlock", f"these wait for each other: {', '.join(names)}", agent=names[0], place=place)
             self.model.declare_deadlock(names)
 
-    def _way_out(self, vehicle: int) -> int:
-        """A station that the carrier could claim its whole way to at once, and from which it can go on."""
-        railway, trains, room = self.model.railway, self._interlocking.trains, self._interlocking.resources.room
-        legs = railway.routes.columns
-        origin, goal = (int(legs.node[trains.route[vehicle] + k]) for k in (0, trains.size[vehicle] - 1))
+    def _way_out(self, vehicle: int, room: Table, to_berth: bool) -> int:
+        """A station that the carrier can set off for at once, and from which it can go on.
+
+        The way is free up to a berth there, or else only up to a place on the line, where it frees its own berth.
+        """
+        railway, trains = self.model.railway, self._interlocking.trains
+        origin = railway.resources.station(int(trains.haven[vehicle]))
+        goal = int(railway.routes.columns.node[trains.route[vehicle] + trains.size[vehicle] - 1])
         for refuge in railway.reachable(origin):
-            if refuge != goal and room[railway.resources.berths(refuge)] > 0 and goal in railway.reachable(refuge):
-                route = railway.route(railway.pair_key(origin, refuge))
-                way = railway.routes.columns.resource[route.first + 1 : route.first + route.size]
-                if (room[way] > 0).all() and not self._interlocking.resources.closed[way].any():
-                    return refuge
+            if refuge == goal or (to_berth and room[railway.resources.berths(refuge)] < 1):
+                continue
+            route, legs = railway.route(railway.pair_key(origin, refuge)), railway.routes.columns
+            end = route.size - 1 if to_berth else legs.next_haven[route.first + 1]
+            way = room[legs.resource[route.first + 1 : route.first + end + 1]]
+            # The last place on the line may be refused, lest it close another ring.
+            if (way > 0).all() and (to_berth or way[-1] > 1) and (goal == origin or goal in railway.reachable(refuge)):
+                return refuge
         return NONE

@@ -38,7 +38,7 @@ class Area:
         self.heartbeat = min(max(scenario.control.interval / 2, _FASTEST_HEARTBEAT), _SLOWEST_HEARTBEAT)
         # From one carrier's pickup to that of the next in the same berth.
         clearing = math.sqrt(2 * (self._vehicle.length + scenario.signalling.margin) / self._vehicle.acceleration)
-        self.turnover = self.demand.loading + self._start_up + self.delay + 2 * clearing
+        self.turnover = self.demand.loading + self._start_up + self.lead + 2 * clearing
         self._times: dict[int, dict[int, float]] = {}
 
     @cached_property

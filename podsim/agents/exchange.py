@@ -78,10 +78,11 @@ class Exchange(Messenger):
             self.send_once(carrier, "invite", station=self.station)
 
     def _seek_carrier(self) -> None:
-        """One berth is left for arrivals. Each time that nobody has a carrier to spare, it asks further afield."""
+        """A berth is left for arrivals, unless it is the only one and unused. In vain, it asks further afield."""
         staying = sum(one.stays for one in self._carriers().values())
         worth = self.forecast.pods(self.station, self.now) / (staying + 1)
-        self._seeking = worth >= 1 and staying < max(1, self.area.berths[self.station] - 1)
+        in_use = any(pickup + self.area.turnover > self.now for pickup in self._booked.values())
+        self._seeking = worth >= 1 and staying < max(self.area.berths[self.station] - 1, 0 if in_use else 1)
         if self._seeking:
             asked = self._nearest(self._asked, _NEIGHBOURS)
             asked = [station for station in asked if self.area.running_time(station, self.station) < HORIZON / 2]

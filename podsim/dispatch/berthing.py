@@ -33,6 +33,8 @@ class Berthing:
         area = self._area
         booked: dict[int, list[float]] = defaultdict(list)
         for prospect in self._prospects.values():
+            if prospect.loads:
+                booked[prospect.loads[0]].append(prospect.loads[1])
             for ride, pickup in prospect.begun:
                 booked[ride.origin].append(pickup)
         timed: dict[int, list[Ride]] = {carrier: [] for carrier in jobs}

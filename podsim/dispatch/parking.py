@@ -17,7 +17,7 @@ from podsim.jit import Table
 _NEAREST = 4
 _TAKEN = 0.5  # the chance that a carrier has gone to another pod by then
 _WEIGHTS = (1 - _TAKEN) * _TAKEN ** np.arange(_NEAREST)
-_MOST_MOVES = 8  # at one time
+_MOST_TRIED = 16  # carriers at one time, those that would be missed least
 
 
 def parking_moves(situation: Situation, jobs: Mapping[str, Sequence[str]], notice: float) -> dict[str, str]:
@@ -37,21 +37,22 @@ def parking_moves(situation: Situation, jobs: Mapping[str, Sequence[str]], notic
     waits_from = np.clip(np.array([rows[station] for station in wanted]) - notice, 0, HORIZON)
     room = _room(situation, jobs)
     moves: dict[str, str] = {}
-    while idle and len(moves) < _MOST_MOVES:
-        gain = _gains(waits, waits_from, pods)
-        gain[[room[station] < 1 for station in wanted]] = -np.inf
-        worth = WAITING_COST * (gain[None, :] - _losses(waits, pods)[idle, None]) - runs[idle]
-        mover, target = np.unravel_index(np.argmax(worth), worth.shape)
-        carrier, after = carriers[idle[mover]], waits.copy()
-        after[idle[mover]] = waits_from[target]
-        # Gain and loss were reckoned apart, which flatters a move within one neighbourhood.
-        saved = (_expected(waits) - _expected(after)) @ pods
-        if worth[mover, target] <= 0:
+    for _ in range(_MOST_TRIED):
+        if not idle:
             break
-        if WAITING_COST * saved > runs[idle[mover], target] > 0:
-            moves[carrier["id"]], waits = wanted[target], after
-            room.update({wanted[target]: -1, carrier["station"]: 1})
-        del idle[mover]
+        losses = _losses(waits, pods)
+        mover = min(idle, key=losses.__getitem__)
+        home, own = carriers[mover]["station"], waits[mover].copy()
+        waits[mover] = HORIZON
+        worth = WAITING_COST * (_gains(waits, waits_from, pods) - losses[mover]) - runs[mover]
+        worth[[room[station] < 1 or station == home for station in wanted]] = -np.inf
+        if worth[target := int(np.argmax(worth))] > 0:
+            moves[carriers[mover]["id"]], waits[mover] = wanted[target], waits_from[target]
+            room.update({wanted[target]: -1, home: 1})
+            idle.remove(mover)
+        else:
+            waits[mover] = own
+            idle = [i for i in idle if carriers[i]["station"] != home]
     return moves
 
 
@@ -67,10 +68,6 @@ def _room(situation: Situation, jobs: Mapping[str, Sequence[str]]) -> Counter[st
 def _nearest(waits: Table, count: int) -> Table:
     padded = np.vstack([waits, np.full((count, waits.shape[1]), HORIZON)])
     return np.sort(padded, axis=0)[:count]
-
-
-def _expected(waits: Table) -> Table:
-    return _WEIGHTS @ _nearest(waits, _NEAREST)
 
 
 def _gains(waits: Table, waits_from: Table, pods: Table) -> Table:

@@ -30,6 +30,7 @@ class Prospect(NamedTuple):
     free_at: float
     begun: list[tuple[Ride, float]]  # jobs that can no longer be taken from it, and their pickups
     jobs: list[Ride]
+    loads: tuple[int, float] | None  # where it was loading when it reported, and since when
 
 
 @dataclass
@@ -70,4 +71,11 @@ class Assignment:
                 break
             begun.append((jobs.pop(0), pickup))
             station, time = job.destination, area.delivery(job, pickup, slowness)
-        return Prospect(station, max(time, effective), begun, jobs)
+        return Prospect(station, max(time, effective), begun, jobs, self._loading(area))
+
+    def _loading(self, area: Area) -> tuple[int, float] | None:
+        report = self.report
+        if report.ride is None or report.berth is None or report.berth == report.station:
+            return None
+        running = report.slowness * area.running_time(report.berth, report.station)
+        return report.berth, report.free_at - area.demand.unloading - running - area.demand.loading

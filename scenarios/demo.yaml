@@ -2,7 +2,7 @@
 # which couple into platoons on the move. Vehicle-to-vehicle radio fails for 20 s, and the platoons fall back.
 version: 1
 seed: 1
-duration: 40 min
+duration: 34 min
 step: 0.2
 network:
   nodes:

@@ -1,7 +1,7 @@
 """Every release must open the files in v1/, which podsim 0.1 wrote or read.
 
-Never edit or remake them: a new format gets a folder of its own. The tests assert what is stored, since a later model may
-give other numbers. The folders lack only their pages, and the capacity studies their CSV tables.
+Never edit or remake them: a new format gets a folder of its own. The tests assert what is stored, since a later model
+may give other numbers. The folders lack only their pages, and the capacity studies their CSV tables.
 """
 
 import json

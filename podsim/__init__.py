@@ -19,6 +19,7 @@ _HOMES = {
     "headway_capacity": "podsim.capacity.headway.study:headway_capacity",
     "platoon_capacity": "podsim.capacity.platoons.study:platoon_capacity",
     "network_capacity": "podsim.capacity.network.study:network_capacity",
+    "delay_capacity": "podsim.capacity.delay.study:delay_capacity",
     "Carrier": "podsim.agents.carrier:Carrier",
     "FleetCarrier": "podsim.agents.fleet_carrier:FleetCarrier",
     "Platoon": "podsim.agents.platoon:Platoon",

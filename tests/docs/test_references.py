@@ -113,6 +113,8 @@ def test_the_block_parses(block):
 def test_python_names_exist(page):
     code = [*page.inline_code, *(block.text for block in page.blocks if block.language == "python")]
     names = {name for text in code for name in re.findall(r"(?<![\w/.])podsim(?:\.\w+)+", text)}
+    if any(name.endswith("Env") for name in names):
+        pytest.importorskip("pettingzoo", reason="the environments need the extra `learn`")
     assert [name for name in names if not name.endswith(".json") and not exists(name)] == []
 
 

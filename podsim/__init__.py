@@ -7,6 +7,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+__version__ = "0.1.0"
+
 # Each name is imported when it is first used, so that `podsim --help` does not wait for Numba or Ray.
 _HOMES = {
     "run": "podsim.api:run",

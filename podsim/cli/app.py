@@ -2,9 +2,11 @@
 
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from podsim import __version__
 from podsim.cli import startup
 from podsim.errors import PodsimError
 
@@ -12,6 +14,18 @@ COMMANDS = (
     "demo", "run", "check", "report", "sweep", "compare", "assign", "capacity",
     "running_time", "import_", "new", "schema", "train", "evaluate", "keys",
 )  # fmt: skip
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"podsim {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+) -> None:
+    """Those that come before a command."""
 
 
 def build_app() -> typer.Typer:
@@ -22,7 +36,7 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
+    app.callback()(_options)
     for name in COMMANDS:
         import_module(f"podsim.cli.{name}").register(app)
     return app

@@ -27,7 +27,7 @@ class Method(StrEnum):
 
 
 def register(app: typer.Typer) -> None:
-    app.command("assign")(assign)
+    app.command("assign", short_help="Solve a carrier assignment instance.")(assign)
 
 
 def assign(

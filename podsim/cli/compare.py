@@ -9,7 +9,7 @@ from podsim.cli.sweep import KeepRuns, Out, ScenarioOrStudy, SweepWorkers, Vary,
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(compare)
+    app.command(short_help="Compare central, auction and greedy control.")(compare)
 
 
 def compare(

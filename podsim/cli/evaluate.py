@@ -20,7 +20,7 @@ _MARKER = "evaluation.json"
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(evaluate)
+    app.command(short_help="Compare a learned follower with the model-based one.")(evaluate)
 
 
 def evaluate(

@@ -17,7 +17,7 @@ class Use(StrEnum):
 
 
 def register(app: typer.Typer) -> None:
-    app.command("import")(import_)
+    app.command("import", short_help="Make a scenario from GTFS, OpenStreetMap, SUMO or tables.")(import_)
 
 
 def import_(

@@ -7,7 +7,7 @@ import typer
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(keys)
+    app.command(short_help="Make CURVE keys for outside programs.")(keys)
 
 
 def keys(

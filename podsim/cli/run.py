@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from podsim.cli import startup
 from podsim.cli.options import AsJson, Overrides, Workers, print_json, progress_bar
-from podsim.cli.startup import import_lightly
 
 if TYPE_CHECKING:
     from podsim.scenario.schema import Scenario
@@ -42,7 +42,8 @@ def run(
 
 def run_and_show(scenario: "Scenario", out: Path, workers: int, report: bool, as_json: bool) -> bool:
     """Returns whether the run had neither a violation nor a deadlock."""
-    import_lightly()
+    startup.import_lightly()
+    startup.announce_compiling()
     from podsim.api import run_into
     from podsim.cli.run_summary import summary_lines, trouble
     from podsim.scenario.notices import notices

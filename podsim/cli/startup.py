@@ -34,6 +34,24 @@ def import_lightly() -> None:
                 del sys.modules[name]
 
 
+def announce_compiling() -> None:
+    """Tells someone at a terminal why the first run after installing is slow."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        pending = sys.stderr.isatty()
+
+        def on_start(self, started: Any) -> None:
+            if self.pending:
+                self.pending = False
+                print("Compiling the simulator. This takes up to a minute, and happens once.", file=sys.stderr)
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
+
+
 def collect_garbage_rarely() -> None:
     """Imports and set-up make a million objects that all stay, and each collection would visit them."""
     gc.set_threshold(100_000, 20, 20)

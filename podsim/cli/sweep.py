@@ -28,7 +28,7 @@ KeepRuns = Annotated[bool, typer.Option("--keep-runs", help="Keep each run's who
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(sweep)
+    app.command(short_help="Run a scenario over many values and seeds, on Ray.")(sweep)
 
 
 def sweep(

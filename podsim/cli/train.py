@@ -18,7 +18,7 @@ Figures = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(train)
+    app.command(short_help="Learn a following policy by Double DQN.")(train)
 
 
 def train(

@@ -7,4 +7,5 @@ from podsim.errors import InputError
 
 def require_extra(purpose: str, *packages: str) -> None:
     if missing := [package for package in packages if find_spec(package) is None]:
-        raise InputError(f"{purpose} needs {' and '.join(missing)}; install the extra: pip install 'podsim[learn]'")
+        fix = "install the extra podsim[learn] from podsim's folder: pip install '.[learn]'"
+        raise InputError(f"{purpose} needs {' and '.join(missing)}; {fix}")

@@ -74,6 +74,8 @@ def _open(source: Source, name: str) -> Draft:
     else:
         draft = Draft(Document.read(Path(source)), Path(source).parent)
     draft.normalise()
+    if draft.get("scenario") is not None and draft.get("network") is None:
+        raise InputError(f"{name if isinstance(source, Mapping) else source}: is a study; run it with `podsim sweep`")
     return draft
 
 

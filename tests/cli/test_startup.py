@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import podsim
 from tests.building import convoy
 
 
@@ -30,3 +31,13 @@ assert isinstance(frame, pandas.DataFrame)
 assert mesa.experimental.continuous_space.ContinuousSpace
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_the_version_is_shown(podsim_cli):
+    assert podsim_cli("--version").stdout == f"podsim {podsim.__version__}\n"
+
+
+def test_a_study_is_pointed_to_sweep(podsim_cli, tmp_path):
+    (tmp_path / "study.yaml").write_text("scenario: line.yaml\nseeds: 3\n")
+    done = podsim_cli("run", "study.yaml")
+    assert (done.returncode, done.stderr) == (2, "podsim: study.yaml: is a study; run it with `podsim sweep`\n")

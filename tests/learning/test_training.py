@@ -105,7 +105,7 @@ def test_a_folder_of_other_files_is_refused(tmp_path):
 def test_without_the_extra_the_command_says_how_to_install_it(bare_cli, tmp_path):
     done = bare_cli("train")
     assert done.returncode == 2
-    assert done.stderr.endswith("pip install 'podsim[learn]'\n")
+    assert done.stderr.endswith("pip install '.[learn]'\n")
     assert not list(tmp_path.iterdir())
 
 

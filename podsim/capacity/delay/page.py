@@ -11,7 +11,11 @@ def sections(result: Result) -> list[Section]:
     headways, radio = overview(result)
     figures = [
         Figure(_against_delay(result, "headway", "Headway (s)"), "The convoy's mean headway.", "delay-headway"),
-        Figure(_against_delay(result, "vehicles_per_hour", "Vehicles an hour"), "Capacity at that headway.", "delay-capacity"),
+        Figure(
+            _against_delay(result, "vehicles_per_hour", "Vehicles an hour"),
+            "Capacity at that headway.",
+            "delay-capacity",
+        ),
     ]
     *opening, table, slopes = headways.blocks
     return [Section(headways.title, [*opening, slopes, *figures, table]), radio]

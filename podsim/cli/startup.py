@@ -54,7 +54,7 @@ def announce_compiling() -> None:
 
 def collect_garbage_rarely() -> None:
     """Imports and set-up make a million objects that all stay, and each collection would visit them."""
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(500_000, 5, 5)
 
 
 def skip_the_last_collection() -> None:

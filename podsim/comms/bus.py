@@ -5,9 +5,10 @@ from typing import Any
 
 import zmq
 
-from podsim.comms.wire import Sealer, unseal
+from podsim.comms.wire import seal, unseal
 
 _bus_numbers = count()
+_LARGE = 65536
 
 
 def lossless_socket(kind: int) -> zmq.Socket[bytes]:
@@ -23,14 +24,22 @@ class LocalBus:
 
     def __init__(self) -> None:
         name = f"inproc://podsim-{next(_bus_numbers)}"
-        self._inlet, self._outlet, self._sealer = lossless_socket(zmq.PAIR), lossless_socket(zmq.PAIR), Sealer()
+        self._inlet, self._outlet = lossless_socket(zmq.PAIR), lossless_socket(zmq.PAIR)
         self._outlet.bind(name)
         self._inlet.connect(name)
 
     def carry(self, parts: dict[str, Any]) -> dict[str, Any]:
-        with self._sealer.seal(parts) as envelope:
-            self._inlet.send(envelope)
-        return unseal(self._outlet.recv(copy=False))
+        """A large batch goes as a frame of its own behind the envelope, which spares it two copies."""
+        large = [name for name, part in parts.items() if isinstance(part, memoryview) and len(part) > _LARGE]
+        if not large:
+            self._inlet.send(seal(parts))
+            return unseal(self._outlet.recv())
+        frames = [parts.pop(name) for name in large]
+        self._inlet.send_multipart([seal({**parts, "frames": large}), *frames])
+        received = unseal(self._outlet.recv())
+        for name in received.pop("frames"):
+            received[name] = self._outlet.recv(copy=False).buffer.toreadonly()
+        return received
 
     def close(self) -> None:
         self._inlet.close()

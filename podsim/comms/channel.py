@@ -57,6 +57,10 @@ def _random_delay(model: _Statistics, key: draws.Key) -> float:
 def _draw_delays(
     model: _Statistics, senders: Table, receivers: Table, sequences: Table, time: float, out: Table
 ) -> None:
+    if model.loss == 0 and model.jitter == 0 and len(model.trace) == 0:
+        for i in range(len(out)):
+            out[i] = model.delay
+        return
     for i in range(len(out)):
         link = draws.subkey(np.uint64(model.key), (np.int64(senders[i]) << 32) + receivers[i])
         message = draws.subkey(link, sequences[i])

@@ -30,19 +30,6 @@ def seal(parts: dict[str, Any]) -> bytes:
     return msgpack.packb([VERSION, parts], default=_plain)
 
 
-class Sealer:
-    """`seal` into one buffer that is used again, which spares a large batch two copies."""
-
-    def __init__(self) -> None:
-        self._packer = msgpack.Packer(default=_plain, autoreset=False)
-
-    def seal(self, parts: dict[str, Any]) -> memoryview:
-        """The view must be released before the next call."""
-        self._packer.reset()
-        self._packer.pack([VERSION, parts])
-        return self._packer.getbuffer()
-
-
 def unseal(envelope: Any) -> dict[str, Any]:
     try:
         content = msgpack.unpackb(envelope, strict_map_key=False)

@@ -13,8 +13,8 @@ TOLERANCE = 0.01
 
 # `tail` and `front` are measured from the start of the resource, and may lie outside it.
 MARK = record(
-    tail="<f8", front="<f8", speed="<f8", resource="<i4", direction="<i4", vehicle="<i4",
-    type="<i4", leg="<i4", next="<i4", is_front="?",
+    tail="<f8", front="<f8", speed="<f8", resource="<u4", direction="<i4", vehicle="<i4",
+    type="<u4", leg="<i4", next="<i4", is_front="?",
 )  # fmt: skip
 
 

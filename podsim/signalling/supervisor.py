@@ -35,15 +35,20 @@ def _is_ahead(mark: Row, other: Row) -> bool:
 
 
 @inlined
-def _line_up(view: _View, tick: int) -> None:
-    """Links the marks on each resource from the rearmost to the foremost."""
-    marks = view.marks
+def _line_up(view: _View, tick: int) -> tuple[bool, bool]:
+    """Links the marks on each resource from the rearmost to the foremost.
+
+    Returns whether any is on a switch that takes time to move, and whether any resource is used in two directions.
+    """
+    marks, locks, mixed = view.marks, False, False
     for i in range(len(marks)):
         mark, use = marks[i], view.uses[marks[i].resource]
         if use.tick != tick:
             use.tick, use.first, use.mixed, mark.next = tick, i, False, NONE
+            locks |= use.setup > 0
             continue
-        use.mixed |= marks[use.first].direction != mark.direction
+        if marks[use.first].direction != mark.direction:
+            use.mixed = mixed = True
         if _is_ahead(marks[use.first], mark):
             mark.next, use.first = use.first, i
             continue
@@ -51,13 +56,13 @@ def _line_up(view: _View, tick: int) -> None:
         while behind.next != NONE and not _is_ahead(marks[behind.next], mark):
             behind = marks[behind.next]
         mark.next, behind.next = behind.next, i
+    return locks, mixed
 
 
 @inlined
 def _nearest(view: _View, mark: Row, sight: float, tick: int) -> tuple[int, int]:
     """The next mark ahead on the vehicle's own way, and the leg that it is on."""
-    k = mark.leg
-    found = mark.next
+    k, found = np.int64(mark.leg), np.int64(mark.next)
     horizon = view.legs[k].start + mark.front + sight
     while True:
         leg = view.legs[k]
@@ -107,16 +112,25 @@ def _crossing_user(view: _View, mark: Row, tick: int) -> int:
     return use.held_by if use.held_direction != mark.direction and tick - use.held_at < use.setup else NONE
 
 
+@inlined
+def _remember_locks(view: _View, tick: int) -> None:
+    for mark in view.marks:
+        use = view.uses[mark.resource]
+        if use.setup > 0:
+            first = view.marks[use.first]
+            use.held_at, use.held_direction, use.held_by = tick, first.direction, first.vehicle
+
+
 @kernel
 def _check(
     view: _View, own: int, settings: Settings, sight: float, tick: int, findings: Table, sightings: Table
 ) -> int:
     """Judges the first `own` marks. With a `sight` it also notes what each vehicle has ahead within it."""
-    _line_up(view, tick)
+    locks, mixed = _line_up(view, tick)
     count = 0
     for i in range(own):
         mark = view.marks[i]
-        user = _crossing_user(view, mark, tick)
+        user = _crossing_user(view, mark, tick) if locks or mixed else NONE
         if user != NONE:
             rule = HEAD_ON if view.legs[mark.leg].kind == TRACK else SWITCH
             count = _find(findings, count, mark, rule, user, math.nan, math.nan)
@@ -128,7 +142,9 @@ def _check(
             sightings[mark.vehicle].leader = NONE
         if found == NONE:
             continue
-        other, to_track = view.marks[found], view.legs[k].start - view.legs[mark.leg].start - mark.front
+        other, to_track = view.marks[found], -mark.front
+        if k != mark.leg:
+            to_track += view.legs[k].start - view.legs[mark.leg].start
         gap, clear = to_track + other.tail, to_track + max(0.0, other.tail)
         required = _required_gap(view, mark, other, k, settings)
         gives_way = other.tail < 0 and clear >= stopping - TOLERANCE  # the other joins ahead, and this can stop short
@@ -141,11 +157,8 @@ def _check(
             seen.leader, seen.gap, seen.required = other.vehicle, gap, required
             if gives_way:
                 seen.gap, seen.required = clear, stopping
-    for mark in view.marks:
-        use = view.uses[mark.resource]
-        if use.setup > 0:
-            first = view.marks[use.first]
-            use.held_at, use.held_direction, use.held_by = tick, first.direction, first.vehicle
+    if locks:
+        _remember_locks(view, tick)
     return count
 
 

@@ -12,7 +12,7 @@ ROUNDING = 1e-6  # a vehicle that stops at a node may overshoot it by a rounding
 
 MOTION = record(
     front="f8", speed="f8", acceleration="f8",
-    state="i4", type="i4",
+    state="i4", type="u4",
     route="i4",  # the first of its rows in the table of legs
     leg="i4",  # under the front; off the line, its berth
     entry="i4",  # the berth that it last left: its body reaches no further back

@@ -29,6 +29,12 @@ def test_an_envelope_crosses_the_bus_unchanged(parts):
         assert bus.carry(parts) == parts
 
 
+def test_a_large_batch_crosses_the_bus_unchanged():
+    batch = np.random.default_rng(1).bytes(200_000)
+    with closing(LocalBus()) as bus:
+        assert bus.carry({"beacon": memoryview(batch), "letters": [1]}) == {"beacon": batch, "letters": [1]}
+
+
 @given(st.binary(max_size=60), st.integers(0, 40), st.integers(0, 255))
 def test_garbage_is_an_error_of_the_run_and_never_a_crash(noise, place, byte):
     damaged = bytearray(seal({"letters": [[1, 2, 3, {"kind": "join"}]], "beacon": b"\0" * 16}))

@@ -26,8 +26,8 @@ ONBOARD = record(
     authority_sent="i4", authority_heard="i4", usable="i4", leader="i4", leader_trip="i4", follower="i4",
     # From the leader
     coupled_limit="f8", coupled_speed="f8", leader_tail="f8", leader_speed="f8", leader_acceleration="f4",
-    beacon_sent="i4", beacon_heard="i4", leader_type="i4",
-    link="i4", mode="i4", platoon="i4", alerts="i4",
+    beacon_sent="i4", beacon_heard="i4", leader_type="u4",
+    link="i4", mode="u4", platoon="i4", alerts="i4",
     # Waiting: the own call to those ahead, and the call heard from behind
     wait_budget="i4", calls_until="i4", waits_until="i4", wait_call_sent="i4",
     halt_until="i4", trip="i4", halt_rate="f8", setback="f8",

@@ -28,7 +28,8 @@ def _options(
     """Those that come before a command."""
 
 
-def build_app() -> typer.Typer:
+def build_app(only: str = "") -> typer.Typer:
+    """With the name of a command as `only`, the others are left out: each takes time to set up."""
     app = typer.Typer(
         help="Co-simulate modular rail pods: signalling, radio, platoons and dispatch.",
         no_args_is_help=True,
@@ -37,7 +38,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     app.callback()(_options)
-    for name in COMMANDS:
+    for name in [only] if only in COMMANDS and "_" not in only else COMMANDS:
         import_module(f"podsim.cli.{name}").register(app)
     return app
 
@@ -45,7 +46,7 @@ def build_app() -> typer.Typer:
 def main() -> None:
     startup.collect_garbage_rarely()
     try:
-        build_app()(prog_name="podsim")
+        build_app("".join(sys.argv[1:2]))(prog_name="podsim")
     except PodsimError as error:
         print(f"podsim: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

@@ -62,7 +62,7 @@ def _line_up(view: _View, tick: int) -> tuple[bool, bool]:
 @inlined
 def _nearest(view: _View, mark: Row, sight: float, tick: int) -> tuple[int, int]:
     """The next mark ahead on the vehicle's own way, and the leg that it is on."""
-    k, found = np.int64(mark.leg), np.int64(mark.next)
+    k, found = int(mark.leg), int(mark.next)
     horizon = view.legs[k].start + mark.front + sight
     while True:
         leg = view.legs[k]

@@ -69,5 +69,8 @@ def _oddities(scenario: Scenario) -> Iterator[str]:
     joined = {end for track in scenario.network.tracks for end in (track.origin, track.destination)}
     if alone := [node.id for node in scenario.network.nodes if node.id not in joined]:
         yield f"no track leads to {counted(len(alone), 'node')}: {listed(alone)}"
+    berths = sum(node.platforms for node in scenario.network.nodes if not node.inline)
+    if 0 < berths == len(scenario.fleet_vehicles()):
+        yield "the fleet fills every berth, so its trips can deadlock; leave one free"
     if scenario.signalling.prediction == "constant_speed":
         yield "signalling.prediction is constant_speed, which is unsafe when a leader brakes hard"

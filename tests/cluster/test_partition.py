@@ -13,6 +13,7 @@ import podsim
 from podsim.cluster.partition import Region
 from podsim.cluster.regions import divide
 from podsim.scenario.bundled import bundled
+from podsim.scenario.notices import notices
 from podsim.simulation.run import in_this_process, run_scenario
 from podsim.world.railway import Railway
 from tests.building import scenario, service, station, track
@@ -78,6 +79,16 @@ def test_on_demand_traffic_gives_the_same_tables(tmp_path, strategy):
     overrides = [f"control.strategy={strategy}", "duration=900", "step=0.5"]
     summary = assert_same_when_split(podsim.load_scenario(bundled("demo.yaml"), overrides), tmp_path, 3)
     assert summary["pods"]["delivered"] > 0
+
+
+def test_a_deadlock_ends_every_region_at_the_same_tick(tmp_path):
+    requests = [{"id": "p", "from": "A", "to": "B", "ready": 0}, {"id": "q", "from": "B", "to": "A", "ready": 0}]
+    on_demand = {"fleet": {"carriers": 2}, "demand": {"requests": requests}, "control": {"strategy": "greedy"}}
+    comms = {"v2v": {"delay": 0.7}, "v2i": {"delay": 0.7}}
+    tracks = [track("A", "B", 2000, layout="single")]
+    loaded = podsim.load_scenario(scenario([station("A", 1), station("B", 1)], tracks, [], comms=comms, **on_demand))
+    assert any("fills every berth" in notice for notice in notices(loaded))
+    assert assert_same_when_split(loaded, tmp_path, 2)["deadlock"]["vehicles"] == ["carrier.0", "carrier.1"]
 
 
 def test_ray_actors_give_the_same_tables(tmp_path):

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -41,6 +42,24 @@ def kernel(function: Function) -> Function:
     # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
     function.__qualname__ += f"_{_STAMP}"
     return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+
+
+def tick_kernel(function: Function) -> Function:
+    """A kernel that runs every tick, and is always given contiguous arrays of the same dtypes.
+
+    Numba's check of the argument types takes longer than a small run's work, so only the first call has it.
+    """
+    dispatcher: Any = kernel(function)
+    compiled = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return compiled(*arguments)
+
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:

@@ -4,7 +4,7 @@ Each step, every vehicle on the line leaves a *mark* on each track under its bod
 that it is on or can no longer stop short of.
 """
 
-from podsim.jit import Row, Table, inlined, kernel, record
+from podsim.jit import Row, Table, inlined, record, tick_kernel
 from podsim.world.motion import ON_LINE
 from podsim.world.physics import braking_distance
 from podsim.world.routes import LOCK
@@ -28,7 +28,7 @@ def _mark(out: Table, count: int, v: int, vehicle: Row, length: float, legs: Tab
     return count + 1
 
 
-@kernel
+@tick_kernel
 def leave_marks(active: Table, motion: Table, types: Table, legs: Table, out: Table) -> int:
     """Returns how many marks there are, which may be more than `out` holds."""
     count = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from podsim.jit import LONG_AGO, NONE, Row, Table, grown, inlined, kernel, record, table
+from podsim.jit import LONG_AGO, NONE, Row, Table, grown, inlined, record, table, tick_kernel
 from podsim.signalling.marks import MARK, TOLERANCE, leave_marks
 from podsim.signalling.rules import block_start, moving_block_gap, virtual_coupling_gap
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
@@ -121,7 +121,7 @@ def _remember_locks(view: _View, tick: int) -> None:
             use.held_at, use.held_direction, use.held_by = tick, first.direction, first.vehicle
 
 
-@kernel
+@tick_kernel
 def _check(
     view: _View, own: int, settings: Settings, sight: float, tick: int, findings: Table, sightings: Table
 ) -> int:

@@ -1,6 +1,6 @@
 """Where every vehicle truly is, and the kernel that moves it."""
 
-from podsim.jit import Columns, Row, Table, inlined, kernel, record
+from podsim.jit import Columns, Row, Table, inlined, record, tick_kernel
 from podsim.world.physics import advance, wheel_work
 from podsim.world.routes import TRACK
 
@@ -51,7 +51,7 @@ def _meter(vehicle: Row, kind: Row, gradient: float, distance: float, speed: flo
         vehicle.loaded_distance += distance
 
 
-@kernel
+@tick_kernel
 def move(active: Table, motion: Table, commands: Table, types: Table, legs: Table, step: float) -> None:
     """Carries out the commands that reach the wheels in this step."""
     for v in active:

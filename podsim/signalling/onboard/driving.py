@@ -2,7 +2,7 @@
 
 import math
 
-from podsim.jit import LONG_AGO, Row, Table, inlined, kernel
+from podsim.jit import LONG_AGO, Row, Table, inlined, tick_kernel
 from podsim.signalling.following import curve_acceleration
 from podsim.signalling.onboard.modes import drop_link, update_mode
 from podsim.signalling.onboard.protection import coupled_limit, end_of_authority, highest_acceleration
@@ -85,7 +85,7 @@ def _count(vehicle: Row, unit: Row, tally: Row, mode_steps: Table, tick: int) ->
     tally.v2i_oldest = max(tally.v2i_oldest, tick - unit.authority_sent)
 
 
-@kernel
+@tick_kernel
 def drive(
     cabs: Cabs, settings: Settings, active: Table, efforts: Table, restrictions: Table, wishes: Table,
     commands: Table, tallies: Table, mode_steps: Table, tick: int,

@@ -2,7 +2,7 @@
 
 import math
 
-from podsim.jit import Table, kernel
+from podsim.jit import Table, tick_kernel
 from podsim.signalling.onboard.protection import end_of_authority
 from podsim.signalling.onboard.state import JOINED, Cabs
 from podsim.signalling.rules import virtual_coupling_gap
@@ -10,7 +10,7 @@ from podsim.signalling.settings import Settings
 from podsim.world.motion import RUNNING
 
 
-@kernel
+@tick_kernel
 def observe(cabs: Cabs, settings: Settings, active: Table, tick: int, out: Table) -> int:
     count = 0
     for v in active:

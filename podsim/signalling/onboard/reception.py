@@ -3,7 +3,7 @@
 import math
 
 from podsim.comms.messages import LOST, count_arrival
-from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, kernel
+from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, tick_kernel
 from podsim.signalling.onboard.modes import drop_link
 from podsim.signalling.onboard.state import (
     FOLLOWER_CHANGED,
@@ -40,7 +40,7 @@ def _pair(cabs: Cabs, v: int, authority: Row, type_of: Table) -> None:
             alert(cabs, v, FOLLOWER_CHANGED)
 
 
-@kernel
+@tick_kernel
 def hear_authorities(cabs: Cabs, batch: Table, type_of: Table, shadows: Table, traffic: Table, tick: int) -> None:
     for authority in batch:
         v = authority.receiver
@@ -59,7 +59,7 @@ def hear_authorities(cabs: Cabs, batch: Table, type_of: Table, shadows: Table, t
             alert(cabs, v, SIGNED_OFF)
 
 
-@kernel
+@tick_kernel
 def hear_beacons(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table, tick: int) -> None:
     for beacon in batch:
         if beacon.due == LOST:
@@ -88,7 +88,7 @@ def hear_beacons(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, t
             alert(cabs, v, LEADER_CHANGED)
 
 
-@kernel
+@tick_kernel
 def hear_wait_calls(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table) -> None:
     for call in batch:
         if call.due == LOST:

@@ -1,12 +1,12 @@
 """Writing periodic messages. Each kernel fills `out` from the start and returns how many it wrote."""
 
 from podsim.comms.messages import address
-from podsim.jit import NONE, Table, kernel
+from podsim.jit import NONE, Table, tick_kernel
 from podsim.signalling.onboard.state import JOINED, Cabs, has_coverage
 from podsim.world.motion import ABSENT, EXPECTED, PRESENT
 
 
-@kernel
+@tick_kernel
 def write_beacons(cabs: Cabs, active: Table, shadows: Table, tick: int, out: Table) -> int:
     count = 0
     for v in active:
@@ -20,7 +20,7 @@ def write_beacons(cabs: Cabs, active: Table, shadows: Table, tick: int, out: Tab
     return count
 
 
-@kernel
+@tick_kernel
 def write_wait_calls(cabs: Cabs, active: Table, shadows: Table, tick: int, out: Table) -> int:
     """A call goes from member to member up to the platoon's leader."""
     count = 0
@@ -35,7 +35,7 @@ def write_wait_calls(cabs: Cabs, active: Table, shadows: Table, tick: int, out: 
     return count
 
 
-@kernel
+@tick_kernel
 def write_reports(cabs: Cabs, active: Table, interlocking_of: Table, shadows: Table, tick: int, out: Table) -> int:
     count = 0
     for v in active:

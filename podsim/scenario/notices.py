@@ -48,9 +48,7 @@ def _radio(scenario: Scenario) -> Iterator[str]:
 def _too_late(scenario: Scenario) -> Iterator[str]:
     end, demand = scenario.duration, scenario.demand
     late = {
-        "departure": sum(
-            s.depart + (place // s.coupled) * (s.every or 0) >= end for _, s, place in scenario.service_vehicles()
-        ),
+        "departure": sum(s.appears(place) >= end for _, s, place in scenario.service_vehicles()),
         "request": sum(request.ready >= end for request in demand.requests or ()) if demand else 0,
         "event": sum(event.at >= end for event in scenario.events),
     }

@@ -160,6 +160,10 @@ class Service(Section):
     times: list[Duration] | None = Field(None, description="Per stop, the earliest departure, in s after the first")
     coupled: PositiveCount = Field(1, description="Vehicles that couple at the first stop, and leave as one platoon")
 
+    def appears(self, place: int) -> float:
+        """When the vehicle at this place in the service is due at its first stop."""
+        return self.depart + place // self.coupled * (self.every or 0)
+
 
 class Fleet(Section):
     vehicle: Name = "standard"

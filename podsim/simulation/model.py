@@ -162,10 +162,7 @@ class RailModel(mesa.Model):
                 vehicles = np.flatnonzero(self.equipment.interlocking_of == address)
                 signaller = Signaller(self, address, self.interlocking, vehicles)
                 for closure in closures:
-                    if (
-                        len(railway.vehicles) + railway.network.component[railway.network.index[closure.origin]]
-                        == address
-                    ):
+                    if railway.interlocking_address(railway.network.index[closure.origin]) == address:
                         signaller.expect(closure)
 
     def _happen(self, event: schema.Event) -> None:

@@ -43,6 +43,10 @@ class Railway:
     def vehicle_index(self) -> dict[str, int]:
         return {vehicle.id: i for i, vehicle in enumerate(self.vehicles)}
 
+    def interlocking_address(self, node: int) -> int:
+        """Addresses run through the vehicles, and then the interlockings of the connected networks."""
+        return len(self.vehicles) + self.network.component[node]
+
     def pair_key(self, origin: int, destination: int) -> int:
         """The key of an on-demand trip's route. A service's key is its place in the scenario."""
         return -1 - (origin * len(self.network.nodes) + destination)
@@ -93,7 +97,7 @@ class Railway:
         keys = {service.id: key for key, service in enumerate(scenario.services)}
         for name, service, place in scenario.service_vehicles():
             key, units = keys[service.id], self._units(service)
-            appears = service.depart + place // service.coupled * (service.every or 0)
+            appears = service.appears(place)
             departs = appears + (service.coupled - 1) * scenario.coupling.time
             kind = (scenario.vehicles[service.vehicle], self._type(service.vehicle, units))
             vehicles.append(

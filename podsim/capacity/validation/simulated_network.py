@@ -69,7 +69,7 @@ def _planned(plan: Result) -> _Trips:
 def _simulated(exported: Scenario, changes: Sequence[str]) -> _Trips:
     scenario = load_scenario(exported, [f"step={_STEP}", "record.every=0", *changes])
     outcome, pod = simulate(scenario), scenario.vehicles["standard"]
-    due = {name: each.depart + place * (each.every or 0) for name, each, place in scenario.service_vehicles()}
+    due = {name: each.appears(place) for name, each, place in scenario.service_vehicles()}
     if outcome.summary["vehicles"]["arrived"] < len(due) or outcome.summary["safety"]["violations"]:
         raise RunError("in the planned network's simulation, not every vehicle arrived safely")
     wait, journey = (

@@ -35,7 +35,7 @@ class Equipment:
         vehicles, clock, comms = railway.vehicles, railway.clock, railway.scenario.comms
         count = len(vehicles)
         self.type_of = np.array([vehicle.type for vehicle in vehicles], np.int32)
-        self.interlocking_of = np.array([count + railway.network.component[v.origin] for v in vehicles], np.int32)
+        self.interlocking_of = np.array([railway.interlocking_address(v.origin) for v in vehicles], np.int32)
         keys = [vehicle.route_key for vehicle in vehicles]
         firsts = {key: railway.route(key).first for key in keys}
         self.motion_rows = table(MOTION, count, type=self.type_of, route=[firsts[key] for key in keys])

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from tests.report.folders import corridors, make_run
 
-REPORT = "from podsim.report.run_page import write_report; write_report(sys.argv[1])"
+REPORT = "from podsim.report.run.page import write_report; write_report(sys.argv[1])"
 PANDAS = "import pandas; pandas.read_parquet(sys.argv[1] + '/trajectories.parquet')"
 # Linux's high-water mark; getrusage would also count what the parent held when it forked.
 USAGE = "print(time.process_time(), re.search(r'VmHWM:\\s+(\\d+)', open('/proc/self/status').read())[1])"

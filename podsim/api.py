@@ -55,7 +55,7 @@ def run_into(
         except RunCutShortError as error:
             failure = error
         if report:
-            from podsim.report.run_page import write_report
+            from podsim.report.run.page import write_report
 
             write_report(stage, title=out.resolve().name)
     if failure:

@@ -83,7 +83,7 @@ def assign(
             on_progress=show,
         )  # fmt: skip
     if gantt:
-        from podsim.report.gantt import write_gantt
+        from podsim.report.assignment.page import write_gantt
 
         write_gantt(plan, gantt, instance.name)
     if as_json:

@@ -27,7 +27,7 @@ def compare(
     from podsim.cluster.compare import compare_request
     from podsim.cluster.runner import Execution
     from podsim.cluster.study import Request, grid_from_flags
-    from podsim.report.comparison import comparison_records, comparison_tables, estimate_comparison
+    from podsim.report.compare.estimates import comparison_records, comparison_tables, estimate_comparison
 
     request = Request(scenario, overrides or (), grid_from_flags(vary or ()), seeds=seeds)
     with Watcher().watching() as watcher:

@@ -46,7 +46,7 @@ def evaluate(
     from podsim.inputs.tables import write_csv
     from podsim.learning import evaluation
     from podsim.learning.settings import load_settings
-    from podsim.report.learning_page import evaluation_sections, write_learning_page
+    from podsim.report.learning.page import evaluation_sections, write_learning_page
 
     settings = load_settings(file, [*(overrides or ()), *([] if seed is None else [f"seed={seed}"])])
     seconds = [_seconds(delay) for delay in delays or ()]
@@ -84,7 +84,7 @@ def _seconds(delay: str) -> float:
 
 
 def _print_tables(result: "Evaluation") -> None:
-    from podsim.report.learning_page import follower_tables
+    from podsim.report.learning.page import follower_tables
     from podsim.report.page import cell_text
 
     first = result.rows[0]

@@ -41,7 +41,7 @@ def train(
     from podsim.learning import training
     from podsim.learning.settings import load_settings
     from podsim.learning.training_folder import POLICY
-    from podsim.report.learning_page import training_sections, trial_text, write_learning_page
+    from podsim.report.learning.page import training_sections, trial_text, write_learning_page
 
     flags = [f"{key}={value}" for key, value in (("seed", seed), ("learning.episodes", episodes)) if value is not None]
     settings = load_settings(file, [*(overrides or ()), *flags])

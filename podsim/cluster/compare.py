@@ -13,8 +13,8 @@ from podsim.cluster.runner import Execution, run_sweep
 from podsim.cluster.study import Request, Seeds, Source, grid_from_values, read_study
 from podsim.errors import InputError
 from podsim.inputs.tables import write_csv
-from podsim.report.compare_page import write_compare_page
-from podsim.report.comparison import STRATEGY, comparison_records, estimate_comparison
+from podsim.report.compare.estimates import STRATEGY, comparison_records, estimate_comparison
+from podsim.report.compare.page import write_compare_page
 from podsim.report.sweep_folder import Manifest, SweepResults
 from podsim.scenario.schema import Scenario
 

@@ -9,8 +9,8 @@ import pandas as pd
 from podsim.cluster.plan import plan_runs
 from podsim.cluster.runner import Execution, run_sweep
 from podsim.cluster.study import Request, Seeds, Source, grid_from_values, read_study
+from podsim.report.sweep.page import write_sweep_page
 from podsim.report.sweep_folder import Manifest, SweepResults
-from podsim.report.sweep_page import write_sweep_page
 
 
 def sweep(

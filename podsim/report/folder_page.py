@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from podsim.report.compare_page import compare_sections, write_compare_page
+from podsim.report.compare.page import compare_sections, write_compare_page
 from podsim.report.page import Section
 from podsim.report.results import RunResults, load_results
-from podsim.report.run_page import run_sections, write_run_page
-from podsim.report.sweep_page import sweep_sections, write_sweep_page
+from podsim.report.run.page import run_sections, write_run_page
+from podsim.report.sweep.page import sweep_sections, write_sweep_page
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class FolderPage:
         """The page and the figure files written. Figures go first, so that a bad place for them changes nothing."""
         if figures_in is None:
             return self.write(), []
-        from podsim.report.paper import export_figures  # matplotlib takes longer to import than a page to write
+        from podsim.report.figures.paper import export_figures  # matplotlib takes longer to import than a page to write
 
         figures = export_figures(self.sections(), figures_in, formats)
         return self.write(), figures

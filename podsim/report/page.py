@@ -13,7 +13,7 @@ from typing import Any, Literal
 import jinja2
 from markupsafe import Markup
 
-from podsim.report import theme
+from podsim.report.figures import theme
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from podsim.cluster.store import open_store
 from podsim.cluster.study import Request, grid_from_flags
 from podsim.cluster.sweep import sweep_request
 from podsim.errors import InputError
-from podsim.report.comparison import comparison_tables, estimate_comparison
+from podsim.report.compare.estimates import comparison_tables, estimate_comparison
 from podsim.report.sweep_folder import Manifest
 from tests.cluster.toy import toy
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from podsim.report.layout import given_places, lay_out
+from podsim.report.figures.layout import given_places, lay_out
 
 
 def places_of(graph, known=None):

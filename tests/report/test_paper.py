@@ -8,9 +8,9 @@ import pytest
 
 from podsim.capacity.network.study import network_capacity
 from podsim.errors import InputError
+from podsim.report.figures.paper import _sheet, export_figures
 from podsim.report.folder_page import page_of
 from podsim.report.page import Figure, Section
-from podsim.report.paper import _sheet, export_figures
 from podsim.report.sweep_folder import Manifest
 from tests.report.folders import make_run
 

@@ -8,7 +8,7 @@ import pytest
 
 from podsim.report.page import Figure
 from podsim.report.results import load_results
-from podsim.report.run_page import run_sections
+from podsim.report.run.page import run_sections
 from podsim.scenario.loader import load_scenario
 from podsim.simulation.run import run_scenario
 

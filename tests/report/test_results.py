@@ -3,7 +3,7 @@ import pytest
 
 from podsim.errors import InputError
 from podsim.report.results import load_results
-from podsim.report.run_page import write_report
+from podsim.report.run.page import write_report
 from podsim.report.sweep_folder import Manifest
 from tests.report.folders import make_run
 

@@ -2,10 +2,10 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
-from podsim.report import details, motion, recording
 from podsim.report.page import Facts, Figure, Notice
 from podsim.report.results import load_results
-from podsim.report.run_page import run_sections, write_report
+from podsim.report.run import details, motion, recording
+from podsim.report.run.page import run_sections, write_report
 from tests.report.folders import corridors, make_run
 
 VIOLATION = {

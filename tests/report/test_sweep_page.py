@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 
 from podsim.errors import InputError
-from podsim.report.compare_page import compare_sections, write_compare_page
+from podsim.report.compare.page import compare_sections, write_compare_page
 from podsim.report.intervals import estimate
 from podsim.report.page import Figure, Notice
+from podsim.report.sweep.page import sweep_sections, write_sweep_page
 from podsim.report.sweep_folder import Manifest
-from podsim.report.sweep_page import sweep_sections, write_sweep_page
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from podsim.report.thinning import Thinner, take, thin_line
+from podsim.report.figures.thinning import Thinner, take, thin_line
 
 
 def feed(thinner, rows, batch):

@@ -2,9 +2,9 @@
 
 from podsim.capacity.cases import Result
 from podsim.capacity.delay.tables import SYSTEM_NAMES, overview
-from podsim.report.charts import axis, chart, dots, line
+from podsim.report.figures.charts import axis, chart, dots, line
+from podsim.report.figures.theme import SYMBOLS, colour
 from podsim.report.page import Figure, Section
-from podsim.report.theme import SYMBOLS, colour
 
 
 def sections(result: Result) -> list[Section]:

@@ -2,9 +2,9 @@
 
 from podsim.capacity.cases import Result
 from podsim.capacity.headway.tables import PARAMETER_NAMES, SYSTEM_NAMES, manoeuvre_name, overview, terms_table
-from podsim.report.charts import KM_PER_H, axis, bars, chart, line
+from podsim.report.figures.charts import KM_PER_H, axis, bars, chart, line
+from podsim.report.figures.theme import DASHES, GREY, colour
 from podsim.report.page import Figure, Section
-from podsim.report.theme import DASHES, GREY, colour
 
 
 def sections(result: Result) -> list[Section]:

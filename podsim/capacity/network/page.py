@@ -8,10 +8,10 @@ from plotly.colors import sample_colorscale
 from podsim.capacity.cases import Result
 from podsim.capacity.network.scenarios import STUDIES
 from podsim.capacity.network.tables import overview
-from podsim.report.charts import Spec, axis, bars, chart, line
-from podsim.report.layout import given_places, lay_out
+from podsim.report.figures.charts import Spec, axis, bars, chart, line
+from podsim.report.figures.layout import given_places, lay_out
+from podsim.report.figures.theme import GREY, INK, colour
 from podsim.report.page import Figure, Section
-from podsim.report.theme import GREY, INK, colour
 
 _SCALE = "Viridis"
 _ROOM_FOR_LABELS = 0.1  # The shortest link, as a share of the map.

@@ -8,9 +8,9 @@ from podsim.capacity.cases import Result
 from podsim.capacity.platoons.case import PlatoonCase
 from podsim.capacity.platoons.run import Run, block_edges
 from podsim.capacity.platoons.tables import label, overview
-from podsim.report.charts import Spec, axis, bars, chart, line
+from podsim.report.figures.charts import Spec, axis, bars, chart, line
+from podsim.report.figures.theme import DASHES, colour, translucent
 from podsim.report.page import Figure, Section
-from podsim.report.theme import DASHES, colour, translucent
 
 _MOST_BARS = 64
 

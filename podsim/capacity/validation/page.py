@@ -2,9 +2,9 @@
 
 from podsim.capacity.cases import Result
 from podsim.capacity.validation.tables import overview, rows_of
-from podsim.report.charts import axis, chart, dots
+from podsim.report.figures.charts import axis, chart, dots
+from podsim.report.figures.theme import BLUE, DANGER, ORANGE
 from podsim.report.page import Figure, Section
-from podsim.report.theme import BLUE, DANGER, ORANGE
 
 _STYLES = {"agrees": (BLUE, "circle"), "explained": (ORANGE, "diamond"), "fails": (DANGER, "x")}
 

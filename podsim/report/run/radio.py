@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from podsim.report import theme
-from podsim.report.charts import TimeCharts, axis, line, rounded
+from podsim.report.figures import theme
+from podsim.report.figures.charts import TimeCharts, axis, line, rounded
 from podsim.report.page import Block, Figure, Table
-from podsim.report.recording import Recording
 from podsim.report.results import lookup
-from podsim.report.survey import Survey
+from podsim.report.run.recording import Recording
+from podsim.report.run.survey import Survey
 
 COLUMNS = {
     "sent": "Sent",

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from podsim.files import write_text
-from podsim.report.comparison import (
+from podsim.report.compare.estimates import (
     METRICS,
     STRATEGY,
     Metric,
@@ -17,11 +17,11 @@ from podsim.report.comparison import (
     estimate_comparison,
     setting_keys,
 )
+from podsim.report.figures.panels import Panel, Series, panel_grid
 from podsim.report.intervals import Estimate
 from podsim.report.page import Block, Figure, Section, Table, render_page
-from podsim.report.panels import Panel, Series, panel_grid
+from podsim.report.sweep.page import overview
 from podsim.report.sweep_folder import PAGE, SweepResults, axis_levels, group_by, setting_name
-from podsim.report.sweep_page import overview
 
 _MEANS = "Means over the seeds, with 95% confidence intervals. The wait is that of the pods that were picked up."
 _DIFFERENCES = (

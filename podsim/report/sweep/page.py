@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from podsim.files import write_text
-from podsim.report import theme
+from podsim.report.figures import theme
+from podsim.report.figures.panels import Panel, Series, panel_grid
 from podsim.report.intervals import estimate
 from podsim.report.page import Block, Facts, Figure, Notice, Section, Table, render_page, slug
-from podsim.report.panels import Panel, Series, panel_grid
 from podsim.report.sweep_folder import FAILED, OK, PAGE, SweepResults, axis_levels, group_by, setting_name
 
 _MOST_LINES = len(theme.SYMBOLS) - 1

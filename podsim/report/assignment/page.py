@@ -5,7 +5,7 @@ from typing import Any
 
 from podsim.coordinator.plan import Action, Plan
 from podsim.files import write_text
-from podsim.report import theme
+from podsim.report.figures import theme
 from podsim.report.page import Facts, Figure, Section, Table, render_page
 
 _COLOURS = {"Loading": theme.GREEN, "Loaded run": theme.BLUE, "Unloading": theme.PINK, "Empty run": theme.ORANGE}

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from podsim.report.recording import Recording
-from podsim.report.survey import Survey
-from podsim.report.thinning import Columns
+from podsim.report.figures.thinning import Columns
+from podsim.report.run.recording import Recording
+from podsim.report.run.survey import Survey
 
 MOST_CORRIDORS = 3
 MOST_STATIONS = 40

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from podsim.report.page import Block, Notice, Table
-from podsim.report.recording import Recording
 from podsim.report.results import lookup
+from podsim.report.run.recording import Recording
 
 MOST_LISTED = 200
 KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Separation violation"}

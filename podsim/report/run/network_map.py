@@ -8,15 +8,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from podsim.report import theme
-from podsim.report.charts import axis, chart, dots, line, outages, rounded
-from podsim.report.details import Details
-from podsim.report.incidents import KINDS, Incident, time_text
-from podsim.report.layout import given_places, lay_out
+from podsim.report.figures import theme
+from podsim.report.figures.charts import axis, chart, dots, line, outages, rounded
+from podsim.report.figures.layout import given_places, lay_out
+from podsim.report.figures.thinning import Columns
 from podsim.report.page import Figure, Widget
-from podsim.report.recording import STATES, Recording
-from podsim.report.survey import Survey
-from podsim.report.thinning import Columns
+from podsim.report.run.details import Details
+from podsim.report.run.incidents import KINDS, Incident, time_text
+from podsim.report.run.recording import STATES, Recording
+from podsim.report.run.survey import Survey
 
 MOST_LABELS_ON_PAPER = 30
 # Each column as map.js reads it.

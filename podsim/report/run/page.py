@@ -6,15 +6,15 @@ from pathlib import Path
 
 from podsim.errors import InputError
 from podsim.files import write_text
-from podsim.report import motion, radio, service
-from podsim.report.charts import TimeCharts
-from podsim.report.details import gather_details
-from podsim.report.incidents import KINDS, counted, find_incidents, text_of, time_text, verdict
-from podsim.report.network_map import network_map
+from podsim.report.figures.charts import TimeCharts
 from podsim.report.page import Block, Facts, Listing, Notice, Section, Table, render_page
-from podsim.report.recording import Recording
 from podsim.report.results import RunResults, load_results, lookup
-from podsim.report.survey import Survey
+from podsim.report.run import motion, radio, service
+from podsim.report.run.details import gather_details
+from podsim.report.run.incidents import KINDS, counted, find_incidents, text_of, time_text, verdict
+from podsim.report.run.network_map import network_map
+from podsim.report.run.recording import Recording
+from podsim.report.run.survey import Survey
 
 MOST_EVENTS = 200
 MOST_SETTINGS_TEXT = 20_000

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from podsim.report import theme
+from podsim.report.figures import theme
 from podsim.report.results import lookup
 
 Spec = dict[str, Any]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from podsim.report import theme
+from podsim.report.figures import theme
 from podsim.report.intervals import Estimate
 
 _COLUMNS = 3

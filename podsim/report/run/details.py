@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from podsim.report.corridors import Corridor, choose_corridors
-from podsim.report.incidents import Incident
-from podsim.report.recording import Recording
-from podsim.report.survey import Survey, spare_gap_of
-from podsim.report.thinning import Columns, Thinner, take
+from podsim.report.figures.thinning import Columns, Thinner, take
+from podsim.report.run.corridors import Corridor, choose_corridors
+from podsim.report.run.incidents import Incident
+from podsim.report.run.recording import Recording
+from podsim.report.run.survey import Survey, spare_gap_of
 
 MAP_ROWS = 300_000
 CORRIDOR_ROWS = 30_000

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from podsim.report import theme
-from podsim.report.charts import KM_PER_H, Spec, TimeCharts, axis, dots, layer, line, rounded
-from podsim.report.corridors import Corridor
-from podsim.report.details import Details
-from podsim.report.incidents import Incident, time_text
+from podsim.report.figures import theme
+from podsim.report.figures.charts import KM_PER_H, Spec, TimeCharts, axis, dots, layer, line, rounded
+from podsim.report.figures.thinning import Columns, starts, take
 from podsim.report.page import Block, Figure
-from podsim.report.recording import BERTH, STATES, Recording
-from podsim.report.survey import Survey
-from podsim.report.thinning import Columns, starts, take
+from podsim.report.run.corridors import Corridor
+from podsim.report.run.details import Details
+from podsim.report.run.incidents import Incident, time_text
+from podsim.report.run.recording import BERTH, STATES, Recording
+from podsim.report.run.survey import Survey
 
 MOST_POINTS = 45_000
 

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Sheet
 
 from podsim.files import staged_file, write_text
-from podsim.report import theme
+from podsim.report.figures import theme
+from podsim.report.figures.paper_marks import Panel, Spec
 from podsim.report.page import Figure, Section, Widget, slug
-from podsim.report.paper_marks import Panel, Spec
 from podsim.report.results import lookup
 
 WIDTH = 7.0  # inches: the text width of a two-column journal

@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from podsim.report.recording import BERTH, STATES, Recording
-from podsim.report.thinning import Columns, starts
+from podsim.report.figures.thinning import Columns, starts
+from podsim.report.run.recording import BERTH, STATES, Recording
 
 BUCKETS = 1200
 STANDING = 0.05  # m/s

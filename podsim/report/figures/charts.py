@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from podsim.report import theme
-from podsim.report.incidents import KINDS, Incident, text_of
-from podsim.report.recording import Recording
-from podsim.report.survey import Survey
+from podsim.report.figures import theme
+from podsim.report.run.incidents import KINDS, Incident, text_of
+from podsim.report.run.recording import Recording
+from podsim.report.run.survey import Survey
 
 Spec = dict[str, Any]
 

@@ -12,9 +12,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from podsim.report import theme
+from podsim.report.figures import theme
+from podsim.report.figures.thinning import Columns, take
 from podsim.report.results import TRAJECTORY_COLUMNS, RunResults, lookup, parse_settings, reading, require_columns
-from podsim.report.thinning import Columns, take
 
 BATCH_ROWS = 250_000
 

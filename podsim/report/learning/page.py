@@ -10,10 +10,10 @@ from podsim.files import write_text
 from podsim.learning.evaluation import ChainRun, Evaluation
 from podsim.learning.settings import flattened
 from podsim.learning.training import Training
-from podsim.report import theme
+from podsim.report.figures import theme
+from podsim.report.figures.panels import Panel, Series, panel_grid
 from podsim.report.intervals import estimate
 from podsim.report.page import Block, Facts, Figure, Listing, Notice, Section, Table, render_page
-from podsim.report.panels import Panel, Series, panel_grid
 
 _FOLLOWERS = {"ddqn": "Learned", "curve": "Model-based"}
 _MEASURES = {
@@ -37,7 +37,7 @@ _MOST_DOTS = 5000
 def write_learning_page(folder: Path, title: str, sections: Sequence[Section], formats: Sequence[str]) -> Path:
     """Writes report.html, and the figures in each of the `formats`."""
     if formats:
-        from podsim.report.paper import export_figures  # matplotlib is slow to import
+        from podsim.report.figures.paper import export_figures  # matplotlib is slow to import
 
         export_figures(sections, folder / "figures", formats)
     write_text(folder / "report.html", render_page(title, sections))

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from podsim.report import theme
-from podsim.report.charts import Spec, TimeCharts, axis, bars, chart, dots, layer, line, rounded
+from podsim.report.figures import theme
+from podsim.report.figures.charts import Spec, TimeCharts, axis, bars, chart, dots, layer, line, rounded
+from podsim.report.figures.thinning import thin_line
 from podsim.report.page import Block, Facts, Figure, Table
-from podsim.report.recording import BERTH, Recording
-from podsim.report.survey import Survey
-from podsim.report.thinning import thin_line
+from podsim.report.run.recording import BERTH, Recording
+from podsim.report.run.survey import Survey
 
 MOST_BARS = 40
 MOST_STATIONS = 50

@@ -1,0 +1,1 @@
+"""Drawing, thinning and exporting figures."""

@@ -26,6 +26,9 @@ def respelt(scenario: Scenario) -> dict[str, Any]:
         _respell(entry, "to", nodes)
     for node in data["network"]["nodes"]:
         _respell(node, "straight", nodes)
+        for turn in node.get("no_turns", ()):
+            _respell(turn, "from", nodes)
+            _respell(turn, "to", nodes)
     for user in (*services, fleet):
         _respell(user, "stops", nodes)
         _respell(user, "vehicle", types)

@@ -37,6 +37,12 @@ class Between(Section):
     destination: Name = Field(alias="to")
 
 
+class Turn(Between):
+    """The way through a node from one of its neighbours to another."""
+
+    both_ways: bool = True
+
+
 class Node(Section):
     id: Name
     name: str | None = Field(None, description="Shown in reports")
@@ -48,11 +54,17 @@ class Node(Section):
     setup: Duration = Field(4.0, description="Time to move and lock a mechanical switch")
     turnout_speed: Limit | None = Field(None, description="Limit on every route through the node but the straight one")
     straight: tuple[Name, Name] | None = Field(None, description="The neighbours that the straight route joins")
+    no_turns: list[Turn] | None = Field(None, description="The ways through the node that have no rails")
     flat: bool = Field(False, description="Routes between different pairs of neighbours conflict")
     lat: float | None = Field(None, ge=-90, le=90)
     lon: float | None = Field(None, ge=-180, le=180)
     x: Metres | None = Field(None, description="Place on the map, where there is no lat and lon")
     y: Metres | None = None
+
+    def barred_turns(self) -> set[tuple[str, str]]:
+        """(neighbour before, neighbour after) of each way by which no vehicle passes."""
+        turns = self.no_turns or ()
+        return {(t.origin, t.destination) for t in turns} | {(t.destination, t.origin) for t in turns if t.both_ways}
 
 
 class Track(Between):

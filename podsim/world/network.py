@@ -33,6 +33,11 @@ class Network:
         self.leaving: list[list[int]] = [[] for _ in self.nodes]
         self.entering: list[list[int]] = [[] for _ in self.nodes]
         self._track_ids: set[str] = set()
+        self._barred_turns = {
+            (self.index[before], i, self.index[after])
+            for i, node in enumerate(self.nodes)
+            for before, after in node.barred_turns()
+        }
         for piece in pieces:
             first = len(self.tracks)
             single = piece.whole.layout == "single"
@@ -68,12 +73,15 @@ class Network:
         )
 
     def onward(self, track: int) -> list[int]:
-        """The tracks that a vehicle can take after `track` without reversing."""
+        """The tracks that a vehicle can take after `track` without reversing, where the node has that turn."""
         last = self.tracks[track]
         node = self.nodes[last.destination]
         if node.siding and node.platforms:
             return []
         options = [t for t in self.leaving[last.destination] if self.tracks[t].destination != last.origin]
+        if node.no_turns:
+            way_in = last.origin, last.destination
+            options = [t for t in options if (*way_in, self.tracks[t].destination) not in self._barred_turns]
         if last.piece.inner and any(not self.tracks[t].piece.inner for t in self._touching(last.destination)):
             return [t for t in options if not self.tracks[t].piece.inner]
         return options

@@ -35,7 +35,7 @@ def with_sidings(network: schema.Network) -> tuple[list[schema.Node], list[Piece
             while name in nodes:
                 name += "'"
             generated[station.id, towards] = name
-            cleared = dict.fromkeys(("name", "siding", "berth_length", "straight", "lat", "lon", "x", "y"))
+            cleared = dict.fromkeys(("name", "siding", "berth_length", "straight", "no_turns", "lat", "lon", "x", "y"))
             nodes[name] = station.model_copy(
                 update={**cleared, "id": name, "platforms": 0, "flat": station.flat and towards is None}
             )
@@ -61,6 +61,15 @@ def with_sidings(network: schema.Network) -> tuple[list[schema.Node], list[Piece
         if node.straight and (name := generated.get((node.id, None), node.id)):
             straight = tuple(seen_from(node.id, neighbour) for neighbour in node.straight)
             nodes[name] = nodes[name].model_copy(update={"straight": straight})
+        if node.no_turns:
+            name = generated.get((node.id, None), node.id)
+            turns = [
+                turn.model_copy(
+                    update={end: seen_from(node.id, getattr(turn, end)) for end in ("origin", "destination")}
+                )
+                for turn in node.no_turns
+            ]
+            nodes[name] = nodes[name].model_copy(update={"no_turns": turns})
     for (station_id, towards), name in generated.items():
         if towards is not None:
             straight = (generated[station_id, None], generated.get((towards, station_id), towards))

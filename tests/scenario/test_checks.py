@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from podsim.errors import InputError
 from podsim.scenario.checks.reach import Reach
 from podsim.scenario.loader import load_scenario
-from podsim.scenario.schema import Track
+from podsim.scenario.schema import Network, Track
 from tests.scenario.samples import SCENARIO
 
 FLEET = "fleet.carriers=1"
@@ -98,7 +98,8 @@ def test_every_offender_is_listed_with_its_line(file):
 
 @given(st.lists(st.permutations("abcdef").map(lambda names: tuple(names[:2])), min_size=1, max_size=12, unique=True))
 def test_reach_agrees_with_a_graph_library(edges):
-    reach = Reach(Track(origin=a, destination=b, length=1, layout="one_way") for a, b in edges)
+    tracks = [Track(origin=a, destination=b, length=1, layout="one_way") for a, b in edges]
+    reach = Reach(Network(nodes=[], tracks=tracks))
     graph = nx.DiGraph(edges)
     for a, b in pairwise([*graph, next(iter(graph))]):
         assert reach.connects(a, b) == nx.has_path(graph, a, b)

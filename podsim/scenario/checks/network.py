@@ -15,7 +15,7 @@ class NetworkIndex:
         self.nodes = {node.id: node for node in network.nodes}
         self.stations = {node.id: node for node in network.nodes if node.platforms}
         self._tracks = {(track.origin, track.destination): track for track in network.tracks}
-        self.reach = Reach(network.tracks)
+        self.reach = Reach(network)
 
     def track(self, a: str, b: str) -> Track | None:
         return self._tracks.get((a, b)) or self._tracks.get((b, a))
@@ -36,6 +36,11 @@ class NetworkIndex:
             yield Problem(path, f"unknown station '{name}'", partial(suggest, name, self.stations))
         elif name not in self.stations:
             yield Problem(path, f"'{name}' is no station", "give that node `platforms`, or name another")
+
+    def unreachable_hint(self, start: str, goal: str) -> str:
+        if self.reach.connects_by_any_turn(start, goal):
+            return "every way needs a turn that `no_turns` bars; allow it, or stop at a station to turn back"
+        return "add a track, or check the direction of one_way tracks"
 
     def neighbours_hint(self, name: str) -> str:
         neighbours = sorted(other for other in self.nodes if self.track(name, other))
@@ -83,6 +88,15 @@ def _node_problems(node: Node, index: NetworkIndex, path: KeyPath) -> Iterator[P
         yield Problem((*path, "siding"), "inline platforms lie on the running line", "remove `inline` or `siding`")
     if (node.lat is None) != (node.lon is None) or (node.x is None) != (node.y is None):
         yield Problem(path, f"'{node.id}' has only one coordinate of a pair", "give lat with lon, and x with y")
+    for i, turn in enumerate(node.no_turns or ()):
+        if turn.origin == turn.destination:
+            yield Problem((*path, "no_turns", i), "names one node twice", "name the neighbours on either side")
+        for key, name in (("from", turn.origin), ("to", turn.destination)):
+            if not index.track(node.id, name):
+                fix = partial(index.neighbours_hint, node.id)
+                yield Problem((*path, "no_turns", i, key), f"'{name}' is no neighbour of '{node.id}'", fix)
+    if node.straight and {node.straight, node.straight[::-1]} <= node.barred_turns():
+        yield Problem((*path, "straight"), "is also among `no_turns`", "remove it from one of them")
     if node.straight:
         if node.straight[0] == node.straight[1]:
             yield Problem((*path, "straight"), "names one node twice", "name the neighbours on either side")

@@ -78,12 +78,10 @@ def _random_demand_problems(index: NetworkIndex) -> Iterator[Problem]:
     stations, path = _off_line(index), ("demand", "rate")
     if len(stations) < 2:
         yield Problem(path, "pods need two off-line stations to travel between", "give more nodes `platforms`")
-    for other in stations[1:]:
-        if index.reach.circuit_of(other) != index.reach.circuit_of(stations[0]):
-            a, b = (other, stations[0]) if index.reach.connects(stations[0], other) else (stations[0], other)
-            cause = f"pods go between any two stations, but '{b}' cannot be reached from '{a}'"
-            yield Problem(path, cause, "add a track, or say where pods go with `od` or `requests`")
-            return
+    if pair := index.reach.unconnected_pair(stations):
+        cause = f"pods go between any two stations, but '{pair[1]}' cannot be reached from '{pair[0]}'"
+        fix = "allow a turn that `no_turns` bars" if index.reach.connects_by_any_turn(*pair) else "add a track"
+        yield Problem(path, cause, f"{fix}, or say where pods go with `od` or `requests`")
 
 
 def _trip_problems(trips: Sequence[Between], index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
@@ -98,7 +96,7 @@ def _trip_problems(trips: Sequence[Between], index: NetworkIndex, path: KeyPath)
         elif a == b:
             yield Problem((*path, i), f"begins and ends at '{a}'", "name two stations")
         elif not index.reach.connects(a, b):
-            fix = "add a track, or check the direction of one_way tracks"
+            fix = partial(index.unreachable_hint, a, b)
             yield Problem((*path, i), f"'{b}' cannot be reached from '{a}'", fix)
         else:
             fine.add(ends)

@@ -1,27 +1,53 @@
 """Where a vehicle can get to. It turns back only in an off-line berth at which it stops."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import permutations
 
-from podsim.scenario.schema import Track
+from podsim.scenario.schema import Network
 
 
 class Reach:
-    def __init__(self, tracks: Iterable[Track]) -> None:
+    def __init__(self, network: Network) -> None:
+        self._barred = {(before, node.id, after) for node in network.nodes for before, after in node.barred_turns()}
+        self._search: tuple[str, set[str], Iterator[tuple[str, str]]] | None = None
         self._ahead: dict[str, list[str]] = defaultdict(list)
         self._behind: dict[str, list[str]] = defaultdict(list)
-        for track in tracks:
+        for track in network.tracks:
             ends = track.origin, track.destination
             for a, b in (ends,) if track.layout == "one_way" else (ends, ends[::-1]):
                 self._ahead[a].append(b)
                 self._behind[b].append(a)
 
     def connects(self, start: str, goal: str) -> bool:
-        """For a vehicle that may leave in any direction. The shortest way never turns back, so any way will do."""
-        if goal in self._ahead[start] or self.circuit_of(start) == self.circuit_of(goal):
+        """For a vehicle that may leave in any direction."""
+        if start == goal or goal in self._ahead[start]:
             return True
-        return any(node == goal for _, node in self._moves(start, [None]))
+        # The shortest way never turns back, so where no turn is barred any way will do.
+        if not self._barred and self.circuit_of(start) == self.circuit_of(goal):
+            return True
+        if self._search is None or self._search[0] != start:  # The next question is often about the same start.
+            self._search = start, set(), self._moves(start, [None])
+        _, reached, moves = self._search
+        while goal not in reached and (move := next(moves, None)):
+            reached.add(move[1])
+        return goal in reached
+
+    def connects_by_any_turn(self, start: str, goal: str) -> bool:
+        reached, pending = {start}, [start]
+        while pending:
+            pending += (new := [node for node in self._ahead[pending.pop()] if node not in reached])
+            reached.update(new)
+        return goal in reached
+
+    def unconnected_pair(self, stations: Sequence[str]) -> tuple[str, str] | None:
+        """A start and a goal among `stations` with no way between them."""
+        for other in stations[1:]:
+            if self.circuit_of(other) != self.circuit_of(stations[0]):
+                return (other, stations[0]) if self.connects(stations[0], other) else (stations[0], other)
+        pairs = permutations(stations, 2) if self._barred else ()
+        return next((pair for pair in pairs if not self.connects(*pair)), None)
 
     def arrivals(self, start: str, came_from: Iterable[str | None], goal: str) -> set[str | None]:
         """The neighbours from which a vehicle can enter `goal`, if it entered `start` from one of `came_from`."""
@@ -34,7 +60,7 @@ class Reach:
         return found
 
     def circuit_of(self, node: str) -> str:
-        """The same for all nodes that can reach each other."""
+        """The same for all nodes that could reach each other if no turn were barred."""
         return self._circuits.get(node, node)
 
     def _moves(self, start: str, came_from: Iterable[str | None], end: str | None = None) -> Iterator[tuple[str, str]]:
@@ -43,7 +69,8 @@ class Reach:
         while queue:
             previous, node = queue.popleft()
             for following in self._ahead[node]:
-                if following != previous and (node, following) not in seen:
+                turns = following != previous and (previous, node, following) not in self._barred
+                if turns and (node, following) not in seen:
                     seen.add((node, following))
                     yield node, following
                     if following != end:

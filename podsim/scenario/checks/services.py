@@ -71,7 +71,7 @@ def _route_problems(service: Service, index: NetworkIndex, path: KeyPath) -> Ite
         heading_matters = came_from != _ANY_HEADING or (index.stations[b].inline and i < len(service.stops) - 1)
         arrivals = index.reach.arrivals(a, came_from, b) if heading_matters and a != b else _ANY_HEADING
         if not index.reach.connects(a, b):
-            fix = "add a track, or check the direction of one_way tracks"
+            fix = index.unreachable_hint(a, b)
             yield Problem((*path, "stops", i), f"'{b}' cannot be reached from '{a}'", fix)
         elif not arrivals:
             cause = f"'{b}' cannot be reached from '{a}' without turning back at an inline platform"

@@ -1,9 +1,15 @@
-"""Choosing an implementation by name or as `module:Class`."""
+"""Choosing an implementation by name or as `module:Class`, and finding one without running it."""
 
+import ast
+import importlib.util
+import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from podsim.errors import InputError, suggest
 
@@ -29,3 +35,55 @@ def choose(key: str, name: str, built_in: Mapping[str, Any]) -> Any:
         classes = [known for known, value in vars(module).items() if isinstance(value, type)]
         raise InputError(f"{key}: '{module_name}' has no '{class_name}'; {suggest(class_name, classes)}")
     return getattr(module, class_name)
+
+
+class Location(NamedTuple):
+    file: str | None
+    problem: str | None  # why a run would not find the plug-in
+
+
+def locate(name: str) -> Location:
+    """Where `module:Name` is defined, judged from the source alone."""
+    module, _, attribute = name.partition(":")
+    spec = find_module(module)
+    if spec is None:
+        return Location(None, f"there is no module '{module}'; put it in the working directory or on PYTHONPATH")
+    file = spec.origin if spec.has_location else None
+    if file is None and spec.submodule_search_locations:
+        return Location(None, f"'{module}' is a folder with no __init__.py; name a module in it")
+    if file is None or not file.endswith(".py"):
+        return Location(file, None)
+    try:
+        defined = set(_bound_names(ast.parse(Path(file).read_bytes())))
+    except (OSError, SyntaxError, ValueError, RecursionError) as error:
+        return Location(file, f"{file} cannot be read as Python ({error}); correct it")
+    if attribute in defined or defined & {"*", "__getattr__"}:  # those two can supply any name
+        return Location(file, None)
+    return Location(file, f"{file} has no '{attribute}'; {suggest(attribute, defined)}")
+
+
+def find_module(module: str) -> ModuleSpec | None:
+    """What importing `module` would load. Unlike `find_spec`, it does not run the packages on the way."""
+    top, *inner = module.split(".")
+    if not all([top, *inner]):
+        return None
+    spec = PathFinder.find_spec(top, [*sys.path, os.getcwd()])
+    if spec is None or not spec.has_location:
+        with suppress(ValueError):  # a module without a spec, such as a script's __main__
+            installed = importlib.util.find_spec(top)  # editable installs have finders of their own
+            spec = installed if installed and (installed.has_location or not spec) else spec
+    for part in inner:
+        spec = spec and PathFinder.find_spec(part, list(spec.submodule_search_locations or ()))
+    return spec
+
+
+def _bound_names(scope: ast.AST) -> Iterator[str]:
+    for node in ast.iter_child_nodes(scope):
+        if isinstance(node, ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef):
+            yield node.name
+        elif isinstance(node, ast.alias):
+            yield node.asname or node.name.partition(".")[0]
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            yield node.id
+        else:
+            yield from _bound_names(node)

@@ -18,11 +18,25 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Validate a scenario, and show what was understood."""
+    from podsim.plugins import locate
     from podsim.scenario.loader import load_with_notes
     from podsim.scenario.overview import overview, overview_text
+    from podsim.scenario.plugs import named_plugins
 
     loaded, notes = load_with_notes(scenario, overrides or ())
+    plugins = [plugin._asdict() | locate(plugin.name)._asdict() for plugin in named_plugins(loaded)]
     if as_json:
-        print_json(overview(loaded, notes))
+        print_json(overview(loaded, notes) | {"plugins": plugins})
     else:
         print(f"{scenario} is valid.\n{overview_text(loaded, notes)}")
+        _print_plugins(plugins)
+
+
+def _print_plugins(plugins: list[dict[str, str | None]]) -> None:
+    if plugins:
+        print("A run executes this code, with your rights:")
+    for plugin in plugins:
+        where = f"NOT FOUND: {plugin['problem']}" if plugin["problem"] else f"in {plugin['file'] or 'Python itself'}"
+        line = f"  {plugin['key']}: {plugin['name']}, {where}"
+        # A name with control characters could otherwise rub itself off the terminal.
+        print("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line))

@@ -2,22 +2,21 @@
 
 import ast
 import hashlib
-import importlib.util
+import importlib
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.machinery import PathFinder
 from pathlib import Path
 
 from podsim.errors import InputError
+from podsim.plugins import find_module
+from podsim.scenario.plugs import named_plugins
 from podsim.scenario.schema import Scenario
 
 _POLICY = ".policy"  # no module can have this name
-_PLUGIN = re.compile(r"([\w.]+):[\w.]+")
 
 
 @dataclass(frozen=True)
@@ -27,10 +26,7 @@ class Needs:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Needs":
-        sections = (scenario.signalling, scenario.coupling, scenario.control, scenario.agents)
-        values = [value for section in (*sections, scenario.comms.v2v, scenario.comms.v2i) for _, value in section]
-        plugins = [_PLUGIN.fullmatch(value) for value in values if isinstance(value, str)]
-        return cls(tuple(sorted({plugin[1] for plugin in plugins if plugin})), scenario.signalling.policy)
+        return cls(tuple(sorted({plugin.module for plugin in named_plugins(scenario)})), scenario.signalling.policy)
 
 
 @dataclass(frozen=True)
@@ -104,9 +100,7 @@ def _locate(module: str) -> list[Path]:
     """The file or the folders of a top-level module, found without running it."""
     if module == "__main__":
         raise InputError("a class in __main__ cannot be sent to the workers; move it to a module and name that")
-    spec = PathFinder.find_spec(module, [*sys.path, os.getcwd()])
-    if spec is None and module.isidentifier():
-        spec = importlib.util.find_spec(module)  # editable installs have finders of their own
+    spec = find_module(module)
     if spec is None or not (spec.submodule_search_locations or spec.has_location):
         raise InputError(f"the plug-in module '{module}' is not found; put it in the working folder or on PYTHONPATH")
     return [Path(place) for place in spec.submodule_search_locations or [str(spec.origin)]]

@@ -47,4 +47,4 @@ class Never(Threshold):
         return None
 
 
-ACCEPTANCE_RULES = {"threshold": Threshold, "always": Always, "never": Never}
+ACCEPTANCE_RULES = {"benefit": Threshold, "threshold": Threshold, "always": Always, "never": Never}

@@ -110,7 +110,7 @@ class Carrier(PlatoonMember):
         self._arrived_at = self.now
         if service := vehicle.service:
             last = number == len(service.stops) - 1
-            ready = self.now + max(service.dwell, LEAST_STAY if self.cab.in_berth and not last else 0)
+            ready = self.now + max(service.dwell_at(number), LEAST_STAY if self.cab.in_berth and not last else 0)
             if service.times and not last:
                 ready = max(ready, vehicle.departs + service.times[number])
             self.cab.ready_at(railway.clock.ticks(ready))

@@ -32,6 +32,7 @@ def respelt(scenario: Scenario) -> dict[str, Any]:
     for user in (*services, fleet):
         _respell(user, "stops", nodes)
         _respell(user, "vehicle", types)
+    _respell(data.get("record", {}), "points", nodes)
     if isinstance(carriers := fleet.get("carriers"), dict):
         homes = {nodes.find(home) or home: count for home, count in carriers.items()}
         fleet["carriers"] = homes if len(homes) == len(carriers) else carriers

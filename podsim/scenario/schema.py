@@ -107,7 +107,7 @@ class Signalling(Section):
 
 
 class Coupling(Section):
-    rule: Name = Field("threshold", description="Who may join: threshold, always, never or module:Class")
+    rule: Name = Field("benefit", description="Who joins, and who waits: benefit, threshold, always, never or module:Class")
     min_shared: Distance = Field(500.0, description="Route that the two must still have in common")
     max_wait: Duration = Field(120.0, description="Most time that a leader gives up for one join")
     max_size: PositiveCount | None = Field(None, description="Vehicles in a platoon")
@@ -140,6 +140,9 @@ class Channel(Section):
     loss: Share = 0.0
     burst: Duration = Field(0.0, description="Mean time that a spell of loss lasts; 0 for independent loss")
     reorder: bool = Field(True, description="A message may overtake an earlier one on the same link")
+    allowance: Duration | None = Field(
+        None, description="Kept in hand for late and lost messages; left out, it follows from loss and jitter"
+    )
     no_coverage: list[Shadow] = []
     model: Name | None = Field(None, description="module:Class that replaces the delay and loss above")
 
@@ -168,13 +171,19 @@ class Service(Section):
     depart: Duration = 0.0
     every: Duration | None = None
     count: PositiveCount | None = None
-    dwell: Duration = 30.0
+    dwell: Duration | list[Duration] = Field(30.0, description="The least stay: one value, or one for each stop")
     times: list[Duration] | None = Field(None, description="Per stop, the earliest departure, in s after the first")
+    arrivals: list[Duration | None] | None = Field(
+        None, description="Per stop, the planned arrival or null, counted like `times`; a driver with slack keeps to it"
+    )
     coupled: PositiveCount = Field(1, description="Vehicles that couple at the first stop, and leave as one platoon")
 
     def appears(self, place: int) -> float:
         """When the vehicle at this place in the service is due at its first stop."""
         return self.depart + place // self.coupled * (self.every or 0)
+
+    def dwell_at(self, stop_number: int) -> float:
+        return self.dwell[stop_number] if isinstance(self.dwell, list) else self.dwell
 
 
 class Fleet(Section):
@@ -261,6 +270,9 @@ class External(Section):
 
 class Record(Section):
     every: Duration = Field(1.0, description="0 records no trajectories")
+    points: list[Name] = Field([], description="Nodes at which headway and throughput are measured")
+    punctual_within: Duration = Field(180.0, description="An arrival no later than this is punctual")
+    measures: list[Name] = Field([], description="Your own measures, each as module:function")
 
 
 class Scenario(Section):
@@ -268,6 +280,7 @@ class Scenario(Section):
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     duration: Period = 1800.0
     step: Period = 0.1
+    start_time: Duration | None = Field(None, description="The time of day at time 0; pages then show clock time")
     network: Network
     vehicles: dict[Name, VehicleType] = {"standard": VehicleType()}
     signalling: Signalling = Signalling()

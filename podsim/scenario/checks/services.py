@@ -11,6 +11,11 @@ from podsim.scenario.checks.network import NetworkIndex, fit_problems, repeated_
 from podsim.scenario.schema import Scenario, Service
 
 _ANY_HEADING: set[str | None] = {None}
+_PER_STOP = {
+    "times": "give one for each stop, beginning with 0",
+    "arrivals": "give one for each stop, with null for the first and for any that has none",
+    "dwell": "give one for each stop, or a single value for all",
+}
 
 
 def service_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
@@ -40,13 +45,14 @@ def _clashing_vehicles(scenario: Scenario) -> Iterator[Problem]:
 def _timing_problems(service: Service, path: KeyPath) -> Iterator[Problem]:
     if (service.count or 1) > 1 and service.every is None:
         yield Problem((*path, "count"), f"{service.count} vehicles need an interval", "add `every`")
-    if service.times is None:
-        return
-    if len(service.times) != len(service.stops):
-        cause = f"has {len(service.times)} times for {len(service.stops)} stops"
-        yield Problem((*path, "times"), cause, "give one for each stop, beginning with 0")
-    elif service.times != sorted(service.times):
-        yield Problem((*path, "times"), "runs backwards", "count every time from the first departure")
+    for key, fix in _PER_STOP.items():
+        if not isinstance(times := getattr(service, key), list):
+            continue
+        given = [time for time in times if time is not None]
+        if len(times) != len(service.stops):
+            yield Problem((*path, key), f"has {len(times)} times for {len(service.stops)} stops", fix)
+        elif key != "dwell" and given != sorted(given):
+            yield Problem((*path, key), "runs backwards", "count every time from the first departure")
 
 
 def _stop_problems(service: Service, scenario: Scenario, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:

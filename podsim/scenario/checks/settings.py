@@ -15,7 +15,7 @@ from podsim.scenario.schema import Between, Channel, Scenario, VehicleEvent
 # Section, key, and the built-in names that it takes besides module:Class.
 PLUGS = (
     ("signalling", "follower", ("curve", "ddqn", "external")),
-    ("coupling", "rule", ("threshold", "always", "never")),
+    ("coupling", "rule", ("benefit", "threshold", "always", "never")),
     ("control", "strategy", ("central", "auction", "greedy", "external")),
 )
 _CLASS = re.compile(r".+:[\w.]+")
@@ -35,6 +35,7 @@ def settings_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Probl
             yield Problem(path, f"'{name}' names no class", "write module:Class")
     yield from _channel_problems(scenario.comms.v2v, index, ("comms", "v2v"))
     yield from _channel_problems(scenario.comms.v2i, index, ("comms", "v2i"))
+    yield from _record_problems(scenario)
     yield from _external_problems(scenario)
     if scenario.events:
         yield from _event_problems(scenario, index)
@@ -50,6 +51,16 @@ def _channel_problems(channel: Channel, index: NetworkIndex, path: KeyPath) -> I
         if not shadow.start < end <= track.length:
             cause = f"{shadow.start:g} m to {end:g} m is no stretch of that track"
             yield Problem(place, cause, f"keep start before end, and both within its {track.length:g} m")
+
+
+def _record_problems(scenario: Scenario) -> Iterator[Problem]:
+    nodes = {node.id for node in scenario.network.nodes} if scenario.record.points else set()
+    for i, point in enumerate(scenario.record.points):
+        if point not in nodes:
+            yield Problem(("record", "points", i), f"unknown node '{point}'", partial(suggest, point, nodes))
+    for i, name in enumerate(scenario.record.measures):
+        if not _CLASS.fullmatch(name):
+            yield Problem(("record", "measures", i), f"'{name}' names no function", "write module:function")
 
 
 def _external_problems(scenario: Scenario) -> Iterator[Problem]:

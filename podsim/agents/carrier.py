@@ -5,8 +5,7 @@ from podsim.agents.host import Host
 from podsim.scenario import schema
 from podsim.signalling.onboard import state
 from podsim.world.routes import Itinerary
-
-LEAST_STAY = 1.0  # so that every stay in a berth shows in trajectories that are recorded each second
+from podsim.world.timetable import LEAST_STAY, Timetable
 
 
 class Carrier(PlatoonMember):
@@ -105,16 +104,12 @@ class Carrier(PlatoonMember):
 
     def _arrive(self) -> None:
         railway, number = self.model.railway, self.cab.stop_number
-        vehicle = railway.vehicles[self.address]
         self.station = station = self.cab.stop_node(number)
         self._arrived_at = self.now
-        if service := vehicle.service:
-            last = number == len(service.stops) - 1
-            ready = self.now + max(service.dwell_at(number), LEAST_STAY if self.cab.in_berth and not last else 0)
-            if service.times and not last:
-                ready = max(ready, vehicle.departs + service.times[number])
-            self.cab.ready_at(railway.clock.ticks(ready))
-            self._log_stop("arrive", "last stop" if last else "")
+        if railway.vehicles[self.address].duty:
+            call = Timetable(railway, self.address)[number]
+            self.cab.ready_at(railway.clock.ticks(call.ready(self.now)))
+            self._log_stop("arrive", "" if call.leaves_as else "last stop")
         else:
             self._log_stop("arrive")
             if self.destination not in (None, station):

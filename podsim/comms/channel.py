@@ -13,6 +13,7 @@ from podsim.jit import NEVER, Table, inlined, kernel
 from podsim.plugins import choose
 from podsim.scenario import schema
 from podsim.world.clock import Clock
+from podsim.world.streams import named_key
 
 _DISTRIBUTIONS = ("gamma", "normal", "lognormal", "uniform")
 _GAMMA, _NORMAL, _LOGNORMAL, _UNIFORM = range(4)
@@ -149,7 +150,7 @@ class Channel:
         self.settings = settings
         self._key, self._clock = f"comms.{name}.model", clock
         build = choose(self._key, settings.model, {}) if settings.model else StatisticalChannel
-        self._model: ChannelModel = build(settings, draws.named_key(seed, name))
+        self._model: ChannelModel = build(settings, named_key(seed, name))
         self._outages = np.array(outages, np.int64).reshape(-1, 2)
 
     def stamp(self, words: Table, tick: int) -> int:

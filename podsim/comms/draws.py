@@ -1,6 +1,5 @@
 """Counter-based random numbers: a draw depends on its key alone, never on the draws before it."""
 
-import hashlib
 import math
 
 import numpy as np
@@ -8,16 +7,6 @@ import numpy as np
 from podsim.jit import inlined
 
 Key = np.uint64
-
-
-def named_key(seed: int, name: str) -> int:
-    """63 bits that stand for one stream of a run."""
-    return int.from_bytes(hashlib.blake2b(f"{seed}/{name}".encode(), digest_size=8).digest()) >> 1
-
-
-def generator(seed: int, name: str) -> np.random.Generator:
-    """A NumPy generator for one named stream of a run, such as the demand."""
-    return np.random.Generator(np.random.PCG64(named_key(seed, name)))
 
 
 @inlined

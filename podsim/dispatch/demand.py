@@ -12,7 +12,7 @@ from podsim.agents.host import Host
 from podsim.agents.messenger import Messenger
 from podsim.agents.ride import Ride
 from podsim.agents.terminal import Terminal
-from podsim.comms.draws import generator
+from podsim.world.streams import generator
 
 
 def rides(area: Area) -> Iterator[Ride]:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from podsim.comms.draws import generator
 from podsim.errors import InputError
 from podsim.jit import Table
 from podsim.learning.baseline import CurveDriver
@@ -15,6 +14,7 @@ from podsim.learning.measures import Driver, drive, score, score_chain
 from podsim.learning.policy_file import load_policy
 from podsim.learning.settings import Settings, Source, load_settings
 from podsim.world.clock import Clock
+from podsim.world.streams import generator
 
 VERSION = 1
 DELAYS = (0.0, 0.5, 1.0, 1.5, 2.0)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from podsim.comms.draws import generator
 from podsim.jit import Table, record, table
 from podsim.learning import ddqn
 from podsim.learning.episodes import Episodes
@@ -12,6 +11,7 @@ from podsim.learning.measures import score
 from podsim.learning.policy import ACTIONS, Experience, Policy, accelerations_of, features
 from podsim.learning.replay import TRANSITION, Replay
 from podsim.learning.settings import Settings
+from podsim.world.streams import generator
 
 ROUND = 100  # episodes
 _TRIAL_EPISODES = 100

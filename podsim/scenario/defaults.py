@@ -2,6 +2,7 @@
 
 from typing import Any, TypeVar, cast
 
+from podsim.scenario.duties import duties
 from podsim.scenario.schema import Demand, Fleet, Scenario, Section, Service, VehicleType
 
 S = TypeVar("S", bound=Section)
@@ -16,6 +17,9 @@ def with_defaults(scenario: Scenario) -> Scenario:
         (only,) = vehicles
         changes["services"] = [_with_vehicle(service, only) for service in scenario.services]
         changes["fleet"] = scenario.fleet and _with_vehicle(scenario.fleet, only)
+    elif any(service.next for service in scenario.services):
+        brought = {service.id: duty[0].vehicle for duty in duties(scenario) for service in duty[1:]}
+        changes["services"] = [_with_vehicle(one, brought.get(one.id, one.vehicle)) for one in scenario.services]
     if scenario.demand:
         changes["demand"] = _scaled(scenario.demand)
     return scenario.model_copy(update=changes)

@@ -62,7 +62,7 @@ def _too_late(scenario: Scenario) -> Iterator[str]:
 def _oddities(scenario: Scenario) -> Iterator[str]:
     if not has_traffic(scenario):
         yield "there is no traffic yet: to run it, add services, or a fleet and demand"
-    if single := [service.id for service in scenario.services if service.every and service.count is None]:
+    if single := [service.id for service in scenario.first_services() if service.every and service.count is None]:
         yield f"`every` without `count` gives one vehicle only: {listed(single)}"
     joined = {end for track in scenario.network.tracks for end in (track.origin, track.destination)}
     if alone := [node.id for node in scenario.network.nodes if node.id not in joined]:

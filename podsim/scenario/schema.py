@@ -107,7 +107,9 @@ class Signalling(Section):
 
 
 class Coupling(Section):
-    rule: Name = Field("benefit", description="Who joins, and who waits: benefit, threshold, always, never or module:Class")
+    rule: Name = Field(
+        "benefit", description="Who joins, and who waits: benefit, threshold, always, never or module:Class"
+    )
     min_shared: Distance = Field(500.0, description="Route that the two must still have in common")
     max_wait: Duration = Field(120.0, description="Most time that a leader gives up for one join")
     max_size: PositiveCount | None = Field(None, description="Vehicles in a platoon")
@@ -177,6 +179,7 @@ class Service(Section):
         None, description="Per stop, the planned arrival or null, counted like `times`; a driver with slack keeps to it"
     )
     coupled: PositiveCount = Field(1, description="Vehicles that couple at the first stop, and leave as one platoon")
+    next: Name | None = Field(None, description="The service that the same vehicle runs after this one")
 
     def appears(self, place: int) -> float:
         """When the vehicle at this place in the service is due at its first stop."""
@@ -184,6 +187,19 @@ class Service(Section):
 
     def dwell_at(self, stop_number: int) -> float:
         return self.dwell[stop_number] if isinstance(self.dwell, list) else self.dwell
+
+
+class RandomDelay(Section):
+    mean: Duration
+    distribution: Literal["exponential", "gamma", "lognormal", "normal", "uniform"] = "exponential"
+    deviation: Duration | None = Field(None, description="The standard deviation; left out, it equals the mean")
+
+
+class Disturbance(Section):
+    """Random delays of timetabled vehicles, which are the same under every system and strategy."""
+
+    entry: RandomDelay | None = Field(None, description="By which a vehicle is late at its first stop")
+    dwell: RandomDelay | None = Field(None, description="By which each dwell is longer")
 
 
 class Fleet(Section):
@@ -287,6 +303,7 @@ class Scenario(Section):
     coupling: Coupling = Coupling()
     comms: Comms = Comms()
     services: list[Service] = []
+    disturbance: Disturbance = Disturbance()
     fleet: Fleet | None = None
     demand: Demand | None = None
     control: Control = Control()
@@ -295,11 +312,16 @@ class Scenario(Section):
     external: External = External()
     record: Record = Record()
 
+    def first_services(self) -> list[Service]:
+        """Those that are no other's `next`, and so bring their own vehicles."""
+        continued = {service.next for service in self.services}
+        return [service for service in self.services if service.id not in continued]
+
     def service_vehicles(self) -> list[tuple[str, Service, int]]:
-        """(id, service, place in it) of every timetabled vehicle."""
+        """(id, first service, place in it) of every timetabled vehicle."""
         return [
             (service.id if service.count is None and service.coupled == 1 else f"{service.id}.{i}", service, i)
-            for service in self.services
+            for service in self.first_services()
             for i in range((service.count or 1) * service.coupled)
         ]
 

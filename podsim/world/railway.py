@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from podsim.errors import InputError
 from podsim.scenario import schema
+from podsim.scenario.duties import Duty, as_one_service, duties
 from podsim.world.clock import Clock
+from podsim.world.disturbances import entry_delay
 from podsim.world.network import Network
 from podsim.world.paths import Hop, fastest_hops, stations_from
 from podsim.world.physics import type_tables
@@ -19,10 +21,15 @@ class Vehicle(NamedTuple):
     type: int  # its row in the table of types
     origin: int
     route_key: int
-    service: schema.Service | None = None  # None for a carrier of the on-demand fleet
-    appears: float = 0.0
+    duty: Duty = ()  # the services that it runs; none for a carrier of the on-demand fleet
+    departure: int = 0  # its number among those of the service
+    appears: float = 0.0  # this and the next include any entry delay
     departs: float = 0.0
     trailer: bool = False  # it moves as part of the train of a vehicle before it
+
+    @property
+    def service(self) -> schema.Service | None:
+        return self.duty[0] if self.duty else None
 
 
 class Railway:
@@ -32,6 +39,8 @@ class Railway:
         self.network = Network(scenario)
         self._trains: dict[tuple[str, int], int] = {}
         self._reachable: dict[int, dict[int, Hop]] = {}
+        self._duties = duties(scenario)
+        self._services = [as_one_service(duty) for duty in self._duties]
         self._timetable = self._plan_services()
         self.vehicles = self._list_vehicles()
         trains = [(scenario.vehicles[name], units) for name, units in self._trains]
@@ -48,7 +57,7 @@ class Railway:
         return len(self.vehicles) + self.network.component[node]
 
     def pair_key(self, origin: int, destination: int) -> int:
-        """The key of an on-demand trip's route. A service's key is its place in the scenario."""
+        """The key of an on-demand trip's route. A duty's key is its place among the scenario's."""
         return -1 - (origin * len(self.network.nodes) + destination)
 
     def route(self, key: int) -> Route:
@@ -75,7 +84,7 @@ class Railway:
     def _plan_services(self) -> list[Itinerary]:
         network, planned = self.network, []
         known: dict[tuple[str, ...], Itinerary] = {}
-        for service in self.scenario.services:
+        for service in self._services:
             if (key := (service.vehicle, *service.stops)) not in known:
                 origin, *stops = (network.index[stop] for stop in service.stops)
                 top_speed = self.scenario.vehicles[service.vehicle].max_speed
@@ -94,15 +103,15 @@ class Railway:
 
     def _list_vehicles(self) -> list[Vehicle]:
         scenario, vehicles = self.scenario, []
-        keys = {service.id: key for key, service in enumerate(scenario.services)}
+        keys = {service.id: key for key, service in enumerate(self._services)}
         for name, service, place in scenario.service_vehicles():
             key, units = keys[service.id], self._units(service)
-            appears = service.appears(place)
+            departure = place // service.coupled
+            appears = service.appears(place) + entry_delay(scenario, service.id, departure)
             departs = appears + (service.coupled - 1) * scenario.coupling.time
             kind = (scenario.vehicles[service.vehicle], self._type(service.vehicle, units))
-            vehicles.append(
-                Vehicle(name, *kind, self._timetable[key].origin, key, service, appears, departs, place % units > 0)
-            )
+            plan = (self._duties[key], departure, appears, departs)
+            vehicles.append(Vehicle(name, *kind, self._timetable[key].origin, key, *plan, place % units > 0))
         for name, station in scenario.fleet_vehicles():
             assert scenario.fleet
             kind = (scenario.vehicles[scenario.fleet.vehicle], self._type(scenario.fleet.vehicle, 1))
@@ -118,7 +127,7 @@ class Railway:
         if any(event.type == "closure" for event in scenario.events):
             anywhere = max([anywhere, *lengths])  # a detour can take any train anywhere
         longest, widest = [anywhere] * len(self.network.tracks), [1] * len(self.network.nodes)
-        for service, itinerary in zip(scenario.services, self._timetable, strict=True):
+        for service, itinerary in zip(self._services, self._timetable, strict=True):
             length = lengths[self._type(service.vehicle, self._units(service))]
             for hop in itinerary.hops:
                 for track in hop:

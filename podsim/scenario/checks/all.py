@@ -1,6 +1,7 @@
 """Every cross-check of a scenario."""
 
 from podsim.inputs.problems import Problem
+from podsim.scenario.checks.duties import duty_problems
 from podsim.scenario.checks.network import NetworkIndex, network_problems
 from podsim.scenario.checks.on_demand import on_demand_problems
 from podsim.scenario.checks.services import service_problems
@@ -18,6 +19,7 @@ def problems_of(scenario: Scenario) -> list[Problem]:
         *network_problems(scenario.network, index),
         *vehicle_problems(scenario),
         *service_problems(scenario, index),
+        *duty_problems(scenario),
         *on_demand_problems(scenario, index),
         *settings_problems(scenario, index),
     ]

@@ -8,6 +8,7 @@ from podsim.errors import suggest
 from podsim.inputs.problems import Problem
 from podsim.inputs.syntax import KeyPath
 from podsim.scenario.checks.network import NetworkIndex, fit_problems, repeated_ids
+from podsim.scenario.duties import duties
 from podsim.scenario.schema import Scenario, Service
 
 _ANY_HEADING: set[str | None] = {None}
@@ -21,8 +22,12 @@ _PER_STOP = {
 def service_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Problem]:
     repeats = list(repeated_ids((service.id for service in scenario.services), ("services",)))
     yield from repeats or _clashing_vehicles(scenario)
+    yield from _disturbance_problems(scenario)
+    first = {service.id: duty[0] for duty in duties(scenario) for service in duty[1:]}
     for i, service in enumerate(scenario.services):
         path = ("services", i)
+        if origin := first.get(service.id):
+            service = service.model_copy(update={"coupled": origin.coupled, "every": service.every or origin.every})
         if service.vehicle not in scenario.vehicles:
             fix = partial(suggest, service.vehicle, scenario.vehicles)
             yield Problem((*path, "vehicle"), f"unknown vehicle type '{service.vehicle}'", fix)
@@ -40,6 +45,13 @@ def _clashing_vehicles(scenario: Scenario) -> Iterator[Problem]:
             path = ("services", places[service.id], "id")
             yield Problem(path, f"the vehicle id '{id_}' is also used by {owners[id_]}", "rename the service")
         owners[id_] = f"the service '{service.id}'"
+
+
+def _disturbance_problems(scenario: Scenario) -> Iterator[Problem]:
+    for key, delay in scenario.disturbance:
+        if delay and delay.distribution == "exponential" and delay.deviation not in (None, delay.mean):
+            cause = "that of an exponential delay is its mean"
+            yield Problem(("disturbance", key, "deviation"), cause, "leave it out, or choose gamma or lognormal")
 
 
 def _timing_problems(service: Service, path: KeyPath) -> Iterator[Problem]:

@@ -10,7 +10,8 @@ from podsim.scenario.references import GtfsNetwork, NetworkSource, TableFile, Ti
 from podsim.scenario.schema import V2I, V2V, Network, Node, VehicleType
 
 if TYPE_CHECKING:
-    from podsim.scenario.gtfs.feed import Feed, Trip
+    from podsim.scenario.gtfs.feed import Feed
+    from podsim.scenario.gtfs.trips import Trip
 
 
 def expand(draft: Draft) -> None:
@@ -47,9 +48,11 @@ def _expand_timetables(draft: Draft, network_feed: "Feed | None") -> list["Trip"
         if feed is None:
             raise draft.document.refusal([Problem(path, "the network is no GTFS feed", "name one here, as `gtfs`")])
         trips = trips_of_day(feed, wanted, draft.notes)
+        if wanted.start and draft.get("start_time") is None:
+            draft.put(("start_time",), wanted.start)
         if isinstance(wanted, TimetableServices):
             services = trips
-            draft.put_records(path, as_services(trips, wanted.vehicle), feed.files.path)
+            draft.put_records(path, as_services(trips, wanted.vehicle, draft.notes), feed.files.path)
         else:
             draft.put_records(path, as_requests(trips, draft.notes), feed.files.path)
     return services

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from math import asin, cos, radians, sin, sqrt
+from math import asin, asinh, atan, cos, degrees, radians, sin, sinh, sqrt, tan
 from statistics import fmean
 
 EARTH_RADIUS = 6_371_000.0
@@ -38,6 +38,23 @@ def project(point: Position, a: Position, b: Position) -> tuple[float, float]:
 def centre(positions: Iterable[Position]) -> Position:
     lats, lons = zip(*positions, strict=True)
     return round(fmean(lats), 7), round(fmean(lons), 7)
+
+
+class Plane:
+    """A map in metres, with east as the real axis. Angles are true, and distances are true at its middle latitude."""
+
+    def __init__(self, positions: Iterable[Position]) -> None:
+        lats, lons = zip(*list(positions) or [(0.0, 0.0)], strict=True)
+        self._radius = EARTH_RADIUS * max(0.01, cos(radians(fmean(lats))))
+        self._lon = lons[0]
+
+    def point(self, position: Position) -> complex:
+        east = radians((position[1] - self._lon + 180) % 360 - 180)
+        return complex(east, asinh(tan(radians(position[0])))) * self._radius
+
+    def position(self, point: complex) -> Position:
+        lon = (self._lon + degrees(point.real / self._radius) + 180) % 360 - 180
+        return round(degrees(atan(sinh(point.imag / self._radius))), 7), round(lon, 7)
 
 
 class Squares:

@@ -1,6 +1,6 @@
 """The tables of a GTFS feed, wherever in a folder or zip file they lie."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
 from podsim.errors import InputError
@@ -10,7 +10,8 @@ from podsim.inputs.encoding import read_bytes
 from podsim.inputs.grids import read_grids
 from podsim.inputs.limits import TABLE_BYTES
 from podsim.inputs.notes import listed
-from podsim.inputs.tables import Table, best_grid, header_score, table_of
+from podsim.inputs.spelling import Names
+from podsim.inputs.tables import Table, best_grid, header_score, refuse_rows, table_of
 
 _SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
 
@@ -59,3 +60,17 @@ class FeedFiles:
             for name, path in paths.items()
             if path.suffix == suffix and str(path.parent) == folder
         }
+
+
+def resolved(
+    table: Table, column: str, names: Names, home: str, matters: Callable[[int], bool] = lambda row: True
+) -> list[str]:
+    """A column of references to another table. An empty one stays empty, as does a wrong one that does not matter."""
+    found = {written: names.find(written) if written else "" for written in set(table[column])}
+    if None in found.values():
+        refuse_rows([
+            f"{table.place(row)}: the {column} '{written}' is not in {home}; add it there, or correct it here"
+            for row, written in enumerate(table[column])
+            if found[written] is None and matters(row)
+        ])  # fmt: skip
+    return [found[written] or "" for written in table[column]]

@@ -1,28 +1,30 @@
 """A feed as nodes and tracks."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.scenario.geography import SHORTEST_LINK
-from podsim.scenario.gtfs.feed import Feed, Trip
-from podsim.scenario.gtfs.hops import Hop, Pair, find_hops
-from podsim.scenario.gtfs.links import Links, physical_links
-from podsim.scenario.gtfs.shapes import shape_lengths
+from podsim.scenario.gtfs.express import physical_links
+from podsim.scenario.gtfs.feed import Feed
+from podsim.scenario.gtfs.hops import Hop, Pair, distinct_trips, find_hops
+from podsim.scenario.gtfs.links import Links
+from podsim.scenario.gtfs.shapes import survey_shapes
+from podsim.scenario.gtfs.speeds import SLOWEST, timetable_speeds
+from podsim.scenario.gtfs.trips import Trip
 from podsim.scenario.references import DEFAULT_PLATFORMS, GtfsNetwork, Record, Records
-from podsim.scenario.schema import VehicleType
 
-_SLOWEST, _FASTEST, _SPEED_STEP = 40 / 3.6, 320 / 3.6, 10 / 3.6
 _TURNAROUND = 120.0
 
 
 def gtfs_network(feed: Feed, source: GtfsNetwork, timetable: Sequence[Trip], notes: Notes) -> tuple[Records, Records]:
     """Where `source` leaves them open, speeds suit the feed's running times and platforms suit `timetable`."""
-    hops = find_hops(feed, shape_lengths(feed))
-    links = physical_links(hops)
+    trips, survey = distinct_trips(feed), survey_shapes(feed)
+    hops = find_hops(feed, trips, survey.lengths)
+    links = physical_links(hops, survey)
     pairs = [pair for pair in hops if pair in links]
-    speeds = dict.fromkeys(pairs, source.speed) if source.speed else _timetable_speeds(hops, links)
+    speeds = dict.fromkeys(pairs, source.speed) if source.speed else timetable_speeds(trips, hops, links)
     needed = _berths_needed(timetable)
     nodes: list[Record] = [
         {
@@ -38,7 +40,7 @@ def gtfs_network(feed: Feed, source: GtfsNetwork, timetable: Sequence[Trip], not
     tracks: list[Record] = []
     for pair in sorted(pairs, key=lambda pair: sorted(map(order.__getitem__, pair))):
         a, b = sorted(pair, key=order.__getitem__)
-        length, speed = round(hops[pair].length, 1), speeds.get(pair, _SLOWEST)
+        length, speed = round(hops[pair].length, 1), speeds.get(pair, SLOWEST)
         tracks.append({"from": a, "to": b, "length": length, "speed": speed, "layout": source.layout})
     _explain(hops, links, notes)
     if "layout" not in source.model_fields_set:
@@ -66,32 +68,12 @@ def _explain(hops: dict[Pair, Hop], links: Links, notes: Notes) -> None:
         notes.assumed.append(f"{SHORTEST_LINK:g} m between stations that lie closer than that: {named(short)}")
 
 
-def _timetable_speeds(hops: dict[Pair, Hop], links: Links) -> dict[Pair, float]:
-    speeds: dict[Pair, float] = {}
-    for pair, hop in hops.items():
-        if time := min(hop.times - {0.0}, default=None):
-            way = [pair] if pair in links else links.way(pair) or []
-            needed = _cruising_speed(sum(hops[link].length for link in way), time)
-            speed = round(min(_FASTEST, max(_SLOWEST, math.ceil(needed / _SPEED_STEP) * _SPEED_STEP)), 2)
-            for link in way:
-                speeds[link] = max(speed, speeds.get(link, 0.0))
-    return speeds
-
-
-def _cruising_speed(length: float, time: float) -> float:
-    """Solves time = length / v + lag v for a standard vehicle; if it cannot be in time, the most that helps."""
-    standard = VehicleType.model_construct()
-    lag = (1 / standard.acceleration + 1 / standard.braking) / 2
-    time = max(time, 2 * math.sqrt(lag * length))
-    return (time - math.sqrt(max(0.0, time**2 - 4 * lag * length))) / (2 * lag)
-
-
 def _berths_needed(trips: Sequence[Trip]) -> Counter[str]:
-    """The most vehicles that are at each station or on their way to it. They run flat out, so may come early."""
+    """The most vehicles that are at each station or on their way to it."""
     changes: dict[str, list[tuple[float, int]]] = defaultdict(list)
     for trip in trips:
-        for i, stop in enumerate(trip.stops):
-            changes[stop] += [(trip.departures[max(0, i - 1)], 1), (trip.departures[i] + _TURNAROUND, -1)]
+        for before, i in pairwise([0, *trip.halts()]):
+            changes[trip.stops[i]] += [(trip.departures[before], 1), (trip.departures[i] + _TURNAROUND, -1)]
     needed: Counter[str] = Counter()
     for stop, events in changes.items():
         present = 0

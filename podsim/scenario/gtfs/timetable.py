@@ -9,10 +9,10 @@ from podsim.errors import InputError
 from podsim.inputs.columns import Column
 from podsim.inputs.limits import VEHICLES
 from podsim.inputs.notes import Notes, counted, listed
-from podsim.inputs.spelling import fold_name
 from podsim.scenario.gtfs.calendar import Calendar
-from podsim.scenario.gtfs.feed import DAY, Feed, Trip
+from podsim.scenario.gtfs.feed import Feed
 from podsim.scenario.gtfs.hops import hop_times, is_credible
+from podsim.scenario.gtfs.trips import DAY, Trip
 from podsim.scenario.references import Record, Records, Timetable
 
 _FREQUENCIES = (
@@ -26,12 +26,12 @@ _USUAL_DWELL = 30.0
 
 def trips_of_day(feed: Feed, wanted: Timetable, notes: Notes) -> list[Trip]:
     """The trips of a service day in order of departure, with times counted from `wanted.start`."""
-    calendar = Calendar(feed.files)
-    day = wanted.date or calendar.busiest_day(Counter(fold_name(trip.service or "") for trip in feed.trips))
+    calendar = Calendar(feed)
+    day = wanted.date or calendar.busiest_day(Counter(trip.service or "" for trip in feed.trips))
     if wanted.date is None:
         notes.assumed.append(f"the timetable is that of {day}, the feed's busiest day")
     running = calendar.services_on(day)
-    trips = [trip for trip in feed.trips if fold_name(trip.service or "") in running]
+    trips = [trip for trip in feed.trips if trip.service in running]
     if not trips:
         raise InputError(
             f"{feed.files.path}: no rail trip runs on {day}; choose a day of service "
@@ -49,20 +49,23 @@ def trips_of_day(feed: Feed, wanted: Timetable, notes: Notes) -> list[Trip]:
     return [_shifted(trip, trip.id, -wanted.start) for trip in chosen]
 
 
-def as_services(trips: list[Trip], vehicle: str | None) -> Records:
-    services: list[Record] = []
-    for trip in trips:
-        start = trip.departures[0]
-        dwells = [leaves - comes for comes, leaves in zip(trip.arrivals[1:-1], trip.departures[1:-1], strict=True)]
-        services.append({
-            "id": trip.id,
-            **({"vehicle": vehicle} if vehicle else {}),
-            "stops": list(trip.stops),
-            "depart": start,
-            "dwell": min([_USUAL_DWELL, *dwells]),
-            "times": [time - start for time in (*trip.departures[:-1], trip.arrivals[-1])],
-        })  # fmt: skip
-    return Records(services)
+def as_services(trips: list[Trip], vehicle: str | None, notes: Notes) -> Records:
+    if passed := sum(len(trip.passed) for trip in trips):
+        notes.assumed.append(f"trains run through at {counted(passed, 'call')} with neither pickup nor drop-off")
+    return Records([{"id": trip.id, **({"vehicle": vehicle} if vehicle else {}), **_schedule(trip)} for trip in trips])
+
+
+def _schedule(trip: Trip) -> Record:
+    """`dwell` is the least dwell, so that a late vehicle can use a longer planned one to recover."""
+    start, halts = trip.departures[0], trip.halts()
+    dwells = [min(_USUAL_DWELL, trip.departures[i] - trip.arrivals[i]) for i in halts[1:-1]]
+    return {
+        "stops": [trip.stops[i] for i in halts],
+        "depart": start,
+        "dwell": [0.0, *dwells, 0.0] if len(set(dwells)) > 1 else min(dwells, default=_USUAL_DWELL),
+        "times": [*(trip.departures[i] - start for i in halts[:-1]), trip.arrivals[-1] - start],
+        "arrivals": [None if i == 0 or i in trip.untimed else trip.arrivals[i] - start for i in halts],
+    }
 
 
 def as_requests(trips: list[Trip], notes: Notes) -> Records:
@@ -83,7 +86,8 @@ def _is_sound(trip: Trip, feed: Feed) -> bool:
 
 
 def _shifted(trip: Trip, id_: str, by: float) -> Trip:
-    return replace(trip, id=id_, arrivals=[t + by for t in trip.arrivals], departures=[t + by for t in trip.departures])
+    arrivals, departures = (tuple(time + by for time in times) for times in (trip.arrivals, trip.departures))
+    return replace(trip, id=id_, arrivals=arrivals, departures=departures)
 
 
 def _repeated(trips: list[Trip], feed: Feed) -> list[Trip]:
@@ -96,11 +100,11 @@ def _repeated(trips: list[Trip], feed: Feed) -> list[Trip]:
         span = end - start if end >= start else end + DAY - start
         if headway < 1 or (room := room - (count := max(0, math.ceil(span / headway)))) < 0:
             raise InputError(f"{table.place(row)}: headway_secs of {headway:g} gives too many trips; correct it")
-        starts[fold_name(id_)] += [start + n * headway for n in range(count)]
+        starts[feed.trip_ids.find(id_) or id_] += [start + n * headway for n in range(count)]
     repeated = []
     for trip in trips:
-        if fold_name(trip.id) in starts:
-            times = enumerate(sorted(starts[fold_name(trip.id)]))
+        if trip.id in starts:
+            times = enumerate(sorted(starts[trip.id]))
             repeated += [_shifted(trip, f"{trip.id}.{n}", time - trip.departures[0]) for n, time in times]
         else:
             repeated.append(trip)

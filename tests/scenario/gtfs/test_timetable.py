@@ -37,6 +37,22 @@ def test_a_day_without_service_names_the_range(day):
 def test_times_pass_midnight_and_gaps_are_filled(day, past_midnight):
     (night,) = day({"date": "2025-01-13"}, stop_times=FEED["stop_times"].replace("24:06:00", past_midnight)).services
     assert (night.stops, night.depart, night.times) == (["A", "B", "C"], 86280, [0, 240, 480])
+    assert night.arrivals == [None, None, 480]
+
+
+def test_services_get_planned_arrivals_least_dwells_and_the_clock(day):
+    calls = [
+        ("A1", "08:00", "08:00", 1),
+        ("B", "08:03", "08:05", ""),
+        ("C", "08:08", "08:08", 0),
+        ("D", "08:20", "", 0),
+    ]
+    rows = "".join(f"slow,{i},{','.join(map(str, call))}\n" for i, call in enumerate(calls))
+    header = "trip_id,stop_sequence,stop_id,arrival_time,departure_time,timepoint\n"
+    scenario = day({"date": "2025-01-02", "start": "7:00"}, stop_times=header + rows)
+    (slow,) = scenario.services
+    assert (scenario.start_time, slow.depart, slow.times) == (25200, 3600, [0, 300, 480, 1200])
+    assert (slow.arrivals, slow.dwell) == ([None, 180, None, 1200], [0, 30, 0, 0])
 
 
 def test_frequencies_repeat_a_trip(day):

@@ -28,3 +28,18 @@ def estimate(values: Iterable[float]) -> Estimate:
     mean = float(sample.mean())
     half = float(stdtrit(len(sample) - 1, (1 + CONFIDENCE) / 2) * sample.std(ddof=1)) / math.sqrt(len(sample))
     return Estimate(len(sample), mean, mean - half, mean + half)
+
+
+def estimate_difference(before: Iterable[float], after: Iterable[float]) -> Estimate:
+    """Welch's interval of the mean of `after` less that of `before`, for samples that are not paired."""
+    first, second = (sample[np.isfinite(sample)] for sample in (np.array(list(s), float) for s in (before, after)))
+    count, fewest = len(first) + len(second), min(len(first), len(second))
+    mean = float(second.mean() - first.mean()) if fewest else None
+    if mean is None or fewest < 2:
+        return Estimate(count, mean, None, None)
+    shares = np.array([sample.var(ddof=1) / len(sample) for sample in (first, second)])
+    if not shares.any():
+        return Estimate(count, mean, mean, mean)
+    freedom = shares.sum() ** 2 / (shares**2 / [len(first) - 1, len(second) - 1]).sum()
+    half = float(stdtrit(freedom, (1 + CONFIDENCE) / 2)) * math.sqrt(shares.sum())
+    return Estimate(count, mean, mean - half, mean + half)

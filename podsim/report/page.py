@@ -4,7 +4,7 @@ import html
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral, Real
@@ -70,7 +70,32 @@ class Widget:
     still: Figure | None = None
 
 
-Block = str | Notice | Facts | Table | Figure | Listing | Widget
+@dataclass(frozen=True)
+class Findings:
+    """Sentences under short headings. The first of each is the one to read."""
+
+    entries: Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """Small figures under their titles, as many across as fit. `stills` stand in for them on paper."""
+
+    figures: Sequence[tuple[str, Figure]]
+    stills: Sequence[Figure]
+    legend: Sequence[tuple[str, str, str]] = ()  # the name, colour and symbol of each series
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Blocks that are one click away, and whose figures are drawn only then."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = str | Notice | Facts | Findings | Table | Figure | Gallery | Listing | Widget | Fold
 
 
 @dataclass(frozen=True)
@@ -79,10 +104,15 @@ class Section:
     blocks: Sequence[Block]
 
 
+def unfolded(blocks: Sequence[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield from unfolded(block.blocks) if isinstance(block, Fold) else [block]
+
+
 def render_page(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
     from plotly.offline import get_plotlyjs
 
-    has_figures = any(isinstance(block, Figure) for section in sections for block in section.blocks)
+    has_figures = any(isinstance(block, Figure | Gallery) for each in sections for block in unfolded(each.blocks))
     return (
         _environment()
         .get_template("page.html")
@@ -117,6 +147,7 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:80] or "figure"
 
 
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(s|min|h|m|km|kWh)\b)")
 _HOVER_TAGS = re.compile(r"&lt;(br|/?extra)&gt;")
 
 
@@ -149,6 +180,7 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         cell=cell_text,
         slug=slug,
+        unbroken=lambda text: _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", text),
         kind=lambda block: type(block).__name__,
         numeric_columns=_numeric_columns,
         plain_text=_as_plain_text,

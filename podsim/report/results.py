@@ -35,31 +35,47 @@ class RunResults:
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        return _frame(self.folder / "nodes.parquet", ["id", "platforms"])
+        return read_table(self.folder / "nodes.parquet", ["id", "platforms"])
 
     @cached_property
     def tracks(self) -> pd.DataFrame:
-        return _frame(self.folder / "tracks.parquet", ["id", "from", "to", "length"])
+        return read_table(self.folder / "tracks.parquet", ["id", "from", "to", "length"])
 
     @cached_property
     def vehicles(self) -> pd.DataFrame:
-        return _frame(self.folder / "vehicles.parquet", ["id"])
+        return read_table(self.folder / "vehicles.parquet", ["id"])
 
     @cached_property
     def trajectories(self) -> pd.DataFrame:
-        return _frame(self.folder / "trajectories.parquet", TRAJECTORY_COLUMNS, optional=True)
+        return read_table(self.folder / "trajectories.parquet", TRAJECTORY_COLUMNS, optional=True)
 
     @cached_property
     def pods(self) -> pd.DataFrame:
         columns = ["id", "from", "to", "ready", "picked_up", "delivered", "carrier", "status"]
-        return _frame(self.folder / "pods.parquet", columns, optional=True)
+        return read_table(self.folder / "pods.parquet", columns, optional=True)
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        return _frame(self.folder / "events.parquet", ["time", "type", "agent", "detail"])
+        return read_table(self.folder / "events.parquet", ["time", "type", "agent", "detail"])
+
+    @cached_property
+    def stops(self) -> pd.DataFrame:
+        columns = ["vehicle", "service", "station", "planned_arrival", "arrival", "planned_departure", "departure"]
+        return read_table(self.folder / "stops.parquet", columns, optional=True)
+
+    @cached_property
+    def journeys(self) -> pd.DataFrame:
+        columns = ["vehicle", "service", "from", "to", "start", "end", "alone", "lost"]
+        return read_table(self.folder / "journeys.parquet", columns, optional=True)
+
+    @cached_property
+    def passages(self) -> pd.DataFrame:
+        columns = ["time", "vehicle", "node", "from", "to", "speed"]
+        return read_table(self.folder / "passages.parquet", columns, optional=True)
 
     def __repr__(self) -> str:
-        return f"<run in {self.folder}: summary, scenario, nodes, tracks, vehicles, trajectories, pods, events>"
+        tables = "nodes, tracks, vehicles, trajectories, stops, journeys, passages, pods, events"
+        return f"<run in {self.folder}: summary, scenario, {tables}>"
 
 
 class StudyResults:
@@ -68,7 +84,7 @@ class StudyResults:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.kind = Manifest.read(folder).kind
-        self.results = _frame(folder / RESULTS, ["seed", "status"])
+        self.results = read_table(folder / RESULTS, ["seed", "status"])
 
     def __repr__(self) -> str:
         return f"<{len(self.results)} runs in {self.folder}: results>"
@@ -119,7 +135,8 @@ def lookup(document: Any, dotted_key: str, default: Any = None) -> Any:
     return default if document is None else document
 
 
-def _frame(path: Path, columns: Sequence[str], optional: bool = False) -> pd.DataFrame:
+def read_table(path: Path, columns: Sequence[str], optional: bool = False) -> pd.DataFrame:
+    """An `optional` table that the folder lacks is empty."""
     if optional and not path.exists():
         return pd.DataFrame(columns=list(columns))
     with reading(path), path.open("rb") as file:

@@ -64,20 +64,34 @@ class SweepResults:
     def with_status(self, status: str) -> pd.DataFrame:
         return self.runs[self.runs["status"] == status]
 
-    def count_where(self, metric: str) -> int:
-        """The finished runs in which `metric` is not zero."""
-        return int((self.runs[metric].astype(float) > 0).sum()) if metric in self.runs else 0
+    def _values(self, column: str) -> pd.Series:
+        """NaN for a run without it, such as one that failed or one of an earlier release."""
+        return self.runs.reindex(columns=[column])[column].astype(float)
+
+    def _faults(self) -> dict[str, pd.Series]:
+        planned, started, arrived = (self._values(f"vehicles.{name}") for name in ("planned", "started", "arrived"))
+        faults = {
+            "had a collision": self._values("safety.collisions") > 0,
+            "broke a separation rule": self._values("safety.violations") > 0,
+            "deadlocked": self._values("deadlock") > 0,
+        }
+        for what, missing in (("started", planned - started), ("arrived", started - arrived)):
+            faults[f"had planned vehicles that never {what} (up to {missing.max():,.0f} in a run)"] = missing > 0
+        return faults
+
+    def troubled(self) -> pd.Series:
+        """True for each run that was unsafe, or left planned vehicles behind."""
+        return pd.DataFrame(self._faults()).any(axis=1)
+
+    def troubles(self) -> dict[str, pd.DataFrame]:
+        """What a reader must know before trusting any mean, each with the runs that it is about."""
+        status = self.runs["status"]
+        found = {"failed": status == FAILED, **self._faults()}
+        found["are still to do; the same command resumes"] = status == PENDING
+        return {f"{at.sum()} of {len(at)} runs {what}.": self.runs[at] for what, at in found.items() if at.any()}
 
     def warnings(self) -> list[str]:
-        """What a reader must know before trusting any mean."""
-        counts = {
-            "failed": len(self.with_status(FAILED)),
-            "had a collision": self.count_where("safety.collisions"),
-            "broke a separation rule": self.count_where("safety.violations"),
-            "deadlocked": self.count_where("deadlock"),
-            "are still to do; the same command resumes": len(self.with_status(PENDING)),
-        }
-        return [f"{count} of {len(self.runs)} runs {what}." for what, count in counts.items() if count]
+        return list(self.troubles())
 
 
 def group_by(runs: pd.DataFrame, keys: Sequence[str]) -> dict[tuple[Any, ...], pd.DataFrame]:

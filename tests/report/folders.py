@@ -30,10 +30,12 @@ def make_run(
     rows = [{"id": id_, "platforms": 2, **(nodes or {}).get(id_, {})} for id_ in ids]
     pq.write_table(_table(rows, ["id", "platforms", "name", "x", "y", "lat", "lon"]), folder / "nodes.parquet")
     links = list(dict.fromkeys(link for route in routes for link in pairwise(route)))
-    tracks = [{"id": f"{a}>{b}", "from": a, "to": b, "length": LINK} for a, b in links]
-    pq.write_table(_table(tracks, ["id", "from", "to", "length", "opposite"]), folder / "tracks.parquet")
+    tracks = [{"id": f"{a}>{b}", "from": a, "to": b, "length": LINK, "speed": 25.0} for a, b in links]
+    pq.write_table(_table(tracks, ["id", "from", "to", "length", "speed", "opposite"]), folder / "tracks.parquet")
     fleet = [f"r{route}.{place}" for route in range(len(routes)) for place in range(vehicles)]
-    pq.write_table(pa.table({"id": pa.array(fleet, pa.string())}), folder / "vehicles.parquet")
+    pq.write_table(
+        pa.table({"id": pa.array(fleet, pa.string()), "max_speed": [22.0] * len(fleet)}), folder / "vehicles.parquet"
+    )
     pq.write_table(_table(events, EVENT_COLUMNS), folder / "events.parquet")
     pq.write_table(_table(pods, POD_COLUMNS), folder / "pods.parquet")
     settings = {"version": 1, "step": 0.1, "network": {"nodes": rows}, "signalling": {"system": "virtual_coupling"}}
@@ -68,6 +70,7 @@ def _chunks(routes, vehicles, duration, track_of, fleet, track_ids, edit):
             "vehicle": vehicle,
             "offset": np.where(running, run % LINK, np.nan),
             "speed": SPEED * running,
+            "distance": np.clip(run, 0, LINK * legs[route]),
             "gap": 165 * follows,
             "required_gap": 120 * follows,
             "v2v_age": 0.1 * follows,
@@ -91,6 +94,15 @@ def _chunks(routes, vehicles, duration, track_of, fleet, track_ids, edit):
                 "platoon": ids(route, [f"platoon.{i}" for i in range(len(routes))], running & (vehicles > 1)),
             }
         )
+
+
+def add_table(folder, name, columns, rows):
+    pq.write_table(_table([dict(zip(columns, row, strict=True)) for row in rows], columns), folder / f"{name}.parquet")
+
+
+def add_setting(folder, line):
+    with (folder / "scenario.yaml").open("a", encoding="utf-8") as file:
+        file.write(line + "\n")
 
 
 def corridors(count, stations):

@@ -60,9 +60,10 @@ def test_a_sweep_gets_its_own_page_and_figures(tmp_path):
     Manifest("sweep", "case", ["comms.v2v.delay"], []).write(tmp_path)
     runs = {"seed": [1, 2] * 2, "status": "ok", "error": None, "comms.v2v.delay": [0.1, 0.1, 1, 1]}
     pd.DataFrame(runs | {"pods.mean_wait": [1.0, 2, 4, 6]}).to_parquet(tmp_path / "results.parquet")
-    page, (figure,) = page_of(tmp_path).publish(tmp_path / "figures", ["svg"])
+    page, figures = page_of(tmp_path).publish(tmp_path / "figures", ["svg"])
     assert "Sweep of case" in page.read_text()
-    assert "comms.v2v.delay" in figure.read_text()
+    assert [figure.stem for figure in figures] == ["pods-mean-wait-by-comms-v2v-delay", "comms-v2v-delay-1"]
+    assert all("V2V delay (s)" in figure.read_text() for figure in figures)
 
 
 @pytest.mark.parametrize(("mode", "bases"), [("relative", [0, 0, 5]), ("stack", [0, 5, 3]), ("group", [0, 0, 0])])

@@ -13,8 +13,9 @@ function element(tag, properties = {}, style = {}) {
 }
 
 function clock(time) {
-  const two = (number) => String(Math.floor(number) % 60).padStart(2, "0");
-  return `${Math.floor(time).toLocaleString("en")} s · ${Math.floor(time / 3600)}:${two(time / 60)}:${two(time)}`;
+  const seconds = `${Math.floor(time).toLocaleString("en")} s`;
+  const onClock = clockText(Math.floor((scene.clockOrigin ?? 0) + time), true);
+  return scene.clockOrigin === null ? `${seconds} · ${onClock}` : `${onClock} · ${seconds}`;
 }
 
 function refresh() {
@@ -55,7 +56,7 @@ function play(on) {
   playing = on && {};
   part("play").textContent = on ? "Pause" : "Play";
   if (!on) return;
-  if (slider.valueAsNumber >= scene.end) slider.value = 0;
+  if (slider.valueAsNumber >= scene.end) slider.value = scene.begin;
   const run = playing;
   let before = null;
   requestAnimationFrame(function advance(now) {
@@ -119,17 +120,18 @@ slider.oninput = refresh;
 
 const rates = [1, 5, 10, 30, 60, 120, 300, 1000, 3000];
 part("rate").append(...rates.map((rate) => new Option(`${rate}×`, rate)));
-part("rate").value = rates.find((rate) => scene.end / rate <= 90) ?? rates.at(-1);
+part("rate").value = rates.find((rate) => (scene.end - scene.begin) / rate <= 90) ?? rates.at(-1);
 
 function markOnTimeline(title, background, start, end, top, height) {
   const onclick = () => {
     slider.value = start;
     refresh();
   };
-  const [left, width] = [start, Math.min(end, scene.end) - start].map((time) => `${(100 * time) / scene.end}%`);
+  const from = Math.max(start, scene.begin);
+  const [left, width] = [from - scene.begin, Math.min(end, scene.end) - from].map((time) => `${(100 * time) / (scene.end - scene.begin)}%`);
   part("marks").append(element("span", { title: `${title}, ${clock(start)}`, onclick }, { left, width, background, top, height }));
 }
-for (const { label, colour, start, end } of scene.outages.filter(({ start }) => start < scene.end)) {
+for (const { label, colour, start, end } of scene.outages.filter(({ start, end }) => start < scene.end && end > scene.begin)) {
   markOnTimeline(label, colour, start, end, label.startsWith("V2V") ? "0" : "5px", "5px");
 }
 for (const { label, time } of scene.incidents) markOnTimeline(label, colours.danger, time, time, "0", "10px");

@@ -56,21 +56,6 @@ function cross(on, [x, y], size) {
   stroke(on, arms, colours.danger, 2.5);
 }
 
-// Writes `text` at the first of the places where it overlaps no earlier label.
-function label(text, places, taken, font, colour) {
-  pen.font = `${font} ${FONT}`;
-  const half = pen.measureText(text).width / 2 + 3;
-  for (const [wanted, y] of places) {
-    const x = Math.max(half, Math.min(view.width - half, wanted));
-    if (taken.some((box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 14)) continue;
-    taken.push({ x, y, half });
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", fillStyle: colour, strokeStyle: "#FBFCFD", lineWidth: 3 });
-    pen.strokeText(text, x, y);
-    pen.fillText(text, x, y);
-    return;
-  }
-}
-
 const inSight = ([x, y]) => x >= 0 && x <= view.width && y >= 0 && y <= view.height;
 const trackPath = (track) => [pixel(onTrack(track, 0)), pixel(onTrack(track, tracks.length[track]))];
 
@@ -119,23 +104,8 @@ function drawIncidents(time, vehicles, size) {
 }
 
 function currentIncidents(time) {
-  const lasts = (incident) => (incident.label === "Deadlock" ? Infinity : Math.max(10, scene.end / 100));
+  const lasts = (incident) => (incident.label === "Deadlock" ? Infinity : Math.max(10, (scene.end - scene.begin) / 100));
   return scene.incidents.filter((incident) => incident.time <= time + 0.01 && time < incident.time + lasts(incident));
-}
-
-function drawLabels(vehicles, size) {
-  const taken = [];
-  const visible = nodes.labelled.filter((node) => inSight(pixel(atNode(node))));
-  const apart = visible.length > 60 ? 90 : 0; // a crowded map gets few labels, spread over all of it
-  for (const node of visible) {
-    const [x, y] = pixel(atNode(node));
-    if (taken.some((box) => Math.hypot(box.x - x, box.y - y) < apart)) continue;
-    const [font, colour] = nodes.station[node] ? ["600 12px", colours.ink] : ["12px", colours.grey];
-    label(nodes.name[node], [[x, y + size + 11], [x, y - size - 22], [x, y + size + 25]].slice(0, apart ? 1 : 3), taken, font, colour);
-  }
-  const running = vehicles.filter((vehicle) => vehicle.node === undefined && inSight(vehicle.pixel));
-  if (running.length > 20) return;
-  for (const { id, pixel: [x, y] } of running) label(id, [[x, y - size - 13]], taken, "11px", "#52606D");
 }
 
 function drawScaleBar() {
@@ -143,7 +113,7 @@ function drawScaleBar() {
   const metres = [5, 2, 1].map((digit) => digit * power).find((length) => length * view.scale <= 120) ?? power;
   const [left, right, y] = [14, 14 + metres * view.scale, view.height - 12];
   stroke(pen, [[[left, y - 4], [left, y], [right, y], [right, y - 4]]], colours.grey, 1);
-  label(metres >= 1000 ? `${metres / 1000} km` : `${metres} m`, [[(left + right) / 2, y - 9]], [], "11px", "#52606D");
+  write(metres >= 1000 ? `${metres / 1000} km` : `${metres} m`, [(left + right) / 2, y - 9], "11px", "#52606D");
 }
 
 function draw(time, vehicles) {
@@ -157,11 +127,11 @@ function draw(time, vehicles) {
   placeVehicles(vehicles, size);
   drawPlatoons(vehicles, size);
   drawNetwork(time, size);
+  drawLabels(vehicles, size);
+  drawScaleBar();
   for (const vehicle of vehicles) {
     const { shape, colour } = scene.states[vehicle.state];
     mark(pen, vehicle.pixel, vehicle.size, shape, colour, "white", size > 4 ? 1 : 0.5);
   }
-  drawLabels(vehicles, size);
   drawIncidents(time, vehicles, size);
-  drawScaleBar();
 }

@@ -29,12 +29,18 @@ class Metric:
 METRICS = (
     Metric("pods.served_share", "Served", "%", 100),
     Metric("pods.mean_wait", "Mean wait", "s"),
+    Metric("pods.mean_door_to_door", "Door to door", "s"),
     Metric("distance.empty", "Empty distance", "km", 1e-3),
     Metric("energy.net", "Net energy", "kWh", 1 / 3.6e6),
     Metric("messages.v2i.sent", "V2I messages"),
     Metric("messages.v2v.sent", "V2V messages"),
     Metric("control.solver_time", "Solver time", "s"),
 )
+
+
+def metrics_of(results: SweepResults) -> list[Metric]:
+    """Runs of an earlier release have no door-to-door time."""
+    return [m for m in METRICS if m.column != "pods.mean_door_to_door" or m.column in results.runs]
 
 
 def setting_keys(results: SweepResults) -> list[str]:
@@ -48,7 +54,7 @@ def estimate_comparison(results: SweepResults) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     for setting, runs in group_by(results.runs, keys).items():
         finished = runs[runs["status"] == OK].reindex(columns=["seed", STRATEGY, *(m.column for m in METRICS)])
-        for metric in METRICS:
+        for metric in metrics_of(results):
             values = finished.pivot(index="seed", columns=STRATEGY, values=metric.column)
             values = values.reindex(columns=strategies).astype(float)
             rows += [(*setting, metric.column, name, None, *estimate(values[name])) for name in strategies]
@@ -73,7 +79,7 @@ def comparison_tables(results: SweepResults) -> Iterator[tuple[str, list[str], l
     keys = setting_keys(results)
     for setting, estimates in group_by(estimate_comparison(results), keys).items():
         records = comparison_records(estimates)
-        rows = [[m.label, *(_cell(r, m) for r in records if r["metric"] == m.column)] for m in METRICS]
+        rows = [[m.label, *(_cell(r, m) for r in records if r["metric"] == m.column)] for m in metrics_of(results)]
         yield setting_name(keys, setting), ["", *dict.fromkeys(map(contender, records))], rows
 
 

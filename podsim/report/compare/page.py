@@ -1,6 +1,7 @@
 """The page of a comparison of dispatch strategies."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,22 +9,28 @@ import pandas as pd
 
 from podsim.files import write_text
 from podsim.report.compare.estimates import (
-    METRICS,
     STRATEGY,
     Metric,
     comparison_records,
     comparison_tables,
     contender,
     estimate_comparison,
-    setting_keys,
+    metrics_of,
 )
-from podsim.report.figures.panels import Panel, Series, panel_grid
+from podsim.report.figures.panels import Panel, Series, gallery
 from podsim.report.intervals import Estimate
-from podsim.report.page import Block, Figure, Section, Table, render_page
-from podsim.report.sweep.page import overview
-from podsim.report.sweep_folder import PAGE, SweepResults, axis_levels, group_by, setting_name
+from podsim.report.page import Block, Section, Table, render_page, slug
+from podsim.report.sweep.keys import Key, setting_text
+from podsim.report.sweep.overview import design_text, verdict
+from podsim.report.sweep.page import answer
+from podsim.report.sweep.plots import lost_time
+from podsim.report.sweep.study import Study
+from podsim.report.sweep_folder import PAGE, SweepResults, group_by
 
-_MEANS = "Means over the seeds, with 95% confidence intervals. The wait is that of the pods that were picked up."
+_MEANS = (
+    "Means over the seeds, with 95% confidence intervals. The wait is that of the pods that were picked up, and the "
+    "door-to-door time that of the pods that were delivered."
+)
 _DIFFERENCES = (
     "Each difference is taken seed by seed, on the same demand and radio, so its interval is free of what the seeds "
     "have in common. Where it includes zero, these seeds do not tell the two strategies apart."
@@ -35,51 +42,58 @@ _TABLE = (
 
 
 def write_compare_page(folder: Path) -> Path:
-    results = SweepResults.read(folder)
-    write_text(folder / PAGE, render_page(f"Dispatch strategies on {results.manifest.scenario}", _sections(results)))
+    study = Study(SweepResults.read(folder))
+    title = f"Dispatch strategies on {study.results.manifest.scenario}"
+    write_text(folder / PAGE, render_page(title, _sections(study), design_text(study)))
     return folder / PAGE
 
 
 def compare_sections(folder: Path) -> list[Section]:
-    return _sections(SweepResults.read(folder))
+    return _sections(Study(SweepResults.read(folder)))
 
 
-def _sections(results: SweepResults) -> list[Section]:
-    estimates = estimate_comparison(results)
-    keys = setting_keys(results)
+def _sections(study: Study) -> list[Section]:
+    estimates = estimate_comparison(study.results)
+    keys = [key for key in study.keys if key.name != STRATEGY]
     paired = estimates["baseline"].notna()
     tables: list[Block] = [_TABLE]
-    for setting, columns, rows in comparison_tables(results):
-        tables += [*([f"With {setting}:"] if setting else []), Table(columns, rows)]
+    settings = group_by(estimates, [key.name for key in keys])
+    for levels, (_, columns, rows) in zip(settings, comparison_tables(study.results), strict=True):
+        tables += [*([f"With {setting_text(keys, levels)}:"] if keys else []), Table(columns, rows)]
     figures = [
-        Section("Strategies", [_MEANS, *_figures(estimates[~paired], keys, "strategies")]),
-        Section("Paired differences", [_DIFFERENCES, *_figures(estimates[paired], keys, "differences")]),
+        Section("Strategies", [_MEANS, *_figures(study, estimates[~paired], keys, "strategies")]),
+        Section("Paired differences", [_DIFFERENCES, *_figures(study, estimates[paired], keys, "differences")]),
+        Section("Lost time by cause", list(lost_time(study))),
     ]
     # One table is the quickest answer; a table for each setting is for looking up.
     rest = [*figures, Section("Tables", tables)] if keys else [Section("Table", tables), *figures]
-    return [overview(results), *rest]
+    return [Section("Findings", [*verdict(study), *answer(study)]), *(section for section in rest if section.blocks)]
 
 
-def _figures(estimates: pd.DataFrame, keys: list[str], name: str) -> Iterator[Figure]:
-    """Against the first varied key, with a figure for each setting of the others."""
-    for number, (setting, part) in enumerate(group_by(estimates, keys[1:]).items(), 1):
-        panels = [_panel(part[part["metric"] == m.column], m, keys[0] if keys else None) for m in METRICS]
-        yield Figure(panel_grid(panels), setting_name(keys[1:], setting), f"{name}-{number}")
+def _figures(study: Study, estimates: pd.DataFrame, keys: list[Key], name: str) -> Iterator[Block]:
+    """Against the first varied key, with figures for each setting of the others."""
+    metrics = metrics_of(study.results)
+    for number, (levels, part) in enumerate(group_by(estimates, [key.name for key in keys[1:]]).items(), 1):
+        panels = [_panel(part[part["metric"] == m.column], m, keys[0] if keys else None) for m in metrics]
+        setting = setting_text(keys[1:], levels)
+        if setting:
+            yield f"With {setting}:"
+        drawn = gallery(panels, [f"{name}-{slug(metric.title)}" for metric in metrics], setting, name)
+        yield replace(drawn, caption="", stills=[replace(still, name=f"{name}-{number}") for still in drawn.stills])
 
 
-def _panel(estimates: pd.DataFrame, metric: Metric, key: str | None) -> Panel:
+def _panel(estimates: pd.DataFrame, metric: Metric, key: Key | None) -> Panel:
     records = comparison_records(estimates)
     if key is None:
         names = [contender(record).replace(" − ", "\n− ") for record in records]
-        return Panel("", metric.label, [Series(STRATEGY, names, [_scaled(record, metric) for record in records])])
-    levels = axis_levels(estimates, key)
+        return Panel("", metric.label, [Series(STRATEGY, names, list(map(_estimate, records))).scaled(metric.scale)])
     lines: dict[str, dict[Any, Estimate]] = {}
     for record in records:
-        lines.setdefault(contender(record), {})[record[key]] = _scaled(record, metric)
-    series = [Series(name, list(levels.values()), [line[level] for level in levels]) for name, line in lines.items()]
-    return Panel(key, metric.label, series)
+        lines.setdefault(contender(record), {})[record[key.name]] = _estimate(record)
+    places = list(key.places.values())
+    series = [Series(name, places, [line[level] for level in key.places]) for name, line in lines.items()]
+    return Panel(key.axis_title, metric.label, [each.scaled(metric.scale) for each in series])
 
 
-def _scaled(record: dict[str, Any], metric: Metric) -> Estimate:
-    mean, low, high = (None if record[end] is None else record[end] * metric.scale for end in ("mean", "low", "high"))
-    return Estimate(record["n"], mean, low, high)
+def _estimate(record: dict[str, Any]) -> Estimate:
+    return Estimate(*(record[field] for field in Estimate._fields))

@@ -1,21 +1,34 @@
 """Small plots side by side in one figure, each of means with their confidence intervals."""
 
 import math
+import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from podsim.report.figures import theme
 from podsim.report.intervals import Estimate
+from podsim.report.page import Figure, Gallery
 
 _COLUMNS = 3
 _ROW_HEIGHT = 290  # pixels, as are the next two
 _ROW_GAP = 76
 _MARGINS = 110
 _COLUMN_GAP = 0.09
+_PANELS_A_SHEET = 9
+_SMALL_HEIGHT = 230
+_SMALL_MARGINS = {"l": 40, "r": 12, "t": 12, "b": 44}
 _LONGEST_TITLE = 26
+_MOST_TICKS = 8
 _LOG_SPREAD = 50  # values that span this factor are drawn on a log axis
-_Y_AXIS = {"exponentformat": "SI", "minexponent": 4, "zeroline": True, "zerolinecolor": theme.GREY}
+_Y_AXIS = {
+    "exponentformat": "SI",
+    "minexponent": 6,
+    "separatethousands": True,
+    "zeroline": True,
+    "zerolinecolor": theme.GREY,
+}
 
 Trace = dict[str, Any]
 
@@ -27,12 +40,33 @@ class Series:
     estimates: Sequence[Estimate]
     points: tuple[Sequence[Any], Sequence[float]] = ((), ())  # the observations behind the means
 
+    def scaled(self, factor: float) -> "Series":
+        estimates = [Estimate(n, *(None if v is None else v * factor for v in rest)) for n, *rest in self.estimates]
+        return Series(self.name, self.x, estimates, (self.points[0], [y * factor for y in self.points[1]]))
+
 
 @dataclass(frozen=True)
 class Panel:
     x_title: str
     y_title: str
     series: Sequence[Series]  # the same ones, in the same order, in every panel of a figure
+
+
+def gallery(panels: Sequence[Panel], names: Sequence[str], caption: str, sheet_name: str = "") -> Gallery:
+    """A figure for each panel, under its title. With a `sheet_name`, they go on paper several to a sheet."""
+    figures = []
+    for panel, name in zip(panels, names, strict=True):
+        plot = panel_grid([replace(panel, y_title="")])
+        plot["layout"] |= {"height": _SMALL_HEIGHT, "margin": _SMALL_MARGINS, "showlegend": False}
+        figures.append((panel.y_title, Figure(plot, name=name)))
+    if sheet_name:
+        sheets = [panels[start : start + _PANELS_A_SHEET] for start in range(0, len(panels), _PANELS_A_SHEET)]
+        stills = [Figure(panel_grid(sheet), caption, f"{sheet_name}-{n}") for n, sheet in enumerate(sheets, 1)]
+    else:
+        stills = [Figure(panel_grid([panel]), caption, name) for panel, name in zip(panels, names, strict=True)]
+    lines = panels[0].series if len(panels[0].series) > 1 else ()
+    legend = [(each.name, theme.colour(i), theme.GLYPHS[i % len(theme.GLYPHS)]) for i, each in enumerate(lines)]
+    return Gallery(figures, stills, legend, caption)
 
 
 def panel_grid(panels: Sequence[Panel]) -> dict[str, Any]:
@@ -57,6 +91,8 @@ def panel_grid(panels: Sequence[Panel]) -> dict[str, Any]:
             "anchor": f"x{number}",
             "domain": [max(top - (_ROW_HEIGHT - _ROW_GAP) / height, 0), top],
         }
+        if _has_names(panel):
+            layout[f"yaxis{number}"] |= _around_the_means(panel)
         for place, series in enumerate(panel.series):
             shared = {"type": "scatter", "xaxis": f"x{number}", "yaxis": f"y{number}", "name": series.name}
             shared |= {"legendgroup": str(place)}
@@ -67,21 +103,35 @@ def panel_grid(panels: Sequence[Panel]) -> dict[str, Any]:
 
 
 def _wrapped(title: str) -> str:
-    """In two lines where one would be longer than the axis."""
-    return title if len(title) <= _LONGEST_TITLE else title.replace(".", ".\n", 1)
+    """In several lines where one would be longer than the axis."""
+    return textwrap.fill(title, _LONGEST_TITLE)
 
 
 def _has_names(panel: Panel) -> bool:
     return any(isinstance(x, str) for series in panel.series for x in series.x)
 
 
+def _around_the_means(panel: Panel) -> dict[str, Any]:
+    """Plotly would draw grouped dots from zero, as it does bars, and hide their intervals."""
+    ends = [end for series in panel.series for _, *ends in series.estimates for end in ends if end is not None]
+    if not ends:
+        return {}
+    room = (max(ends) - min(ends)) / 8 or abs(ends[0]) / 10 or 1
+    return {"range": [min(ends) - room, max(ends) + room]}
+
+
 def _x_axis(panel: Panel) -> dict[str, Any]:
     axis: dict[str, Any] = {"title": {"text": panel.x_title}}
     if _has_names(panel):
         return axis | {"type": "category"}
-    xs = sorted({x for series in panel.series for x in series.x})
+    sampled = sorted({x for series in panel.series for x in series.points[0]})
+    xs = sampled or sorted({x for series in panel.series for x in series.x})
     if len(xs) > 2 and xs[0] > 0 and xs[-1] / xs[0] >= _LOG_SPREAD and xs[len(xs) // 2] < xs[-1] / 4:
-        return axis | {"type": "log", "tickvals": [float(f"{x:.3g}") for x in xs]}
+        powers = range(math.ceil(math.log10(xs[0])), math.floor(math.log10(xs[-1])) + 1)
+        ticks = [10.0**power for power in powers] if sampled or len(xs) > _MOST_TICKS else xs
+        return axis | {"type": "log", "tickvals": [float(f"{x:.3g}") for x in ticks]}
+    if 1 < len(xs) <= _MOST_TICKS and not sampled and min(b - a for a, b in pairwise(xs)) > (xs[-1] - xs[0]) / 12:
+        return axis | {"tickvals": [float(f"{x:.4g}") for x in xs]}
     return axis
 
 
@@ -92,7 +142,7 @@ def _traces(series: Series, place: int, named: bool) -> list[Trace]:
         "x": list(series.x),
         "y": [estimate.mean for estimate in series.estimates],
         "mode": "markers" if named else "lines+markers",
-        "line": {"color": colour},
+        "line": {"color": colour, "dash": theme.DASHES[place % len(theme.DASHES)]},  # equal lines show through
         "marker": {"color": colour, "size": 8, "symbol": theme.SYMBOLS[place % len(theme.SYMBOLS)]},
         "text": [_interval_text(estimate) for estimate in series.estimates],
         "hovertemplate": "%{x}: %{y:.4~g}<br>%{text}",

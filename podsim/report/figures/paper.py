@@ -13,7 +13,7 @@ from matplotlib.figure import Figure as Sheet
 from podsim.files import staged_file, write_text
 from podsim.report.figures import theme
 from podsim.report.figures.paper_marks import Panel, Spec
-from podsim.report.page import Figure, Section, Widget, slug
+from podsim.report.page import Figure, Gallery, Section, Widget, slug, unfolded
 from podsim.report.results import lookup
 
 WIDTH = 7.0  # inches: the text width of a two-column journal
@@ -55,14 +55,20 @@ def export_figures(sections: Sequence[Section], folder: Path, formats: Sequence[
 def _named_figures(sections: Sequence[Section]) -> Iterator[tuple[str, Figure]]:
     used: set[str] = set()
     for section in sections:
-        for block in section.blocks:
-            figure = block.still if isinstance(block, Widget) else block
-            if isinstance(figure, Figure):
-                stem = name = slug(figure.name or section.title)
-                while name in used:
-                    name = f"{stem}-{len(used)}" if name == stem else f"{name}-again"
-                used.add(name)
-                yield name, figure
+        for figure in _on_paper(section):
+            stem = name = slug(figure.name or section.title)
+            while name in used:
+                name = f"{stem}-{len(used)}" if name == stem else f"{name}-again"
+            used.add(name)
+            yield name, figure
+
+
+def _on_paper(section: Section) -> Iterator[Figure]:
+    for block in unfolded(section.blocks):
+        if isinstance(block, Gallery):
+            yield from block.stills
+        elif isinstance(figure := block.still if isinstance(block, Widget) else block, Figure):
+            yield figure
 
 
 def _sheet(spec: Spec) -> Sheet:

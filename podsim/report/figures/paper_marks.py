@@ -122,13 +122,14 @@ class Panel:
         return bases
 
     def _labels(self, trace: Spec, x: np.ndarray, y: np.ndarray) -> None:
-        side = trace.get("textposition", "middle center")
+        sides = np.broadcast_to(trace.get("textposition", "middle center"), len(x))
         away = 2 + np.max(lookup(trace, "marker.size", 6)) * POINTS_A_PIXEL / 2
-        offset = (away * (("right" in side) - ("left" in side)), away * (("top" in side) - ("bottom" in side)))
         inks = np.broadcast_to(lookup(trace, "textfont.color", theme.INK), len(x))
-        for text, ink, *at in zip(trace["text"], inks, x, y, strict=True):
-            style: Spec = {"color": _colour(str(ink)), "fontsize": 6, "ha": "center", "va": "center"}
-            self._axes.annotate(text, (at[0], at[1]), offset, textcoords="offset points", **style)
+        for text, side, ink, *at in zip(trace["text"], sides, inks, x, y, strict=True):
+            right, up = ("right" in side) - ("left" in side), ("top" in side) - ("bottom" in side)
+            style: Spec = {"color": _colour(str(ink)), "fontsize": 6, "textcoords": "offset points"}
+            style |= {"ha": ("center", "left", "right")[right], "va": ("center", "bottom", "top")[up]}
+            self._axes.annotate(text, (at[0], at[1]), (away * right, away * up), **style)
 
     def _bubbles(self, marker: Spec, x: np.ndarray, y: np.ndarray) -> Any:
         """Markers that each have a size, and a colour from a scale."""

@@ -16,6 +16,7 @@ GRID = "#E4E7EB"
 
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, INK, GREY)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down")
+GLYPHS = "●■◆▲✚✖▼"  # the symbols as text
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 DANGER = VERMILION
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'

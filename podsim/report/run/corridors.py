@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from podsim.report.figures.charts import Spec, axis
 from podsim.report.figures.thinning import Columns
 from podsim.report.run.recording import Recording
 from podsim.report.run.survey import Survey
@@ -89,3 +90,29 @@ def _extended(recording: Recording, survey: Survey, path: list[int], track: int,
         if survey.track_use[track] > 0:
             used_up_to = len(path)
     return path[:used_up_to]
+
+
+def distance_axis(recording: Recording, corridor: Corridor) -> Spec:
+    """Ticks at stations, then at other nodes, then at round distances, as far as their labels fit."""
+    length = corridor.at[corridor.path[-1]] / 1000
+    nodes = [corridor.path[0], corridor.path[-1], *np.flatnonzero(np.isfinite(corridor.at[:-1]) & recording.is_station)]
+    nodes += [node for node in corridor.path if recording.is_landmark(node)]
+    ticks: dict[float, str] = {}
+    for node in nodes:
+        km = float(corridor.at[node] / 1000)
+        if all(abs(km - other) > length / 32 for other in ticks):
+            ticks[km] = f"{recording.node_names[node][:32]}  {km:.1f}"
+    if len(ticks) < 5:
+        step = min(size for size in np.outer(10.0 ** np.arange(-3, 6), [1, 2, 5]).flat if size >= length / 8)
+        for km in np.arange(step, length, step).tolist():
+            if all(abs(km - other) > length / 16 for other in ticks):
+                ticks[km] = f"{km:g}"
+    span = [-0.02 * length, 1.02 * length]
+    return axis("Distance (km)", tickvals=sorted(ticks), ticktext=[ticks[km] for km in sorted(ticks)], range=span)
+
+
+def diagram_height(distance: Spec) -> int:
+    """In pixels, with a line of text between the two closest ticks."""
+    ticks = distance["tickvals"]
+    closest = np.diff(ticks).min(initial=ticks[-1]) / (ticks[-1] or 1)
+    return int(np.clip(140 + 16 / max(closest, 1e-9), 440, 660))

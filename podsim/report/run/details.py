@@ -9,6 +9,7 @@ from podsim.report.figures.thinning import Columns, Thinner, take
 from podsim.report.run.corridors import Corridor, choose_corridors
 from podsim.report.run.incidents import Incident
 from podsim.report.run.recording import Recording
+from podsim.report.run.speed_profile import SpeedProfiles
 from podsim.report.run.survey import Survey, spare_gap_of
 
 MAP_ROWS = 300_000
@@ -25,6 +26,7 @@ class Details:
     corridors: list[tuple[Corridor, Columns]]
     speeds: Columns
     closest_follower: Columns
+    profiles: SpeedProfiles
 
 
 def gather_details(recording: Recording, survey: Survey, incidents: Sequence[Incident]) -> Details:
@@ -36,7 +38,9 @@ def gather_details(recording: Recording, survey: Survey, incidents: Sequence[Inc
     on_corridors = [Thinner(CORRIDOR_ROWS, extremes=["position"], changes=["state"]) for _ in corridors]
     speeds = Thinner(SPEED_ROWS, extremes=["speed"])
     gaps = Thinner(GAP_ROWS, extremes=["gap", "required_gap", "spare_gap"])
+    profiles = SpeedProfiles(recording, survey)
     for rows in recording.batches():
+        profiles.add(rows)
         incidents_past = np.searchsorted(incident_times, rows["time"], side="right")
         shown = _only(rows, "track", "offset", "station", "speed", "state", "platoon")
         on_map.add(shown | {"incidents_past": incidents_past})
@@ -53,6 +57,7 @@ def gather_details(recording: Recording, survey: Survey, incidents: Sequence[Inc
         corridors=[(corridor, thinner.rows()) for corridor, thinner in zip(corridors, on_corridors, strict=True)],
         speeds=speeds.rows(),
         closest_follower=gaps.rows(),
+        profiles=profiles,
     )
 
 

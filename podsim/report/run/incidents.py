@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from podsim.report.page import Block, Notice, Table
 from podsim.report.results import lookup
 from podsim.report.run.recording import Recording
+from podsim.report.wording import counted
 
 MOST_LISTED = 200
 KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Separation violation"}
@@ -41,16 +42,6 @@ def text_of(value: object) -> str:
     return value if isinstance(value, str) else ""
 
 
-def time_text(seconds: float) -> str:
-    text = f"{seconds:,.2f}".rstrip("0").rstrip(".") + " s"
-    whole = int(seconds)
-    return text if seconds < 3600 else f"{text} ({whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02})"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def verdict(recording: Recording, incidents: Sequence[Incident]) -> list[Block]:
     summary = recording.summary
     totals = {
@@ -66,15 +57,43 @@ def verdict(recording: Recording, incidents: Sequence[Incident]) -> list[Block]:
         elif total:
             blocks.append(Notice(f"{counted(total, label.lower())}; the event log does not say where.", "danger"))
     if error := summary.get("error"):
-        blocks.append(Notice(f"The run ended early, at {time_text(recording.end)}: {error}", "danger"))
+        blocks.append(Notice(f"The run ended early, at {recording.clock.text(recording.end)}: {error}", "danger"))
+    blocks += _left_behind(recording)
     if len(incidents) > 1:
         rows = [
-            (time_text(i.time), KINDS[i.kind], _names(i.vehicles), _place(recording, i), i.detail) for i in incidents
+            (recording.clock.text(i.time), KINDS[i.kind], _names(i.vehicles), _place(recording, i), i.detail)
+            for i in incidents
         ]
         cut = max(totals.values()) > MOST_LISTED
         caption = f"The first {MOST_LISTED} of each kind; events.parquet holds all." if cut else ""
         blocks.append(Table(["Time", "What", "Vehicles", "Place", "Detail"], rows, caption))
     return blocks or [Notice("No separation violation, collision or deadlock.", "good")]
+
+
+def planned_vehicles(recording: Recording) -> int:
+    """A folder of an earlier release does not give the count, but it lists the vehicles."""
+    summary = recording.summary
+    fleet = lookup(summary, "vehicles.fleet")
+    listed = lookup(summary, "vehicles.started", 0) if fleet is None else len(recording.vehicle_ids) - fleet
+    return lookup(summary, "vehicles.planned", listed)
+
+
+def _left_behind(recording: Recording) -> list[Block]:
+    planned = planned_vehicles(recording)
+    started, arrived = (lookup(recording.summary, f"vehicles.{key}", 0) for key in ("started", "arrived"))
+    last_stops = recording.stops.drop_duplicates("vehicle", keep="last")
+    unfinished = last_stops["vehicle"][last_stops["arrival"].isna()]
+    appeared = unfinished.isin(recording.events_of("appear")["agent"])
+    notices: list[Block] = []
+    for what, count, vehicles in (
+        ("never started", planned - started, unfinished[~appeared]),
+        ("started but never arrived", started - arrived, unfinished[appeared]),
+    ):
+        if count > 0:
+            who = f": {_names(vehicles.tolist())}" if len(vehicles) == count else ""
+            by = f"by the end of the run, at {recording.clock.text(recording.end)}"
+            notices.append(Notice(f"{count:,} of {counted(planned, 'planned vehicle')} {what} {by}{who}.", "danger"))
+    return notices
 
 
 def _place(recording: Recording, incident: Incident) -> str:
@@ -86,6 +105,6 @@ def _names(vehicles: Sequence[str], most: int = 12) -> str:
 
 
 def _account(recording: Recording, incident: Incident) -> str:
-    where = ", ".join(filter(None, [f"at {time_text(incident.time)}", _place(recording, incident)]))
+    where = ", ".join(filter(None, [f"at {recording.clock.text(incident.time)}", _place(recording, incident)]))
     who = f": {_names(incident.vehicles)}" if any(incident.vehicles) else ""
     return where + who + (f" ({incident.detail})." if incident.detail else ".")

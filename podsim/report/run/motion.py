@@ -5,14 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from podsim.report.figures import theme
-from podsim.report.figures.charts import KM_PER_H, Spec, TimeCharts, axis, dots, layer, line, rounded
+from podsim.report.figures.charts import KM_PER_H, Spec, axis, dots, layer, line, rounded
 from podsim.report.figures.thinning import Columns, starts, take
 from podsim.report.page import Block, Figure
-from podsim.report.run.corridors import Corridor
+from podsim.report.run.corridors import Corridor, diagram_height, distance_axis
 from podsim.report.run.details import Details
-from podsim.report.run.incidents import Incident, time_text
+from podsim.report.run.incidents import Incident
 from podsim.report.run.recording import BERTH, STATES, Recording
 from podsim.report.run.survey import Survey
+from podsim.report.run.time_charts import TimeCharts
+from podsim.report.run.timetable import planned_lines
 
 MOST_POINTS = 45_000
 
@@ -26,9 +28,10 @@ def time_distance(
         # Thinning keeps both ends of every passage, so very many passages still need a choice of vehicles.
         stride = 1 + np.isfinite(rows["position"]).sum() // MOST_POINTS
         shown = take(rows, np.isin(rows["vehicle"], np.unique(rows["vehicle"])[::stride]))
-        traces = _lines_by_state(recording, shown, time) + _incident_marks(corridor, incidents, time)
-        y = _distance_axis(recording, corridor)
-        plot = time.chart(traces, y, height=int(np.clip(22 * len(y["tickvals"]), 440, 620)))
+        planned = planned_lines(recording, corridor, np.unique(shown["vehicle"]), time)
+        traces = [*planned, *_lines_by_state(recording, shown, time), *_incident_marks(corridor, incidents, time)]
+        y = distance_axis(recording, corridor)
+        plot = time.chart(traces, y, diagram_height(y))
         caption = f"{ends}. Each line is a vehicle's front, coloured by its mode. Drag to zoom."
         if stride > 1:
             caption += f" One vehicle in {stride} is drawn."
@@ -56,7 +59,7 @@ def _lines_by_state(recording: Recording, rows: Columns, time: TimeCharts) -> li
         y = np.insert(rounded(rows["position"][points] / 1000, 3), breaks, np.nan)
         hover = {
             "text": np.insert(names[rows["vehicle"][points]], breaks, "").tolist(),
-            "hovertemplate": f"%{{text}}<br>%{{x}} {time.unit}, km %{{y:.3f}}",
+            "hovertemplate": f"%{{text}}<br>{time.hover}, km %{{y:.3f}}",
         }
         traces.append(line(x, y, STATES[state][1], STATES[state][2], width=width) | hover)
     return traces
@@ -72,25 +75,6 @@ def _incident_marks(corridor: Corridor, incidents: Sequence[Incident], time: Tim
     here = np.isfinite(position)
     marks = dots(time.x(times[here]), rounded(position[here] / 1000, 3), "Incident", theme.INK, "x", 10)
     return [marks] if here.any() else []
-
-
-def _distance_axis(recording: Recording, corridor: Corridor) -> Spec:
-    """Ticks at stations, then at other nodes, then at round distances, as far as their labels fit."""
-    length = corridor.at[corridor.path[-1]] / 1000
-    nodes = [corridor.path[0], corridor.path[-1], *np.flatnonzero(np.isfinite(corridor.at[:-1]) & recording.is_station)]
-    nodes += [node for node in corridor.path if recording.is_landmark(node)]
-    ticks: dict[float, str] = {}
-    for node in nodes:
-        km = float(corridor.at[node] / 1000)
-        if all(abs(km - other) > length / 32 for other in ticks):
-            ticks[km] = f"{recording.node_names[node][:32]}  {km:.1f}"
-    if len(ticks) < 5:
-        step = min(size for size in np.outer(10.0 ** np.arange(-3, 6), [1, 2, 5]).flat if size >= length / 8)
-        for km in np.arange(step, length, step).tolist():
-            if all(abs(km - other) > length / 16 for other in ticks):
-                ticks[km] = f"{km:g}"
-    span = [-0.02 * length, 1.02 * length]
-    return axis("Distance (km)", tickvals=sorted(ticks), ticktext=[ticks[km] for km in sorted(ticks)], range=span)
 
 
 def speeds(recording: Recording, survey: Survey, details: Details, time: TimeCharts) -> list[Block]:
@@ -133,7 +117,7 @@ def gaps(recording: Recording, survey: Survey, details: Details, time: TimeChart
     ]
     caption = (
         f"{recording.vehicle_ids[rows['vehicle'][0]]} had the least to spare of any moving vehicle: "
-        f"{rows['gap'][closest]:,.1f} m to the tail ahead at {time_text(rows['time'][closest])}, "
+        f"{rows['gap'][closest]:,.1f} m to the tail ahead at {recording.clock.text(rows['time'][closest])}, "
         f"where the rule required {rows['required_gap'][closest]:,.1f} m."
     )
     fleet = [

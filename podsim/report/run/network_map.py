@@ -9,16 +9,21 @@ import networkx as nx
 import numpy as np
 
 from podsim.report.figures import theme
-from podsim.report.figures.charts import axis, chart, dots, line, outages, rounded
+from podsim.report.figures.charts import Spec, axis, chart, dots, line, rounded
 from podsim.report.figures.layout import given_places, lay_out
 from podsim.report.figures.thinning import Columns
 from podsim.report.page import Figure, Widget
 from podsim.report.run.details import Details
-from podsim.report.run.incidents import KINDS, Incident, time_text
+from podsim.report.run.incidents import KINDS, Incident
 from podsim.report.run.recording import STATES, Recording
 from podsim.report.run.survey import Survey
+from podsim.report.run.time_charts import TimeCharts, outages
 
 MOST_LABELS_ON_PAPER = 30
+_SIDES = {
+    "bottom center": (0, -1), "top center": (0, 1), "bottom right": (1, -1), "top left": (-1, 1),
+    "bottom left": (-1, -1), "top right": (1, 1),
+}  # fmt: skip
 # Each column as map.js reads it.
 COLUMN_TYPES = {
     "time": "<f4", "offset": "<f4", "speed": "<f4", "track": "<i4", "station": "<i4", "platoon": "<i4", "state": "u1",
@@ -26,7 +31,7 @@ COLUMN_TYPES = {
 
 
 def network_map(
-    recording: Recording, survey: Survey, details: Details, incidents: Sequence[Incident], end: float
+    recording: Recording, survey: Survey, details: Details, incidents: Sequence[Incident], time: TimeCharts
 ) -> Widget:
     given = given_places(recording.results.nodes)
     places = lay_out(recording.graph, given)
@@ -36,7 +41,9 @@ def network_map(
     start = incidents[0].time if incidents else float(survey.times[busiest[len(busiest) // 2]])
     present = set(np.unique(rows["state"]).tolist())
     scene = {
-        "end": end,
+        "begin": time.start,
+        "end": time.end,
+        "clockOrigin": recording.clock.origin,
         "start": start,
         "interval": recording.interval,
         "colours": {"ink": theme.INK, "grey": theme.GREY, "danger": theme.DANGER, "platoon": theme.YELLOW},
@@ -130,15 +137,27 @@ def _mark(incident: Incident) -> dict[str, Any]:
     }
 
 
+def _stations(recording: Recording, km: np.ndarray) -> Spec:
+    """Each name stands on the side that is furthest from the station's tracks, where vehicles run."""
+    nodes = np.flatnonzero(recording.is_station)
+    stations = dots(km[nodes, 0], km[nodes, 1], "Station", theme.INK, "circle-open", 6)
+    if len(nodes) > MOST_LABELS_ON_PAPER:
+        return stations
+    directions = np.array(list(_SIDES.values())) / np.linalg.norm(list(_SIDES.values()), axis=1)[:, None]
+    sides = []
+    for node in nodes.tolist():
+        ways = km[list(recording.graph[node])] - km[node]
+        ways /= np.maximum(np.linalg.norm(ways, axis=1), 1e-9)[:, None]
+        sides.append(list(_SIDES)[int((directions @ ways.T).max(axis=1, initial=-1).round(1).argmin())])
+    return stations | {"mode": "markers+text", "text": [recording.node_names[n] for n in nodes], "textposition": sides}
+
+
 def _still(recording: Recording, places: np.ndarray, rows: Columns, moment: float) -> Figure:
     km = places / 1000
     ends = np.array(recording.graph.edges, dtype=int).reshape(-1, 2)
     path = np.concatenate([km[ends], np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-    stations = dots(km[recording.is_station, 0], km[recording.is_station, 1], "Station", theme.INK, "circle-open", 6)
-    if recording.is_station.sum() <= MOST_LABELS_ON_PAPER:
-        names = np.array(recording.node_names, dtype=object)[recording.is_station].tolist()
-        stations |= {"mode": "markers+text", "text": names, "textposition": "top center"}
-    traces = [line(path[:, 0], path[:, 1], "Track", theme.GREY, width=1.2) | {"showlegend": False}, stations]
+    track_lines = line(path[:, 0], path[:, 1], "Track", theme.GREY, width=1.2) | {"showlegend": False}
+    traces = [track_lines, _stations(recording, km)]
     # The last row of each vehicle at or before the moment, if it has another to come.
     now = np.flatnonzero((rows["time"][:-1] <= moment) & (rows["time"][1:] > moment) & (np.diff(rows["vehicle"]) == 0))
     now = now[rows["track"][now] >= 0]
@@ -151,4 +170,4 @@ def _still(recording: Recording, places: np.ndarray, rows: Columns, moment: floa
     width, height = np.ptp(km, axis=0)
     pixels = int(np.clip(140 + 800 * height / max(width, 1e-9), 220, 800))
     plot = chart(traces, axis("km"), axis("km", scaleanchor="x"), pixels, showlegend=True)
-    return Figure(plot, f"The network at {time_text(moment)}.", "map")
+    return Figure(plot, f"The network at {recording.clock.text(moment)}.", "map")

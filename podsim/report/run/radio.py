@@ -1,13 +1,16 @@
 """What the radio delivered, and how old the vehicles' knowledge was."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from podsim.report.figures import theme
-from podsim.report.figures.charts import TimeCharts, axis, line, rounded
+from podsim.report.figures.charts import axis, line, rounded
 from podsim.report.page import Block, Figure, Table
-from podsim.report.results import lookup
+from podsim.report.results import lookup, read_table
 from podsim.report.run.recording import Recording
-from podsim.report.run.survey import Survey
+from podsim.report.run.survey import BUCKETS, Survey
+from podsim.report.run.time_charts import TimeCharts
 
 COLUMNS = {
     "sent": "Sent",
@@ -17,26 +20,62 @@ COLUMNS = {
     "mean_age": "Mean age (s)",
     "max_age": "Greatest age (s)",
 }
+SOURCES = {"v2v": "the vehicle ahead", "v2i": "the trackside"}
+_AGE_COLUMNS = ["time", *(f"{channel}_{part}" for channel in SOURCES for part in ("count", "mean", "oldest"))]
+_EVERY_STEP = "over every step"
+_SAMPLED = "sampled at the recorded instants, which can lock to the radio's period; the table counts every step"
+
+
+class Ages(NamedTuple):
+    times: np.ndarray
+    mean: np.ndarray
+    oldest: np.ndarray
+    method: str
 
 
 def message_age(recording: Recording, survey: Survey, time: TimeCharts) -> list[Block]:
     channels = lookup(recording.summary, "messages", {})
     rows = [[name.upper(), *(lookup(counts, key) for key in COLUMNS)] for name, counts in channels.items()]
     blocks: list[Block] = [Table(["Channel", *COLUMNS.values()], rows)] if rows else []
-    x, timeout = time.x(survey.times), recording.setting("comms.v2v.timeout")
-    for name, ages, source in (("V2V", survey.v2v_age, "the vehicle ahead"), ("V2I", survey.v2i_age, "the trackside")):
-        if not ages.has_values:
+    timeout = recording.setting("comms.v2v.timeout")
+    for channel, ages in _ages(recording, survey, time).items():
+        if not np.isfinite(ages.mean).any():
             continue
+        name, x = channel.upper(), time.x(ages.times)
         traces = [
-            line(x, rounded(ages.greatest, 4), "Oldest", theme.ORANGE, width=1.2),
+            line(x, rounded(ages.oldest, 4), "Oldest", theme.ORANGE, width=1.2),
             line(x, rounded(ages.mean, 4), "Mean", theme.BLUE, width=1.5),
         ]
-        oldest, usual = np.nanmax(ages.greatest), np.nanmedian(ages.mean)
-        if name == "V2V" and timeout is not None and oldest > timeout / 4:
+        oldest, usual = np.nanmax(ages.oldest), np.nanmedian(ages.mean)
+        if channel == "v2v" and timeout is not None and oldest > timeout / 4:
             traces.append(time.level(timeout, "Timeout"))
         y = axis(f"{name} age (s)", rangemode="tozero")
         if oldest > 50 * usual > 0:  # an outage would flatten everything else
             y |= {"type": "log", "dtick": 1}
-        caption = f"The age of the newest message that each vehicle held from {source}, at the recorded instants."
+        caption = f"The age of the newest message that each vehicle held from {SOURCES[channel]}, {ages.method}."
         blocks.append(Figure(time.chart(traces, y, 260), caption, f"message-age-{name}"))
     return blocks
+
+
+def _ages(recording: Recording, survey: Survey, time: TimeCharts) -> dict[str, Ages]:
+    path = recording.results.folder / "ages.parquet"
+    if not path.exists():
+        sampled = {"v2v": survey.v2v_age, "v2i": survey.v2i_age}
+        return {name: Ages(survey.times, ages.mean, ages.greatest, _SAMPLED) for name, ages in sampled.items()}
+    spans = read_table(path, _AGE_COLUMNS)[_AGE_COLUMNS].astype(float)
+    if spans.empty:
+        return {}
+    gaps = np.diff(np.unique(spans["time"]))
+    span = float(gaps.min()) if len(gaps) else survey.width
+    width = span * np.ceil((time.end - time.start) / BUCKETS / span)
+    bucket = (spans["time"] / width + 1e-6).astype(int)
+    # An empty bucket breaks the line; one after each stretch of full ones is enough for that.
+    buckets = np.union1d(bucket, bucket + 1)[:-1]
+    found = {}
+    for name in SOURCES:
+        count = spans[f"{name}_count"]
+        mean = (spans[f"{name}_mean"] * count).groupby(bucket).sum() / count.groupby(bucket).sum()
+        oldest = spans[f"{name}_oldest"].where(count > 0).groupby(bucket).max()
+        mean, oldest = (values.reindex(buckets).to_numpy() for values in (mean, oldest))
+        found[name] = Ages(buckets * width, mean, oldest, _EVERY_STEP)
+    return found

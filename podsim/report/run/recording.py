@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from podsim.report.figures import theme
 from podsim.report.figures.thinning import Columns, take
 from podsim.report.results import TRAJECTORY_COLUMNS, RunResults, lookup, parse_settings, reading, require_columns
+from podsim.report.run.clock import Clock
 
 BATCH_ROWS = 250_000
 
@@ -32,7 +33,7 @@ STATES = (
 OTHER, BERTH = len(STATES) - 2, len(STATES) - 1
 
 _IDS = ("vehicle", "track", "station", "mode", "platoon")
-_NUMBERS = ("time", "offset", "speed", "gap", "required_gap", "v2v_age", "v2i_age")
+_NUMBERS = ("time", "offset", "speed", "gap", "required_gap", "v2v_age", "v2i_age", "distance", "speed_limit")
 # The parts of scenario.yaml that grow with the input: parsing them would take longer than the rest of the report.
 _BULK = re.compile(r"^(?:network|services|demand|events):.*\n(?:[ -].*\n|\n)*", re.MULTILINE)
 
@@ -58,6 +59,7 @@ class Recording:
         step = self.setting("step", 0.1)
         self.end = float(lookup(self.summary, "simulated_time", 0))
         self.interval = step * max(1, math.ceil(self.setting("record.every", 1) / step - 1e-9))
+        self.clock = Clock(self.setting("start_time"), self.end)
 
     def setting(self, dotted_key: str, default: Any = None) -> Any:
         return lookup(self._settings, dotted_key, default)
@@ -94,6 +96,14 @@ class Recording:
             node=self.node_ids.get_indexer(places),
             until=events["until"].fillna(self.end).clip(upper=self.end),
         )
+
+    @cached_property
+    def stops(self) -> pd.DataFrame:
+        """Each vehicle's stops together and in order, with the station's row number as `node`."""
+        times = ("planned_arrival", "arrival", "planned_departure", "departure")
+        stops = self.results.stops.astype(dict.fromkeys(times, float))
+        stops = stops.assign(node=self.node_ids.get_indexer(stops["station"].astype(object)))
+        return stops.iloc[np.argsort(pd.factorize(stops["vehicle"])[0], kind="stable")]
 
     def events_of(self, *types: str) -> pd.DataFrame:
         return self.events[self.events["type"].isin(types)]

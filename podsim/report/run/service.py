@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from podsim.report.figures import theme
-from podsim.report.figures.charts import Spec, TimeCharts, axis, bars, chart, dots, layer, line, rounded
+from podsim.report.figures.charts import Spec, axis, bars, chart, dots, layer, line, rounded
 from podsim.report.figures.thinning import thin_line
 from podsim.report.page import Block, Facts, Figure, Table
 from podsim.report.run.recording import BERTH, Recording
 from podsim.report.run.survey import Survey
+from podsim.report.run.time_charts import TimeCharts
 
 MOST_BARS = 40
 MOST_STATIONS = 50

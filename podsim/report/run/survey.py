@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from podsim.report.figures.thinning import Columns, starts
+from podsim.report.figures.thinning import Columns, starts, take
 from podsim.report.run.recording import BERTH, STATES, Recording
 
 BUCKETS = 1200
@@ -42,13 +42,15 @@ class Envelope:
 
 
 class Survey:
-    def __init__(self, recording: Recording) -> None:
+    def __init__(self, recording: Recording, end: float) -> None:
+        """Rows after `end` are left out."""
         self._interval = recording.interval
-        self.width = self._interval * max(1, math.ceil(recording.end / self._interval / BUCKETS))
-        size = int(recording.end / self.width + 1e-6) + 1
+        self.width = self._interval * max(1, math.ceil(end / self._interval / BUCKETS))
+        size = int(end / self.width + 1e-6) + 1
         self.times = np.arange(size) * self.width
         self.speed, self.spare_gap, self.v2v_age, self.v2i_age = (Envelope(size) for _ in range(4))
         self.rows = 0
+        self.running_span = [math.inf, -math.inf]  # the first and the last time that a vehicle was outside a berth
         self.track_use = np.zeros(len(recording.track_ids))  # the sum of recorded speeds: distance run, in proportion
         self.turns: Counter[tuple[int, int]] = Counter()  # how often one track was seen to follow another
         self.vehicle_use = np.zeros(len(recording.vehicle_ids))
@@ -58,11 +60,7 @@ class Survey:
         self._instants = np.zeros(size)
         self._latest = np.full(size, -np.inf)
         for rows in recording.batches():
-            self._add(rows)
-
-    @property
-    def last_time(self) -> float:
-        return float(self._latest.max())
+            self._add(rows if end >= recording.end else take(rows, np.flatnonzero(rows["time"] <= end)))
 
     @property
     def states(self) -> np.ndarray:
@@ -86,6 +84,11 @@ class Survey:
         running = rows["state"] != BERTH
         spare_gap = spare_gap_of(rows)
         self.rows += len(bucket)
+        first, last = self.running_span
+        self.running_span = [
+            rows["time"].min(where=running, initial=first),
+            rows["time"].max(where=running, initial=last),
+        ]
         self.speed.add(bucket, np.where(running, speed, np.nan))
         self.spare_gap.add(bucket, spare_gap)
         self.v2v_age.add(bucket, rows["v2v_age"])

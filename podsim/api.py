@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from podsim.errors import InputError
-from podsim.files import staged_folder
+from podsim.files.folder import after_the_results, claim_folder
+from podsim.files.kinds import PAGE, RUN
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.schema import Scenario
 from podsim.simulation.run import RunCutShortError, in_this_process, run_scenario
@@ -48,16 +49,21 @@ def run_into(
         start = partial(on_ray, workers=workers)
     if out is None:
         return run_scenario(scenario, start=start, on_progress=on_progress)
-    failure = None
-    with staged_folder(out, marker="summary.json") as stage:
+    failure, summary = None, None
+    with claim_folder(out, RUN, [PAGE] if report else []) as folder:
+        with folder.replacing() as stage:
+            try:
+                summary = run_scenario(scenario, stage, start=start, on_progress=on_progress)
+            except RunCutShortError as error:
+                failure = RunCutShortError(f"{error}. What was recorded until then is in {out}")
         try:
-            summary = run_scenario(scenario, stage, start=start, on_progress=on_progress)
-        except RunCutShortError as error:
-            failure = error
-        if report:
-            from podsim.report.run.page import write_report
+            if report:
+                with after_the_results(out, summary):
+                    from podsim.report.run.page import write_report
 
-            write_report(stage, title=out.resolve().name)
-    if failure:
-        raise RunCutShortError(f"{failure}. What was recorded until then is in {out}")
+                    write_report(folder.place)
+        finally:
+            if failure:  # it matters more than a missing page
+                raise failure
+    assert summary is not None
     return summary

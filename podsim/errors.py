@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class PodsimError(Exception):
@@ -18,6 +19,14 @@ class InputError(PodsimError):
 
 class RunError(PodsimError):
     """The input was fine, but the work could not be finished."""
+
+
+class PageError(RunError):
+    """The work is done and stored, and only its page or its figures are missing."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 def suggest(word: str, known: Iterable[str], most: int = 8) -> str:

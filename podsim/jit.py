@@ -1,13 +1,18 @@
 """How podsim compiles its kernels with Numba."""
 
+import os
+import stat
+import tempfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -23,6 +28,7 @@ NEVER = 2**30
 # Kernels never allocate, so Numba's reference counting, which would cost more than their work, is off.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _NO_WRAPPER: dict[str, Any] = {"no_cpython_wrapper": True}
+_config: Any = numba.config
 
 
 def _source_stamp() -> str:
@@ -41,7 +47,43 @@ def kernel(function: Function) -> Function:
     """Compiled, cached on disk, and called from Python."""
     # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
     function.__qualname__ += f"_{_STAMP}"
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    if not _config.DISABLE_JIT:
+        dispatcher._cache = _cache_for(function) or dispatcher._cache
+    return cast(Function, dispatcher)
+
+
+class _OptionalCache(FunctionCache):
+    """A full disk costs the time to compile again, and not the run."""
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+
+
+def _cache_for(function: Callable[..., Any]) -> FunctionCache | None:
+    with suppress(RuntimeError):  # Numba can write neither beside the source nor in the user's home.
+        return _OptionalCache(function)
+    usual = _config.CACHE_DIR
+    _config.CACHE_DIR = _spare_cache() or usual
+    try:
+        return _OptionalCache(function)
+    except RuntimeError:
+        return None
+    finally:
+        _config.CACHE_DIR = usual
+
+
+def _spare_cache() -> str | None:
+    """A folder among the temporary files that only this user can write, since what is cached there is run."""
+    try:
+        folder = Path(tempfile.gettempdir(), f"podsim-kernels-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        facts = folder.lstat()
+    except (OSError, AttributeError):
+        return None
+    private = stat.S_ISDIR(facts.st_mode) and facts.st_uid == os.getuid() and not facts.st_mode & 0o022
+    return str(folder) if private else None
 
 
 def tick_kernel(function: Function) -> Function:

@@ -10,12 +10,14 @@ from types import ModuleType
 from typing import Any
 
 from podsim.capacity.cases import Result
-from podsim.files import staged_folder, write_text
+from podsim.files import write_text
+from podsim.files.folder import ResultFolder, after_the_results
+from podsim.files.kinds import CAPACITY, PAGE
 from podsim.inputs.tables import write_csv
 from podsim.report.page import Facts, Notice, Section, Table, cell_text, render_page
 from podsim.scenario.writer import to_yaml
 
-MARKER = "capacity.json"
+MARKER = CAPACITY.marker
 _WIDTH = 100
 _ALARMING = ("warning", "danger")
 
@@ -33,21 +35,25 @@ def page_sections(result: Result) -> list[Section]:
     return _module(result, "page").sections(result)
 
 
-def write_folder(folder: Path, result: Result, more: Mapping[str, str] | None = None) -> None:
-    """The result as JSON, its input, a CSV file for each of its tables, the page, and `more` files by name."""
-    page = render_page(_module(result, "tables").TITLE, page_sections(result))
-    files = {MARKER: json.dumps(result, indent=2, allow_nan=False) + "\n", "report.html": page}
+def write_folder(folder: ResultFolder, result: Result, more: Mapping[str, str] | None = None) -> None:
+    """The result as JSON, its input, a CSV file for each of its tables, `more` files by name, and then the page."""
+    files = {MARKER: json.dumps(result, indent=2, allow_nan=False) + "\n"}
     if "case" in result:
         files["case.yaml"] = to_yaml(result["case"])
-    with staged_folder(folder, MARKER) as stage:
+    with folder.replacing() as stage:
         for name, text in {**files, **(more or {})}.items():
             write_text(stage / name, text)
         for name, records in result.items():
-            if (
-                isinstance(records, list) and name != "notes"
-            ):  # An empty one too, or an earlier result's file would be kept.
+            if isinstance(records, list) and name != "notes":
                 rows = [dict(_cells(record)) for record in records]
                 write_csv(stage / f"{name}.csv", list(rows[0]) if rows else [], [list(row.values()) for row in rows])
+    with after_the_results(folder.shown):
+        write_page(folder.place, result)
+
+
+def write_page(folder: Path, result: Result) -> Path:
+    write_text(folder / PAGE, render_page(_module(result, "tables").TITLE, page_sections(result)))
+    return folder / PAGE
 
 
 def _module(result: Result, name: str) -> ModuleType:

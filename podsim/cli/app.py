@@ -1,6 +1,9 @@
 """The `podsim` command. Command modules import what is heavy inside their function, so that help is instant."""
 
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -8,7 +11,7 @@ import typer
 
 from podsim import __version__
 from podsim.cli import startup
-from podsim.errors import PodsimError
+from podsim.errors import PodsimError, RunError
 
 COMMANDS = (
     "demo", "run", "check", "report", "sweep", "compare", "assign", "capacity",
@@ -43,10 +46,32 @@ def build_app(only: str = "") -> typer.Typer:
     return app
 
 
+@contextmanager
+def _machine_failures_explained() -> Iterator[None]:
+    """A full disk may also be that of standard output or of the temporary folder."""
+    try:
+        try:
+            yield
+        finally:
+            with suppress(BrokenPipeError, AttributeError):  # Python itself deals with a closed one
+                sys.stdout.flush()
+    except MemoryError:
+        raise RunError("out of memory; use a smaller input, or a machine with more") from None
+    except OSError as error:
+        from podsim.files.disk import NO_ROOM
+
+        if error.errno not in NO_ROOM:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again as it ends
+        place = error.filename or "the output, or a temporary file"
+        raise RunError(f"{place}: could not be written ({os.strerror(error.errno)}); make room") from None
+
+
 def main() -> None:
     startup.collect_garbage_rarely()
     try:
-        build_app("".join(sys.argv[1:2]))(prog_name="podsim")
+        with _machine_failures_explained():
+            build_app("".join(sys.argv[1:2]))(prog_name="podsim")
     except PodsimError as error:
         print(f"podsim: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

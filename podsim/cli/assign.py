@@ -3,15 +3,17 @@
 import math
 import time
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from podsim.cli.options import Address, AsJson, Overrides, Workers, print_json, progress_bar
+from podsim.cli.options import Address, AsJson, Force, Overrides, Workers, print_json, progress_bar
 from podsim.errors import InputError
+from podsim.files import claim_file
+from podsim.files.kinds import begins_with_all
 
 if TYPE_CHECKING:
     from podsim.coordinator.plan import Plan
@@ -46,6 +48,7 @@ def assign(
     paper: Annotated[
         bool, typer.Option("--paper", help="Solve the paper's 30 carrier placements and print them beside its table.")
     ] = False,
+    force: Force = False,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -60,56 +63,55 @@ def assign(
         return
     if instance is None:
         raise InputError("name an instance file, or use --paper for the paper's case")
-    _check_targets(instance, export, gantt)
+    with _claimed_target(instance, export, gantt, force):
+        from podsim.coordinator.instance import load_instance
 
-    from podsim.coordinator.instance import load_instance
+        problem = load_instance(instance, overrides or ())
+        if export:
+            from podsim.coordinator.export import export_model
 
-    problem = load_instance(instance, overrides or ())
-    if export:
-        from podsim.coordinator.export import export_model
+            export_model(problem, export)
+            print_json({"model": str(export)}) if as_json else print(f"The model is in {export}")
+            return
 
-        export_model(problem, export)
-        print_json({"model": str(export)}) if as_json else print(f"The model is in {export}")
-        return
+        from podsim.coordinator.solver import solve
 
-    from podsim.coordinator.solver import solve
+        if time_limit is not None:
+            left = time_limit - (time.monotonic() - began) - _CLOSING_SECONDS * (2 if gantt else 1)
+            time_limit = max(left, min(time_limit, _LEAST_SECONDS))
+        with progress_bar("Assigning", 1) as show:
+            plan = solve(
+                problem, method=method.value, time_limit=time_limit, workers=workers, address=address, solver=solver,
+                on_progress=show,
+            )  # fmt: skip
+        try:
+            if gantt:
+                from podsim.report.assignment.page import write_gantt
 
-    if time_limit is not None:
-        left = time_limit - (time.monotonic() - began) - _CLOSING_SECONDS * (2 if gantt else 1)
-        time_limit = max(left, min(time_limit, _LEAST_SECONDS))
-    with progress_bar("Assigning", 1) as show:
-        plan = solve(
-            problem, method=method.value, time_limit=time_limit, workers=workers, address=address, solver=solver,
-            on_progress=show,
-        )  # fmt: skip
-    if gantt:
-        from podsim.report.assignment.page import write_gantt
-
-        write_gantt(plan, gantt, instance.name)
-    if as_json:
-        print_json(plan.as_dict())
-    else:
-        _print_plan(plan, gantt)
+                write_gantt(plan, gantt, instance.name)
+        finally:  # A plan may have taken minutes, and is not lost with its chart.
+            print_json(plan.as_dict()) if as_json else _print_plan(plan)
+    if gantt and not as_json:
+        print(f"\nThe chart is in {gantt}")
 
 
-def _check_targets(instance: Path, export: Path | None, gantt: Path | None) -> None:
-    """Before the solve, which may take minutes."""
-    from podsim.files import staged_file
-
+def _claimed_target(
+    instance: Path, export: Path | None, gantt: Path | None, force: bool
+) -> AbstractContextManager[None]:
     if export and gantt:
         raise InputError("--export writes the model without solving it, so there is no plan for --gantt; use one")
-    for option, target, suffixes in (("--export", export, (".lp", ".mps")), ("--gantt", gantt, (".html", ".htm"))):
-        if target is None:
-            continue
-        if target.suffix.lower() not in suffixes:
-            raise InputError(f"{option} {target}: the name must end in {' or '.join(suffixes)}")
-        if target.resolve() == instance.resolve():
-            raise InputError(f"{option} {target}: is the instance itself; name another file")
-        with suppress(FileNotFoundError), staged_file(target):
-            pass  # nothing is staged, so this only tries the place
+    if (target := export or gantt) is None:
+        return nullcontext()
+    option, suffixes = ("--export", (".lp", ".mps")) if export else ("--gantt", (".html", ".htm"))
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{option} {target}: the name must end in {' or '.join(suffixes)}")
+    if target.resolve() == instance.resolve():
+        raise InputError(f"{option} {target}: is the instance itself; name another file")
+    signs = [b"Pyomo", b"carrier_assignment"] if export else [b"<!DOCTYPE html>", b"<title>Carrier plan"]
+    return claim_file(target, force, lambda file: begins_with_all(file, signs))
 
 
-def _print_plan(plan: "Plan", gantt: Path | None) -> None:
+def _print_plan(plan: "Plan") -> None:
     for label, value in plan.summary().items():
         print(f"{label + ':':<12}{value}")
     print()
@@ -123,8 +125,6 @@ def _print_plan(plan: "Plan", gantt: Path | None) -> None:
             print(f"  {request} ({reason}): {detail}")
         if len(rejected) > _REJECTIONS_SHOWN:
             print(f"  and {len(rejected) - _REJECTIONS_SHOWN} more; --json and --gantt list all")
-    if gantt:
-        print(f"\nThe chart is in {gantt}")
 
 
 def _print_placements(

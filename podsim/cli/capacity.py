@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,8 @@ import typer
 
 from podsim.cli.options import AsJson, Overrides, print_json, progress_bar
 from podsim.errors import RunError
+from podsim.files.folder import ResultFolder, claim_folder
+from podsim.files.kinds import CAPACITY, PAGE
 
 File = Annotated[Path | None, typer.Argument(metavar="[FILE]", help="Your own case; left out, the paper's.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write JSON, CSV tables and a page with the figures.")]
@@ -27,14 +30,16 @@ def headway(file: File = None, overrides: Overrides = None, out: Out = None, as_
     """Minimum headways under moving block and virtual coupling."""
     from podsim.capacity.headway.study import headway_capacity
 
-    _deliver(headway_capacity(file, overrides or ()), out, as_json)
+    with _claimed(out, "case.yaml") as folder:
+        _deliver(headway_capacity(file, overrides or ()), folder, as_json)
 
 
 def platoons(file: File = None, overrides: Overrides = None, out: Out = None, as_json: AsJson = False) -> None:
     """Blocking times, best sizes and best speeds of platoons under fixed block."""
     from podsim.capacity.platoons.study import platoon_capacity
 
-    _deliver(platoon_capacity(file, overrides or ()), out, as_json)
+    with _claimed(out, "case.yaml") as folder:
+        _deliver(platoon_capacity(file, overrides or ()), folder, as_json)
 
 
 def network(file: File = None, overrides: Overrides = None, out: Out = None, as_json: AsJson = False) -> None:
@@ -45,8 +50,10 @@ def network(file: File = None, overrides: Overrides = None, out: Out = None, as_
     from podsim.scenario.writer import scenario_yaml
 
     inputs = load_inputs(file, overrides or ())
-    result = network_result(inputs)
-    _deliver(result, out, as_json, {"scenario.yaml": scenario_yaml(planned_scenario(inputs, result))} if out else {})
+    with _claimed(out, "case.yaml", "scenario.yaml") as folder:
+        result = network_result(inputs)
+        more = {"scenario.yaml": scenario_yaml(planned_scenario(inputs, result))} if out else {}
+        _deliver(result, folder, as_json, more)
 
 
 def delay(
@@ -68,31 +75,41 @@ def delay(
     from podsim.capacity.delay.study import delay_capacity
 
     values = DELAYS if delays is None else [value.strip() for value in delays.split(",")]
-    with progress_bar("Simulating", 1) as on_progress:
-        result = delay_capacity(scenario, overrides or (), delays=values, at=at, on_progress=on_progress)
-    _deliver(result, out, as_json)
+    with _claimed(out, "case.yaml") as folder:
+        with progress_bar("Simulating", 1) as on_progress:
+            result = delay_capacity(scenario, overrides or (), delays=values, at=at, on_progress=on_progress)
+        _deliver(result, folder, as_json)
 
 
 def validate(out: Out = Path("validation"), as_json: AsJson = False) -> None:
     """Each paper's printed figures beside podsim's, and the formulas against the simulation and other methods."""
     from podsim.capacity.validation.study import validate_capacity
 
-    result = validate_capacity()
-    _deliver(result, out, as_json)
+    with _claimed(out) as folder:
+        result = validate_capacity()
+        _deliver(result, folder, as_json)
     if result["failed"]:
         raise RunError(f"{result['failed']} comparisons differ without an explanation")
 
 
-def _deliver(result: dict[str, Any], out: Path | None, as_json: bool, more: Mapping[str, str] | None = None) -> None:
+def _claimed(out: Path | None, *names: str) -> AbstractContextManager[ResultFolder | None]:
+    return claim_folder(out, CAPACITY, [PAGE, *names]) if out else nullcontext()
+
+
+def _deliver(
+    result: dict[str, Any], folder: ResultFolder | None, as_json: bool, more: Mapping[str, str] | None = None
+) -> None:
     from podsim.capacity.output import as_text, warnings_in, write_folder
 
-    if out:
-        write_folder(out, result, more)
-    if as_json:
-        print_json(result)
-        for warning in warnings_in(result):
-            print(f"podsim: {warning}", file=sys.stderr)
-    else:
-        print(as_text(result))
-    if out:
-        print(f"\nReport: {out / 'report.html'}", file=sys.stderr if as_json else sys.stdout)
+    try:
+        if folder:
+            write_folder(folder, result, more)
+    finally:  # What cannot be stored can still be read.
+        if as_json:
+            print_json(result)
+            for warning in warnings_in(result):
+                print(f"podsim: {warning}", file=sys.stderr)
+        else:
+            print(as_text(result))
+    if folder:
+        print(f"\nReport: {folder.shown / PAGE}", file=sys.stderr if as_json else sys.stdout)

@@ -2,21 +2,22 @@
 
 import json
 import sys
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from podsim.cli.options import AsJson, Overrides, print_json, progress_bar
 from podsim.cli.train import Figures, Seed
 from podsim.errors import InputError
-from podsim.files import staged_folder, write_text
+from podsim.files import write_text
+from podsim.files.folder import ResultFolder, after_the_results, claim_folder
+from podsim.files.kinds import EVALUATION, PAGE
 
 if TYPE_CHECKING:
     from podsim.learning.evaluation import Evaluation
-
-_MARKER = "evaluation.json"
 
 
 def register(app: typer.Typer) -> None:
@@ -43,31 +44,36 @@ def evaluate(
     """Compare a learned follower with the model-based one on unseen episodes, without onboard protection."""
     if formats and out is None:
         raise InputError("--format needs a folder for the figures; add --out DIR")
-    from podsim.inputs.tables import write_csv
     from podsim.learning import evaluation
     from podsim.learning.settings import load_settings
-    from podsim.report.learning.page import evaluation_sections, write_learning_page
 
     settings = load_settings(file, [*(overrides or ()), *([] if seed is None else [f"seed={seed}"])])
     seconds = [_seconds(delay) for delay in delays or ()]
-    with ExitStack() as stack:
-        stage = out and stack.enter_context(staged_folder(out, _MARKER))
+    with claim_folder(out, EVALUATION, [PAGE]) if out else nullcontext() as folder:
         with progress_bar("Evaluating", 1) as show:
             result = evaluation.evaluate(policy, settings, episodes, seconds, show)
         document = result.as_dict() | {"policy": policy and str(policy)}
-        if stage:
-            write_text(stage / _MARKER, json.dumps(document, indent=2) + "\n")
-            write_csv(stage / "evaluation.csv", list(result.rows[0]), [list(row.values()) for row in result.rows])
-            title = f"Evaluation of {policy or 'the shipped policy'}"
-            write_learning_page(stage, title, evaluation_sections(result), formats or ())
-    for notice in result.notices():
-        print(f"Note: {notice}", file=sys.stderr)
-    if as_json:
-        print_json(document)
-        return
-    _print_tables(result)
-    if out:
-        print(f"\nReport: {out / 'report.html'}")
+        try:
+            if folder:
+                _store(folder, result, document, formats or [])
+        finally:  # What cannot be stored can still be read.
+            for notice in result.notices():
+                print(f"Note: {notice}", file=sys.stderr)
+            print_json(document) if as_json else _print_tables(result)
+    if out and not as_json:
+        print(f"\nReport: {out / PAGE}")
+
+
+def _store(folder: ResultFolder, result: "Evaluation", document: dict[str, Any], formats: Sequence[str]) -> None:
+    from podsim.inputs.tables import write_csv
+    from podsim.report.learning.page import evaluation_sections, write_learning_page
+
+    with folder.replacing() as stage:
+        write_text(stage / EVALUATION.marker, json.dumps(document, indent=2) + "\n")
+        write_csv(stage / "evaluation.csv", list(result.rows[0]), [list(row.values()) for row in result.rows])
+    with after_the_results(folder.shown, retry="the same command"):
+        title = f"Evaluation of {document['policy'] or 'the shipped policy'}"
+        write_learning_page(folder.shown, title, evaluation_sections(result), formats)
 
 
 def _seconds(delay: str) -> float:

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from podsim.cli.new import Force, refuse_to_overwrite
-from podsim.cli.options import AsJson, Overrides, print_json
-from podsim.files import write_text
+from podsim.cli.options import AsJson, Force, Overrides, print_json
+from podsim.files import claim_file, write_text
 
 
 class Use(StrEnum):
@@ -51,11 +50,11 @@ def import_(
     from podsim.scenario.importing import editable_yaml, import_scenario
     from podsim.scenario.overview import overview, overview_text
 
-    refuse_to_overwrite(out, force)
     use = timetable or (Use.services if date else None)
     sources = Sources(source, tracks, stops, od, requests, use, date, platforms, speed, column or (), encoding)
-    scenario, notes = import_scenario(sources, overrides or ())
-    write_text(out, editable_yaml(scenario, notes))
+    with claim_file(out, force):
+        scenario, notes = import_scenario(sources, overrides or ())
+        write_text(out, editable_yaml(scenario, notes))
     if as_json:
         print_json({"scenario": str(out), **overview(scenario, notes)})
     else:

@@ -6,10 +6,8 @@ from typing import Annotated
 
 import typer
 
-from podsim.errors import InputError
-from podsim.files import write_text
-
-Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+from podsim.cli.options import Force
+from podsim.files import claim_file, write_text
 
 
 def register(app: typer.Typer) -> None:
@@ -21,11 +19,6 @@ def new(
     force: Force = False,
 ) -> None:
     """Write a commented scenario to start from."""
-    refuse_to_overwrite(file, force)
-    write_text(file, files("podsim.scenario").joinpath("starter.yaml").read_text(encoding="utf-8"))
+    with claim_file(file, force):
+        write_text(file, files("podsim.scenario").joinpath("starter.yaml").read_text(encoding="utf-8"))
     print(f"Wrote {file}. Edit it, then: podsim run {file}")
-
-
-def refuse_to_overwrite(file: Path, force: bool) -> None:
-    if file.is_file() and not force:
-        raise InputError(f"{file}: exists already; choose another name, or replace it with --force")

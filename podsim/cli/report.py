@@ -1,5 +1,7 @@
 """podsim report: a folder of results to a page, and to figures for a paper."""
 
+import os
+from contextlib import nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,6 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from podsim.cli.options import AsJson, print_json
+from podsim.files.folder import hold_folder
+from podsim.files.kinds import CAPACITY, PAGE, RUN, SWEEP, Kind, recognised_files
+from podsim.files.reading import settle
 
 if TYPE_CHECKING:
     from podsim.report.folder_page import FolderPage
@@ -42,10 +47,17 @@ def report(
     """Write report.html for a folder of results."""
     from podsim.report.folder_page import page_of
 
+    folder = folder.expanduser()
     if formats and figures is None:
         figures = folder / "figures"
-    source = _capacity_page(folder) if (folder / "capacity.json").is_file() else page_of(folder)
-    page, written = source.publish(figures, [each.value for each in formats or [Format.PDF]])
+    kind = _kind_of(folder)
+    # A study's page is only made where it is missing, so its figures can be drawn from a read-only folder.
+    only_read = kind is CAPACITY and (folder / PAGE).is_file() and not os.access(folder, os.W_OK)
+    with nullcontext() if kind is None or only_read else hold_folder(folder, kind) as held:
+        if held:
+            held.require_free([PAGE])
+        source = _capacity_page(folder) if kind is CAPACITY else page_of(folder)
+        page, written = source.publish(figures, [each.value for each in formats or [Format.PDF]])
     if as_json:
         print_json({"report": str(page), "figures": [str(path) for path in written]})
         return
@@ -54,24 +66,24 @@ def report(
         print(f"Figures: {len(written)} files in {figures}")
 
 
+def _kind_of(folder: Path) -> Kind | None:
+    """None for a folder without results, of which reading it will say more."""
+    settle(folder)
+    present = [kind for kind in (CAPACITY, RUN, SWEEP) if os.path.isfile(folder / kind.marker)]
+    return next((kind for kind in present if recognised_files(folder, kind)), present[0] if present else None)
+
+
 def _capacity_page(folder: Path) -> "FolderPage":
     """The capacity studies build on the report package, so it cannot know of them."""
-    from podsim.capacity.output import MARKER, page_sections
+    from podsim.capacity.output import MARKER, page_sections, write_page
     from podsim.errors import InputError
-    from podsim.files import write_text
     from podsim.report.folder_page import FolderPage
-    from podsim.report.page import render_page
     from podsim.report.results import versioned_document
 
-    result, page = versioned_document(folder / MARKER), folder / "report.html"
+    result, page = versioned_document(folder / MARKER), folder / PAGE
     try:
         sections = page_sections(result)
     except (LookupError, TypeError, ValueError, ModuleNotFoundError):
         raise InputError(f"{folder / MARKER}: is not as podsim capacity writes it; repeat the study") from None
 
-    def write() -> Path:
-        if not page.is_file():  # the study writes its own, under a fuller title
-            write_text(page, render_page(f"Capacity study: {result['study']}", sections))
-        return page
-
-    return FolderPage(lambda: sections, write)
+    return FolderPage(lambda: sections, lambda: page if page.is_file() else write_page(folder, result))

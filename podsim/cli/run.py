@@ -8,6 +8,7 @@ import typer
 
 from podsim.cli import startup
 from podsim.cli.options import AsJson, Overrides, Workers, print_json, progress_bar
+from podsim.errors import PageError
 
 if TYPE_CHECKING:
     from podsim.scenario.schema import Scenario
@@ -50,13 +51,19 @@ def run_and_show(scenario: "Scenario", out: Path, workers: int, report: bool, as
 
     for notice in notices(scenario):
         print(f"Note: {notice}", file=sys.stderr)
-    with progress_bar("Simulating", scenario.duration) as on_progress:
-        summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress)
+    no_page = None
+    try:
+        with progress_bar("Simulating", scenario.duration) as on_progress:
+            summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress)
+    except PageError as error:
+        summary, no_page = error.result, error
     if as_json:
         print_json(summary)
         for line in trouble(summary):
             print(line, file=sys.stderr)
     else:
         print("\n".join([*trouble(summary), *summary_lines(summary, scenario)]))
-        print(f"Report: {out / 'report.html'}" if report else f"Results: {out}")
+        print(f"Report: {out / 'report.html'}" if report and not no_page else f"Results: {out}")
+    if no_page:
+        raise no_page
     return not trouble(summary)

@@ -12,6 +12,7 @@ import typer
 
 from podsim.cli.options import Address, AsJson, Overrides, print_json
 from podsim.errors import RunError
+from podsim.signals import orderly_termination
 
 if TYPE_CHECKING:
     from podsim.cluster.runner import Progress
@@ -83,17 +84,20 @@ class Watcher:
 
         on_terminal = sys.stderr.isatty()
         columns = BarColumn(), TextColumn("{task.description}")
-        try:
-            with Bar(*columns, console=Console(stderr=True), transient=True, disable=not on_terminal) as bar:
-                task = bar.add_task("checking the runs", total=None)
-                if on_terminal:
-                    self._show = lambda now: bar.update(
-                        task, total=now.total, completed=now.done, description=_say(now)
-                    )
-                yield self
-        except KeyboardInterrupt:
-            print(f"podsim: interrupted; {self._stored} runs are kept, and the same command resumes", file=sys.stderr)
-            raise typer.Exit(_INTERRUPTED) from None
+        with orderly_termination():
+            try:
+                with Bar(*columns, console=Console(stderr=True), transient=True, disable=not on_terminal) as bar:
+                    task = bar.add_task("checking the runs", total=None)
+                    if on_terminal:
+                        self._show = lambda now: bar.update(
+                            task, total=now.total, completed=now.done, description=_say(now)
+                        )
+                    yield self
+            except KeyboardInterrupt:
+                print(
+                    f"podsim: interrupted; {self._stored} runs are kept, and the same command resumes", file=sys.stderr
+                )
+                raise typer.Exit(_INTERRUPTED) from None
 
     def _log(self, progress: "Progress") -> None:
         if progress.done < progress.total and time.monotonic() - self._logged_at >= _LOG_EVERY:

@@ -9,6 +9,8 @@ import typer
 
 from podsim.cli.options import AsJson, Overrides, print_json, progress_bar
 from podsim.cli.report import Format
+from podsim.files.kinds import PAGE
+from podsim.signals import orderly_termination
 
 Seed = Annotated[int | None, typer.Option(min=0, metavar="N", help="Instead of the settings' seed.")]
 Figures = Annotated[
@@ -46,17 +48,21 @@ def train(
     flags = [f"{key}={value}" for key, value in (("seed", seed), ("learning.episodes", episodes)) if value is not None]
     settings = load_settings(file, [*(overrides or ()), *flags])
     folder = out or Path("runs", f"train-{settings.seed}")
-    try:
-        with progress_bar("Training", settings.learning.episodes) as show:
-            result = training.train(folder, settings, show)
-    except KeyboardInterrupt:
-        print(f"Stopped. The same command resumes from the last checkpoint in {folder}", file=sys.stderr)
-        raise
-    page = write_learning_page(folder, "Training a follower", training_sections(result), formats or ())
+
+    def present(result: training.Training) -> None:
+        write_learning_page(folder, "Training a follower", training_sections(result), formats or ())
+
+    with orderly_termination():
+        try:
+            with progress_bar("Training", settings.learning.episodes) as show:
+                result = training.train(folder, settings, show, present)
+        except KeyboardInterrupt:
+            print(f"Stopped. The same command resumes from the last checkpoint in {folder}", file=sys.stderr)
+            raise
     if as_json:
         print_json(result.summary | {"resumed_at": result.resumed_at, "policy": str(folder / POLICY)})
         return
     best, resumed = result.summary["best"], f", resumed at {result.resumed_at:,}" if result.resumed_at else ""
     print(f"Trained: {len(result.episodes):,} episodes{resumed}; the policy is that of episode {best['episode']:,}.")
     print(trial_text(best))
-    print(f"Policy:  {folder / POLICY}\nReport:  {page}")
+    print(f"Policy:  {folder / POLICY}\nReport:  {folder / PAGE}")

@@ -1,10 +1,9 @@
 """Carrying out a planned sweep: take what is finished, run the rest, publish the table and the page."""
 
 import logging
-import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,13 +13,14 @@ import pandas as pd
 from podsim.cluster.job import Job, Outcome, Simulator, library_versions, simulate
 from podsim.cluster.plan import PlannedRun
 from podsim.cluster.results import results_table, write_results
-from podsim.cluster.store import Store, open_store
+from podsim.cluster.store import RESUMES, Store, open_store
 from podsim.cluster.tasks import run_jobs
-from podsim.errors import InputError
+from podsim.errors import InputError, PodsimError, RunError
+from podsim.files.folder import after_the_results
 from podsim.parallel.remote import split_address
 from podsim.parallel.session import ray_session, usable_cores
-from podsim.parallel.settings import signal_handler
-from podsim.report.sweep_folder import PAGE, RESULTS, Manifest, SweepResults
+from podsim.report.sweep_folder import RESULTS, Manifest, SweepResults
+from podsim.signals import orderly_termination, uninterrupted
 
 
 @dataclass(frozen=True)
@@ -57,19 +57,21 @@ def run_sweep(
 ) -> SweepResults:
     """`present` makes the page, and whatever else is derived from the table, in the sweep's folder."""
     jobs = {run.job.key: run.job for run in runs}
-    with _folder(how.out) as folder, open_store(folder, manifest) as store:
+    with orderly_termination(), _folder(how.out) as folder, open_store(folder, manifest, how.keep_runs) as store:
         outcomes = _finished(store, list(jobs), how.keep_runs)
         earlier = len(outcomes)
 
         def publish() -> pd.DataFrame:
             table = results_table(runs, outcomes)
-            with signal_handler(signal.SIGINT, signal.SIG_IGN):  # the files must agree with each other
-                for derived in (PAGE, "comparison.csv"):
-                    (folder / derived).unlink(missing_ok=True)
-                write_results(folder, table)
-                manifest.write(folder)
+            try:
+                with uninterrupted(), store.held.replacing() as stage:
+                    write_results(stage, table)
+                    manifest.write(stage)
+            except PodsimError as error:
+                raise RunError(f"{error}. {RESUMES}") from None
             if how.out is not None:
-                present(folder)
+                with after_the_results(folder, retry="the same command"):
+                    present(store.folder)
             return table.to_pandas()
 
         try:
@@ -77,7 +79,8 @@ def run_sweep(
         except BaseException:
             # A command that achieved nothing does not replace an earlier command's table.
             if len(outcomes) > earlier or (outcomes and not (folder / RESULTS).exists()):
-                publish()
+                with suppress(RunError):  # the first failure is the one to report
+                    publish()
             raise
         return SweepResults(manifest, publish())
 

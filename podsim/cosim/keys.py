@@ -11,10 +11,11 @@ import zmq
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 from zmq.utils import z85
 
-from podsim.errors import InputError
-from podsim.files import staged_file
+from podsim.errors import InputError, PodsimError
+from podsim.files import claim_file, staged_file
 from podsim.inputs.encoding import decode, read_bytes
 from podsim.inputs.limits import MEGABYTE
+from podsim.signals import uninterrupted
 
 KEYS_VARIABLE = "PODSIM_KEYS"
 SERVER_FILE = "podsim.json"
@@ -68,16 +69,24 @@ def admit_program(folder: Path, name: str) -> tuple[Path, Path]:
     server_file, program_file = folder / SERVER_FILE, folder / f"{name}.json"
     if not _PROGRAM_NAME.fullmatch(name) or program_file.name.lower() == SERVER_FILE:
         raise InputError(f"'{name}' cannot name a program; use letters, digits, - and _, and not 'podsim'")
-    if os.path.exists(server_file):
-        server = read_keys(server_file)
-    else:
-        server = ServerKeys(version=1, secret_key=zmq.curve_keypair()[1].decode(), programs={})
-    if name in server.programs or os.path.exists(program_file):
-        raise InputError(f"{folder}: has keys for '{name}' already; choose another name with --program")
-    public, secret = (key.decode() for key in zmq.curve_keypair())
-    server_key = zmq.curve_public(server.secret_key.encode()).decode()
-    _write_secret(program_file, {"server_key": server_key, "public_key": public, "secret_key": secret})
-    _write_secret(server_file, {"secret_key": server.secret_key, "programs": server.programs | {name: public}})
+    with claim_file(server_file, force=True):  # read first, and refused unless it holds podsim's keys
+        if os.path.exists(server_file):
+            server = read_keys(server_file)
+        else:
+            server = ServerKeys(version=1, secret_key=zmq.curve_keypair()[1].decode(), programs={})
+        if name in server.programs or os.path.lexists(program_file):
+            raise InputError(f"{folder}: has keys for '{name}' already; choose another name with --program")
+        public, secret = (key.decode() for key in zmq.curve_keypair())
+        server_key = zmq.curve_public(server.secret_key.encode()).decode()
+        with uninterrupted():
+            _write_secret(program_file, {"server_key": server_key, "public_key": public, "secret_key": secret})
+            try:
+                _write_secret(
+                    server_file, {"secret_key": server.secret_key, "programs": server.programs | {name: public}}
+                )
+            except PodsimError:
+                program_file.unlink()  # it would admit nobody, and bar its name
+                raise
     return server_file, program_file
 
 

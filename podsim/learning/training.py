@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from podsim.errors import InputError
+from podsim.files.folder import after_the_results
 from podsim.inputs.tables import write_csv
 from podsim.jit import Table
 from podsim.learning.extra import require_extra
@@ -23,15 +24,23 @@ class Training(NamedTuple):
     resumed_at: int
 
 
-def train(folder: Path | str, settings: Source = None, on_progress: Callable[[int], None] | None = None) -> Training:
-    """Trains a follower, or goes on from the folder's checkpoint. `on_progress` is told the episodes done."""
+def train(
+    folder: Path | str,
+    settings: Source = None,
+    on_progress: Callable[[int], None] | None = None,
+    present: Callable[[Training], object] | None = None,
+) -> Training:
+    """Trains a follower, or goes on from the folder's checkpoint.
+
+    `on_progress` is told the episodes done, and `present` makes the page once the policy is stored.
+    """
     require_extra("training", "jax", "optax")
     from podsim.learning.checkpoint import load_checkpoint, save_checkpoint
     from podsim.learning.trainer import begin, policy_of, train_round
 
     folder, settings = Path(folder), load_settings(settings)
     wanted = settings.learning.episodes
-    with claimed(folder, settings):
+    with claimed(folder, settings) as held:
         progress = begin(settings)
         if (folder / CHECKPOINT).exists():
             progress = load_checkpoint(folder / CHECKPOINT, progress)
@@ -50,11 +59,16 @@ def train(folder: Path | str, settings: Source = None, on_progress: Callable[[in
         trials = [dict(zip(progress.trials.dtype.names or (), row, strict=True)) for row in progress.trials.tolist()]
         best = trials[progress.best_trial]
         origin = {"command": _command(settings), "episode": best["episode"]}
-        save_policy(policy_of(progress.best, settings), folder / POLICY, origin)
         rows = [(number, *row) for number, row in enumerate(progress.episodes.tolist(), start=1)]
-        write_csv(folder / CURVE, ["episode", *(progress.episodes.dtype.names or ())], rows)
         result = {"command": origin["command"], "steps": progress.replay.added, "best": best, "trials": trials}
-        return Training(write_manifest(folder, settings, result), progress.episodes, resumed_at)
+        with held.replacing(keep=[CHECKPOINT]) as stage:
+            save_policy(policy_of(progress.best, settings), stage / POLICY, origin)
+            write_csv(stage / CURVE, ["episode", *(progress.episodes.dtype.names or ())], rows)
+            training = Training(write_manifest(stage, settings, result), progress.episodes, resumed_at)
+        if present:
+            with after_the_results(folder, retry="the same command"):
+                present(training)
+        return training
 
 
 def _command(settings: Settings) -> str:

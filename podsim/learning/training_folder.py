@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from podsim.errors import InputError
 from podsim.files import write_text
+from podsim.files.folder import ResultFolder, claim_folder
+from podsim.files.kinds import PAGE, TRAINING
 from podsim.learning.settings import Settings, flattened
 
 VERSION = 1
@@ -23,24 +23,17 @@ def write_manifest(folder: Path, settings: Settings, result: dict[str, Any] | No
 
 
 @contextmanager
-def claimed(folder: Path, settings: Settings) -> Iterator[None]:
+def claimed(folder: Path, settings: Settings) -> Iterator[ResultFolder]:
     """`folder` must be new, empty or that of the same training; only the number of episodes may differ."""
-    if (folder / MANIFEST).is_file():
-        _check_same(folder / MANIFEST, settings)
-    elif folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file; name a folder")
-    elif folder.is_dir() and any(not entry.name.startswith(".") for entry in folder.iterdir()):
-        raise InputError(f"{folder}: holds other files and no {MANIFEST}; name a new or empty folder")
-    else:
-        write_manifest(folder, settings)
-    try:
-        lock = FileLock(folder / ".lock").acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"{folder}: another training is writing here; wait for it, or name another folder") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another place") from None
-    with lock:
-        yield
+
+    def check() -> None:
+        if (folder / MANIFEST).is_file():
+            _check_same(folder / MANIFEST, settings)
+
+    with claim_folder(folder, TRAINING, [PAGE], check) as held:
+        if not (folder / MANIFEST).is_file():
+            write_manifest(folder, settings)
+        yield held
 
 
 def _check_same(manifest: Path, settings: Settings) -> None:

@@ -1,7 +1,6 @@
 """A connection to Ray that leaves nothing behind: neither processes nor scratch files."""
 
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,7 @@ from unittest.mock import patch
 import psutil
 
 from podsim.parallel import watchdog
-from podsim.parallel.settings import signal_handler
+from podsim.signals import orderly_termination, uninterrupted
 
 _LONGEST_PARENT = 20  # Ray adds some 70 characters, and a socket's path may have 103
 
@@ -45,7 +44,10 @@ def owned_connection(ray: Any) -> Iterator[Connection]:
     too_long = len(tempfile.gettempdir()) > _LONGEST_PARENT
     parent = "/tmp" if too_long and os.access("/tmp", os.W_OK) else None
     with (
-        signal_handler(signal.SIGTERM),  # Ray sets its own
+        orderly_termination(),
+        # Ray would take SIGTERM for itself, and answer it with a stack trace.
+        patch("ray._private.utils.set_sigterm_handler"),
+        patch("ray._private.ray_constants.RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
         _notices_on_standard_error(ray),
         tempfile.TemporaryDirectory(prefix="podsim-", dir=parent, ignore_cleanup_errors=True) as scratch,
         subprocess.Popen(
@@ -61,7 +63,7 @@ def owned_connection(ray: Any) -> Iterator[Connection]:
         try:
             yield connection
         finally:
-            with signal_handler(signal.SIGINT, signal.SIG_IGN):
+            with uninterrupted():
                 _disconnect(ray, connection.processes())
 
 

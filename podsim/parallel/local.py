@@ -10,6 +10,7 @@ from unittest.mock import patch
 
 from podsim.errors import RunError
 from podsim.parallel.connection import owned_connection
+from podsim.parallel.release import import_ray
 from podsim.parallel.settings import (
     DRIVER_ENVIRONMENT,
     LOOPBACK_ONLY,
@@ -25,7 +26,7 @@ def local_cluster(workers: int) -> Iterator[Any]:
     # Given no token, Ray would write one into the user's home.
     private = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
     with environment(DRIVER_ENVIRONMENT | LOOPBACK_ONLY | private):
-        import ray
+        ray = import_ray()
 
         # Ray reads LOOPBACK_ONLY on import, which may have been earlier.
         with patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", False), owned_connection(ray) as connection:

@@ -9,6 +9,8 @@ import socket
 import sys
 from collections.abc import Sequence
 
+from podsim.errors import RunError
+from podsim.parallel.release import import_ray
 from podsim.parallel.settings import DRIVER_ENVIRONMENT, LOOPBACK_ONLY, without_api_server, without_public_probe
 
 
@@ -33,6 +35,10 @@ def main(arguments: Sequence[str]) -> None:
     if own_address:
         options.append(f"--node-ip-address={own_address}")
 
+    try:
+        import_ray()
+    except RunError as error:
+        sys.exit(f"podsim: {error}")
     from ray.scripts.scripts import start
 
     # Set after the import, this reaches only the node's helpers. They are told their address, and it keeps one of

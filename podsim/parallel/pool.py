@@ -49,8 +49,8 @@ def task_pool(workers: int, address: str | None = None) -> Iterator[Pool]:
 
     Inside a Ray worker the work stays in that process: tasks that wait for their own subtasks starve a full cluster.
     """
-    if (workers == 1 and address is None) or inside_ray_worker():
+    if workers == 1 and address is None:
         yield InProcessPool()
     else:
         with ray_session(workers, address) as ray:
-            yield RayPool(ray)
+            yield InProcessPool() if inside_ray_worker() else RayPool(ray)

@@ -11,9 +11,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+import psutil
+
 import podsim
 from podsim.errors import InputError, PodsimError, RunError
 from podsim.parallel.connection import Connection, owned_connection
+from podsim.parallel.release import import_ray
 from podsim.parallel.settings import DRIVER_ENVIRONMENT, ONE_THREAD, QUIET, environment, without_public_probe
 
 _ANSWER_TIMEOUT = 10.0
@@ -30,7 +33,7 @@ def joined_cluster(address: str) -> Iterator[Any]:
         _check_reachable(address)
     job = {"py_modules": [str(Path(podsim.__file__).parent)], "excludes": ["*.pyc"], "env_vars": ONE_THREAD}
     with environment(DRIVER_ENVIRONMENT), ExitStack() as guest:
-        import ray
+        ray = import_ray()
 
         with owned_connection(ray) as connection:
             try:
@@ -44,6 +47,34 @@ def joined_cluster(address: str) -> Iterator[Any]:
             except Exception as error:
                 raise RunError(f"could not join the Ray cluster at {address}: {_explain(ray, error)}") from error
             yield ray
+
+
+def require_connected_to(ray: Any, address: str) -> None:
+    """A process has one connection to Ray, so work for another cluster would silently run on this one."""
+    if address == "auto":
+        return
+    client = sys.modules.get("ray.util.client")
+    through_client = client is not None and client.ray.is_connected()
+    if client is not None and through_client:
+        connected = f"ray://{getattr(client.ray.get_context().client_worker, '_conn_str', 'unknown:1')}"
+    else:
+        connected = ray.get_runtime_context().gcs_address
+    (host, port), (connected_host, connected_port) = split_address(address), split_address(connected)
+    if port != connected_port or (host != connected_host and _machine(host).isdisjoint(_machine(connected_host))):
+        raise InputError(
+            f"address {address}: this program is connected to the Ray cluster at {connected} already; "
+            "leave the address out to use that one, or call ray.shutdown() first"
+        )
+
+
+def _machine(host: str) -> set[str]:
+    """The addresses of a host. All of this machine's own count as one."""
+    try:
+        found = {str(entry[4][0]) for entry in socket.getaddrinfo(host, None)}
+    except (OSError, UnicodeError):
+        return set()
+    own = {entry.address for entries in psutil.net_if_addrs().values() for entry in entries}
+    return found | own if found & own or any(ip.startswith("127.") for ip in found) else found
 
 
 def split_address(address: str) -> tuple[str, int]:

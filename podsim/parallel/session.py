@@ -20,9 +20,14 @@ def ray_session(workers: int, address: str | None = None) -> Iterator[Any]:
     """Yields the `ray` module, connected to the cluster at `address` or to a private one of `workers` cores.
 
     Where Ray is connected already, by an outer session or by the user's program, that connection is used and kept.
+    An `address` must then be that cluster's.
     """
     ray = sys.modules.get("ray")
     if ray is not None and ray.is_initialized():
+        if address is not None:
+            from podsim.parallel.remote import require_connected_to
+
+            require_connected_to(ray, address)
         yield ray
     elif address is None:
         from podsim.parallel.local import local_cluster

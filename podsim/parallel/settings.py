@@ -2,8 +2,6 @@
 
 import logging
 import os
-import signal
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
@@ -37,22 +35,6 @@ def environment(values: Mapping[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
-
-
-@contextmanager
-def signal_handler(number: signal.Signals, handler: Any = None) -> Iterator[None]:
-    """Sets a handler, if one is given, and puts the old one back afterwards whoever changed it meanwhile."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.getsignal(number)
-    if handler is not None:
-        signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        if before is not None:
-            signal.signal(number, before)
 
 
 def without_api_server() -> AbstractContextManager[Any]:

@@ -2,11 +2,11 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -14,10 +14,25 @@ import pyarrow.parquet as pq
 import yaml
 
 from podsim.errors import InputError
+from podsim.files.kinds import SWEEP, recognised_files
+from podsim.files.reading import Edition, settle
 from podsim.report.sweep_folder import MANIFEST, RESULTS, Manifest
 
 READABLE_VERSION = 1
 TRAJECTORY_COLUMNS = ("time", "vehicle", "track", "offset", "station", "speed", "mode", "platoon")
+
+Part = TypeVar("Part")
+
+
+def _read_when_first_used(read: Callable[["RunResults"], Part]) -> cached_property[Part]:
+    """By then the folder may hold another run, which is refused."""
+
+    @wraps(read)
+    def of_this_run(results: "RunResults") -> Part:
+        with results._edition.unchanged():
+            return read(results)
+
+    return cached_property(of_this_run)
 
 
 class RunResults:
@@ -25,50 +40,52 @@ class RunResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.summary = versioned_document(folder / "summary.json")
+        self._edition = Edition(folder / "summary.json")
+        with self._edition.unchanged():
+            self.summary = versioned_document(folder / "summary.json")
 
-    @cached_property
+    @_read_when_first_used
     def scenario(self) -> dict[str, Any]:
         path = self.folder / "scenario.yaml"
         with reading(path):
             return parse_settings(path.read_text(encoding="utf-8-sig"))
 
-    @cached_property
+    @_read_when_first_used
     def nodes(self) -> pd.DataFrame:
         return read_table(self.folder / "nodes.parquet", ["id", "platforms"])
 
-    @cached_property
+    @_read_when_first_used
     def tracks(self) -> pd.DataFrame:
         return read_table(self.folder / "tracks.parquet", ["id", "from", "to", "length"])
 
-    @cached_property
+    @_read_when_first_used
     def vehicles(self) -> pd.DataFrame:
         return read_table(self.folder / "vehicles.parquet", ["id"])
 
-    @cached_property
+    @_read_when_first_used
     def trajectories(self) -> pd.DataFrame:
         return read_table(self.folder / "trajectories.parquet", TRAJECTORY_COLUMNS, optional=True)
 
-    @cached_property
+    @_read_when_first_used
     def pods(self) -> pd.DataFrame:
         columns = ["id", "from", "to", "ready", "picked_up", "delivered", "carrier", "status"]
         return read_table(self.folder / "pods.parquet", columns, optional=True)
 
-    @cached_property
+    @_read_when_first_used
     def events(self) -> pd.DataFrame:
         return read_table(self.folder / "events.parquet", ["time", "type", "agent", "detail"])
 
-    @cached_property
+    @_read_when_first_used
     def stops(self) -> pd.DataFrame:
         columns = ["vehicle", "service", "station", "planned_arrival", "arrival", "planned_departure", "departure"]
         return read_table(self.folder / "stops.parquet", columns, optional=True)
 
-    @cached_property
+    @_read_when_first_used
     def journeys(self) -> pd.DataFrame:
         columns = ["vehicle", "service", "from", "to", "start", "end", "alone", "lost"]
         return read_table(self.folder / "journeys.parquet", columns, optional=True)
 
-    @cached_property
+    @_read_when_first_used
     def passages(self) -> pd.DataFrame:
         columns = ["time", "vehicle", "node", "from", "to", "speed"]
         return read_table(self.folder / "passages.parquet", columns, optional=True)
@@ -83,8 +100,9 @@ class StudyResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.kind = Manifest.read(folder).kind
-        self.results = read_table(folder / RESULTS, ["seed", "status"])
+        with Edition(folder / MANIFEST).unchanged():
+            self.kind = Manifest.read(folder).kind
+            self.results = read_table(folder / RESULTS, ["seed", "status"])
 
     def __repr__(self) -> str:
         return f"<{len(self.results)} runs in {self.folder}: results>"
@@ -93,7 +111,8 @@ class StudyResults:
 def load_results(folder: str | os.PathLike[str]) -> RunResults | StudyResults:
     """What `podsim run`, `sweep` or `compare` wrote into `folder`."""
     path = Path(folder).expanduser()
-    if (path / "summary.json").is_file():
+    settle(path)
+    if (path / "summary.json").is_file() and not recognised_files(path, SWEEP):
         return RunResults(path)
     if (path / MANIFEST).is_file():
         return StudyResults(path)

@@ -6,6 +6,8 @@ from podsim.capacity.headway.study import headway_capacity
 from podsim.capacity.network.study import network_capacity
 from podsim.capacity.output import as_text, write_folder
 from podsim.capacity.platoons.study import platoon_capacity
+from podsim.files.folder import claim_folder
+from podsim.files.kinds import CAPACITY
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,8 @@ def test_names_stay_text(tmp_path):
         "tracks": [{"from": name, "to": "B", "length": 5000}],
     }
     result = network_capacity({"network": network, "passengers": 500})
-    write_folder(tmp_path / "out", result)
+    with claim_folder(tmp_path / "out", CAPACITY) as folder:
+        write_folder(folder, result)
     assert name in as_text(result)
     assert name not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "\n=" not in (tmp_path / "out" / "stations.csv").read_text(encoding="utf-8")

@@ -74,3 +74,15 @@ def test_a_mistyped_key_is_refused_before_anything_starts(podsim_cli, scenario_f
     assert (result.returncode, result.stdout) == (2, "")
     assert "did you mean 'delay'?" in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_sigterm_ends_a_sweep_in_good_order(scenario_file, tmp_path):
+    with sweeping(scenario_file) as driver:
+        family = family_once_started(driver, tmp_path, 4)
+        os.killpg(driver.pid, signal.SIGTERM)  # as a batch system does
+        _, errors = driver.communicate(timeout=120)
+    assert (driver.returncode, running(family)) == (-signal.SIGTERM, [])
+    assert [line for line in errors.splitlines() if "runs done" not in line] == [
+        "podsim: interrupted; 2 runs are kept, and the same command resumes"
+    ]
+    assert [path.name for path in (tmp_path / "out").rglob(".*")] == [".podsim.json"]

@@ -55,6 +55,15 @@ def test_results_come_in_order_from_workers_with_one_thread(ray):
     assert ray.is_initialized(), "an inner session must leave the outer one open"
 
 
+def test_an_address_must_be_that_of_the_cluster_already_connected(ray):
+    own = ray.get_runtime_context().gcs_address
+    for address in (own, own.replace("127.0.0.1", "localhost"), "auto"):
+        with ray_session(1, address) as same:
+            assert same is ray
+    with pytest.raises(InputError, match=f"connected to the Ray cluster at {own}"), task_pool(1, "127.0.0.1:1"):
+        pass
+
+
 def test_an_exception_arrives_as_it_was_raised(ray):
     def refuse(item):
         raise InputError(f"no {item}")

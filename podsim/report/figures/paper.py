@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Sheet
 
-from podsim.files import staged_file, write_text
+from podsim.files.figures import staged_figures
 from podsim.report.figures import theme
 from podsim.report.figures.paper_marks import Panel, Spec
 from podsim.report.page import Figure, Gallery, Section, Widget, slug, unfolded
@@ -39,16 +39,15 @@ METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationD
 def export_figures(sections: Sequence[Section], folder: Path, formats: Sequence[str]) -> list[Path]:
     """Writes each figure in each format, and their captions as captions.txt."""
     written, captions = [], []
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+    with staged_figures(folder) as stage, matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for name, figure in _named_figures(sections):
             sheet = _sheet(figure.spec())
             captions.append(f"{name}: {figure.caption}\n")
             for suffix in dict.fromkeys(formats):
                 written.append(folder / f"{name}.{suffix}")
-                with staged_file(written[-1]) as stage:
-                    sheet.savefig(stage, dpi=300, metadata=METADATA[suffix])
-    write_text(folder / "captions.txt", "".join(captions))
+                sheet.savefig(stage / written[-1].name, dpi=300, metadata=METADATA[suffix])
+        (stage / "captions.txt").write_text("".join(captions), encoding="utf-8", newline="\n")
     return written
 
 

@@ -95,12 +95,16 @@ class SweepResults:
 
 
 def group_by(runs: pd.DataFrame, keys: Sequence[str]) -> dict[tuple[Any, ...], pd.DataFrame]:
-    """The runs of each combination of `keys`, in the order in which they were given. A null is a value too."""
+    return {values: runs.iloc[found] for values, found in rows_by(runs, keys).items()}
+
+
+def rows_by(runs: pd.DataFrame, keys: Sequence[str]) -> dict[tuple[Any, ...], list[int]]:
+    """The row numbers of each combination of `keys`, in the order in which they were given. A null is a value too."""
     columns = [[None if pd.isna(value) else value for value in runs[key].tolist()] for key in keys]
     rows: dict[tuple[Any, ...], list[int]] = {}
     for row in range(len(runs)):
         rows.setdefault(tuple(column[row] for column in columns), []).append(row)
-    return {values: runs.iloc[found] for values, found in rows.items()}
+    return rows
 
 
 def level_name(value: Any) -> str:
@@ -113,7 +117,7 @@ def setting_name(keys: Sequence[str], values: Sequence[Any]) -> str:
 
 def axis_levels(runs: pd.DataFrame, key: str) -> dict[Any, Any]:
     """Each value of `key` with its place on an axis: numbers in rising order, or else names as given."""
-    levels = [level for (level,) in group_by(runs, [key])]
+    levels = [level for (level,) in rows_by(runs, [key])]
     if all(isinstance(level, int | float) and not isinstance(level, bool) for level in levels):
         return {level: level for level in sorted(levels)}
     return {level: level_name(level) for level in levels}

@@ -68,7 +68,7 @@ def test_only_the_leading_measures_that_vary_are_in_sight(tmp_path):
 def test_a_mean_does_not_hide_that_the_order_turns(tmp_path):
     times = {"journeys.mean_time": lambda r: 600 + by_system(r, 60, 20, 0) + by_system(r, 0, 0, 2) * r[DELAY]}
     found = said(make_sweep(tmp_path, GRID, times))
-    assert found["Signalling system"][0].endswith("moving block beats virtual coupling at 16 s (−12 s).")
+    assert found["Signalling system"][0].endswith("moving block beats virtual coupling at 16 s, by 12 s.")
     assert found["V2I delay"][1].endswith("from 0 s with fixed block to +30 s with virtual coupling.")
 
 

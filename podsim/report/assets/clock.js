@@ -8,7 +8,7 @@ function clockText(seconds, withSeconds) {
 }
 
 function clockTicks([from, to], pixels) {
-  const least = ((to - from) * 3600) / Math.max(2, pixels / 110);
+  const least = ((to - from) * 3600) / Math.max(2, pixels / 90);
   const step = CLOCK_STEPS.find((size) => size >= least) ?? 86400 * Math.ceil(least / 86400);
   const times = [];
   for (let time = Math.ceil((from * 3600) / step) * step; time <= to * 3600; time += step) times.push(time);

@@ -6,8 +6,9 @@
     const narrow = element.clientWidth < 500; // a phone, or a figure in a gallery
     if (narrow) layout.margin = { l: 8, r: 8, ...layout.margin };
     if (narrow) layout.font = { size: 11 };
-    // Station names beside the axis would leave no room for the lines.
-    if (narrow && layout.yaxis?.ticktext) Object.assign(layout.yaxis, { ticklabelposition: "inside", ticks: "" });
+    // Whole station names, which two spaces part from their distance, would leave no room for the lines.
+    const shortened = (text) => text.replace(/^(.{5})[^&]{3,}(.{7})  \S+$/, "$1…$2");
+    if (narrow && layout.yaxis?.ticktext) layout.yaxis.ticktext = layout.yaxis.ticktext.map(shortened);
     element.style.height = `${layout.height ?? 400}px`;
     const onClock = layout.meta?.clock;
     if (onClock) hoverByClock(data);

@@ -26,6 +26,7 @@ from podsim.report.sweep.page import answer
 from podsim.report.sweep.plots import lost_time
 from podsim.report.sweep.study import Study
 from podsim.report.sweep_folder import PAGE, SweepResults, group_by
+from podsim.report.wording import in_sentence, listed
 
 _MEANS = (
     "Means over the seeds, with 95% confidence intervals. The wait is that of the pods that were picked up, and the "
@@ -72,7 +73,12 @@ def _sections(study: Study) -> list[Section]:
 
 def _figures(study: Study, estimates: pd.DataFrame, keys: list[Key], name: str) -> Iterator[Block]:
     """Against the first varied key, with figures for each setting of the others."""
-    metrics = metrics_of(study.results)
+    changing = {measure.column for measure in study.changing}
+    metrics = [metric for metric in metrics_of(study.results) if metric.column in changing]
+    if same := [in_sentence(metric.title) for metric in metrics_of(study.results) if metric not in metrics]:
+        yield f"Not drawn, since no two runs differ in them: {listed(same)}."
+    if not metrics:
+        return
     for number, (levels, part) in enumerate(group_by(estimates, [key.name for key in keys[1:]]).items(), 1):
         panels = [_panel(part[part["metric"] == m.column], m, keys[0] if keys else None) for m in metrics]
         setting = setting_text(keys[1:], levels)
@@ -84,15 +90,17 @@ def _figures(study: Study, estimates: pd.DataFrame, keys: list[Key], name: str) 
 
 def _panel(estimates: pd.DataFrame, metric: Metric, key: Key | None) -> Panel:
     records = comparison_records(estimates)
+    paired = bool(estimates["baseline"].notna().any())
     if key is None:
         names = [contender(record).replace(" − ", "\n− ") for record in records]
-        return Panel("", metric.label, [Series(STRATEGY, names, list(map(_estimate, records))).scaled(metric.scale)])
+        means = Series(STRATEGY, names, list(map(_estimate, records)))
+        return Panel("", metric.label, [means.scaled(metric.scale)], paired)
     lines: dict[str, dict[Any, Estimate]] = {}
     for record in records:
         lines.setdefault(contender(record), {})[record[key.name]] = _estimate(record)
     places = list(key.places.values())
     series = [Series(name, places, [line[level] for level in key.places]) for name, line in lines.items()]
-    return Panel(key.axis_title, metric.label, [each.scaled(metric.scale) for each in series])
+    return Panel(key.axis_title, metric.label, [each.scaled(metric.scale) for each in series], paired)
 
 
 def _estimate(record: dict[str, Any]) -> Estimate:

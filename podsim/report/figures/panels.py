@@ -50,6 +50,7 @@ class Panel:
     x_title: str
     y_title: str
     series: Sequence[Series]  # the same ones, in the same order, in every panel of a figure
+    shows_zero: bool = False  # as a difference must
 
 
 def gallery(panels: Sequence[Panel], names: Sequence[str], caption: str, sheet_name: str = "") -> Gallery:
@@ -93,6 +94,8 @@ def panel_grid(panels: Sequence[Panel]) -> dict[str, Any]:
         }
         if _has_names(panel):
             layout[f"yaxis{number}"] |= _around_the_means(panel)
+        elif panel.shows_zero:
+            layout[f"yaxis{number}"]["rangemode"] = "tozero"
         for place, series in enumerate(panel.series):
             shared = {"type": "scatter", "xaxis": f"x{number}", "yaxis": f"y{number}", "name": series.name}
             shared |= {"legendgroup": str(place)}
@@ -116,6 +119,7 @@ def _around_the_means(panel: Panel) -> dict[str, Any]:
     ends = [end for series in panel.series for _, *ends in series.estimates for end in ends if end is not None]
     if not ends:
         return {}
+    ends += [0] * panel.shows_zero
     room = (max(ends) - min(ends)) / 8 or abs(ends[0]) / 10 or 1
     return {"range": [min(ends) - room, max(ends) + room]}
 

@@ -1,6 +1,7 @@
 """A page's figures as files for a paper. Matplotlib redraws them, so no browser is needed."""
 
 import math
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -120,8 +121,11 @@ def _set_axis(axes: Axes, name: str, settings: Spec, categories: list[Any]) -> N
         axis.set_minor_formatter(lambda value, _: "")
     if categories:
         labels = list(map(str, categories))
-        crowded = name == "x" and sum(map(len, labels)) > 100 / axes.get_subplotspec().get_gridspec().ncols  # type: ignore[union-attr]
-        axis.set_ticks(range(len(labels)), labels, rotation=90 if crowded else 0)
+        room = 100 / axes.get_subplotspec().get_gridspec().ncols  # type: ignore[union-attr]
+        if name == "x" and sum(map(len, labels)) > room:
+            labels = [textwrap.fill(label, int(room / len(labels)) or 1, break_long_words=False) for label in labels]
+        crowded = name == "x" and sum(max(map(len, label.split("\n"))) for label in labels) > room
+        axis.set_ticks(range(len(labels)), list(map(str, categories)) if crowded else labels, rotation=90 * crowded)
         axis.grid(False)
         limit(-0.5, len(labels) - 0.5)
     elif ticks := settings.get("tickvals"):

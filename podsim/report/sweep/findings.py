@@ -45,7 +45,9 @@ def _about(study: Study, key: Key, main: Measure, *others: Measure) -> Iterator[
     # A mean over another key must not hide that the answer depends on that key.
     other_keys = [other for other in study.keys if other is not key and not (other.sampled and key.sampled)]
     overturned = {other: "" if key.numeric else _overturned(study, key, main, base, other) for other in other_keys}
-    yield " ".join(filter(None, [_main_sentence(study, key, main, base, found), *overturned.values()]))
+    first, *further = [sentence for sentence in overturned.values() if sentence] or [""]
+    yield _main_sentence(study, key, main, base, found) + (f" But the order depends on {first}" if first else "")
+    yield from (f"The order also depends on {sentence}" for sentence in further)
     if troubled := [level.text for level in levels if study.is_troubled(level.runs)]:
         where = "" if len(troubled) == len(levels) else f" {key.preposition} {listed(troubled, MOST_LEVELS)}"
         yield f"Caution: some runs{where} were unsafe or left vehicles behind, which can flatter their times."
@@ -136,15 +138,22 @@ def _dependence(study: Study, key: Key, measure: Measure, base: Level, far: Leve
 
 def _overturned(study: Study, key: Key, measure: Measure, best: Level, other: Key) -> str:
     """Says at which levels of `other` something clearly beats the level that is best in the mean."""
-    winners: dict[str, list[str]] = {}
-    for part in study.levels(other):
+    parts = study.levels(other)
+    winners: dict[str, dict[int, float]] = {}
+    for place, part in enumerate(parts):
         levels = [level for level in study.levels(key, part.runs) if level.runs[measure.column].notna().any()]
         winner = _best(study, key, levels, measure) if levels else best
         lead = study.contrasts(key, _within(best, part), winner, [measure.column]).get(measure.column)
         if lead and lead.clear and lead.change and (lead.change > 0) == measure.column.endswith(_MORE_IS_BETTER):
-            winners.setdefault(winner.text, []).append(f"{part.text} ({signed(measure, lead.change)})")
-    cases = [f"{name} beats {best.text} {other.preposition} {listed(at, MOST_LEVELS)}" for name, at in winners.items()]
-    return f"But the order depends on the {in_sentence(other.title)}: {'; '.join(cases)}." if cases else ""
+            winners.setdefault(winner.text, {})[place] = abs(lead.change)
+    cases = []
+    for name, leads in winners.items():
+        where = f"{other.preposition} {listed((parts[place].text for place in leads), MOST_LEVELS)}"
+        if other.numeric and not other.sampled and 2 < len(leads) == max(leads) - min(leads) + 1:
+            where = f"from {parts[min(leads)].text} to {parts[max(leads)].text}"
+        by = ("up to " if len(leads) > 1 else "") + _size(measure, max(leads.values()))
+        cases.append(f"{name} beats {best.text} {where}, by {by}")
+    return f"the {in_sentence(other.title)}: {'; '.join(cases)}." if cases else ""
 
 
 def _within(level: Level, part: Level) -> Level:

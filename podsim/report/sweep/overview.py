@@ -7,7 +7,7 @@ import pandas as pd
 from podsim.report.page import Block, Fold, Notice, Table
 from podsim.report.sweep.keys import Key, setting_text
 from podsim.report.sweep.study import Study
-from podsim.report.sweep_folder import FAILED, OK, group_by
+from podsim.report.sweep_folder import FAILED, OK, rows_by
 from podsim.report.wording import counted, in_sentence, listed
 
 _MOST_FAILURES = 200
@@ -52,9 +52,9 @@ def _level_text(key: Key, level: object) -> str:
 
 def _where(study: Study, runs: pd.DataFrame) -> str:
     """Names the settings of `runs`, by the keys whose values they do not all take."""
-    keys = [key for key in study.keys if not key.sampled and len(group_by(runs, [key.name])) < len(key.places)]
+    keys = [key for key in study.keys if not key.sampled and len(rows_by(runs, [key.name])) < len(key.places)]
     if not keys:
         return ""
-    settings = [setting_text(keys, levels) for levels in group_by(runs, [key.name for key in keys])]
+    settings = [setting_text(keys, levels) for levels in rows_by(runs, [key.name for key in keys])]
     more = f"; and {len(settings) - _MOST_NAMED:,} more" if len(settings) > _MOST_NAMED else ""
     return f" Only with {'; '.join(settings[:_MOST_NAMED])}{more}."

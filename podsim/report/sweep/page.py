@@ -13,7 +13,7 @@ from podsim.report.sweep.keys import Key
 from podsim.report.sweep.measures import Measure
 from podsim.report.sweep.overview import design_text, verdict
 from podsim.report.sweep.study import Study
-from podsim.report.sweep_folder import PAGE, SweepResults, group_by
+from podsim.report.sweep_folder import PAGE, SweepResults, rows_by
 from podsim.report.wording import in_sentence, listed
 
 _MOST_SETTINGS = 500
@@ -50,9 +50,12 @@ def answer(study: Study) -> Iterator[Block]:
     notes = []
     if steady := [f"{in_sentence(m.title)} {m.unit.text(study.runs[m.column].mean())}" for m in study.steady]:
         notes.append(f"{'The same in every run: ' if len(study.runs) > 1 else 'The run had '}{listed(steady)}.")
+    if len(study.runs) and "journeys.count" not in study.runs:
+        notes.append("These runs hold no journey times or lateness; run the command again to measure them.")
     if found and sum(len(key.places) > 1 for key in study.keys) > 1:
         notes.append("What is said of one key is a mean over the others.")
-    if len(study.runs) and study.runs["seed"].nunique() == 1 and not study.results.manifest.sampled:
+    only_sampled = study.keys and all(key.sampled for key in study.keys)  # the points then give the intervals
+    if study.runs["seed"].nunique() == 1 and not only_sampled:
         notes.append("One seed gives no confidence interval: if anything is random, run again with more seeds.")
     if notes:
         yield " ".join(notes)
@@ -92,11 +95,12 @@ def _all_results(study: Study) -> Iterator[Block]:
 
 
 def _by_setting(study: Study, keys: list[Key]) -> Table:
-    settings = list(group_by(study.runs, [key.name for key in keys]).items())
+    settings = list(rows_by(study.runs, [key.name for key in keys]).items())
+    shown = [(levels, study.runs.iloc[found]) for levels, found in settings[:_MOST_SETTINGS]]
     rows = [
         [*map(Key.text, keys, levels), *(_mean_text(study, runs, measure) for measure in study.headline)]
         + (["unsafe or unfinished" if study.is_troubled(runs) else ""] if study.is_troubled(study.runs) else [])
-        for levels, runs in settings[:_MOST_SETTINGS]
+        for levels, runs in shown
     ]
     columns = [*(key.title for key in keys), *(measure.title for measure in study.headline), "Caution"]
     notes = ["Mean ± half the 95% confidence interval over the seeds."] if study.runs["seed"].nunique() > 1 else []

@@ -14,7 +14,7 @@ from podsim.report.page import Figure, Gallery, slug
 from podsim.report.sweep.keys import Key, setting_text
 from podsim.report.sweep.measures import Measure
 from podsim.report.sweep.study import PER_JOURNEY, Study
-from podsim.report.sweep_folder import group_by
+from podsim.report.sweep_folder import group_by, rows_by
 from podsim.report.wording import capitalised, in_sentence, listed
 
 MOST_BARS = 18
@@ -94,10 +94,10 @@ def _sampled_series(study: Study, key: Key, name: str, runs: pd.DataFrame, colum
 def lost_time(study: Study) -> Iterator[Figure]:
     """A bar for each setting, or where they are too many, for some values of each key."""
     keys = [key for key in study.keys if len(key.places) > 1]
-    settings = group_by(study.runs, [key.name for key in keys])
+    settings = rows_by(study.runs, [key.name for key in keys])
     caption = "The time that a journey takes beyond what it would take alone with a perfect radio."
     if len(settings) <= MOST_BARS and not any(key.sampled for key in keys):
-        rows = {_bar_name(keys, levels): runs for levels, runs in settings.items()}
+        rows = {_bar_name(keys, levels): study.runs.iloc[found] for levels, found in settings.items()}
     else:
         rows = {}
         for key in keys:

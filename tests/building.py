@@ -42,7 +42,7 @@ def simulate(document, folder, *overrides, workers=1):
 def assert_clean(run):
     """Safe, and everyone has arrived."""
     summary = run.summary
-    assert summary["safety"] == {"violations": 0, "collisions": 0}
+    assert (summary["safety"]["violations"], summary["safety"]["collisions"]) == (0, 0)
     assert summary["deadlock"] is None
     assert summary["vehicles"]["arrived"] == len(run.vehicles)
 

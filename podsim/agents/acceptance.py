@@ -37,6 +37,11 @@ class Threshold:
         return None
 
 
+class Benefit(Threshold):
+    def decide(self, request: JoinRequest) -> float | None:
+        return None if super().decide(request) is None else 0.0
+
+
 class Always(Threshold):
     def decide(self, request: JoinRequest) -> float | None:
         return self._settings.max_wait
@@ -47,4 +52,4 @@ class Never(Threshold):
         return None
 
 
-ACCEPTANCE_RULES = {"benefit": Threshold, "threshold": Threshold, "always": Always, "never": Never}
+ACCEPTANCE_RULES = {"benefit": Benefit, "threshold": Threshold, "always": Always, "never": Never}

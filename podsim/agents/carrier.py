@@ -1,7 +1,7 @@
 """The Carrier agent: a rail vehicle."""
 
 from podsim.agents.coupling import PlatoonMember
-from podsim.agents.host import Host
+from podsim.agents.host import ARRIVES, DEPARTS, SETS_OFF, Host, Milestone
 from podsim.scenario import schema
 from podsim.signalling.onboard import state
 from podsim.world.routes import Itinerary
@@ -41,7 +41,7 @@ class Carrier(PlatoonMember):
         if self.destination is not None or self.station in (None, station):
             raise ValueError(f"{self.name} can set off only from a berth at rest, and only to another station")
         self.destination = station
-        self._begin_trip(station, ready)
+        self._note(SETS_OFF, 0, max(self.model.tick, self._begin_trip(station, ready)))
 
     def react(self, alerts: int) -> None:
         """To what its equipment has noticed in this step."""
@@ -87,18 +87,23 @@ class Carrier(PlatoonMember):
             self._log_stop("make_room")
             self.asked_for_berth(refuge)
 
-    def _begin_trip(self, station: int, ready: float) -> None:
+    def _begin_trip(self, station: int, ready: float) -> int:
+        """Returns the tick at which it will be ready."""
         assert self.station is not None
         railway = self.model.railway
-        ready = max(ready, self._arrived_at + LEAST_STAY)
-        self.cab.begin_trip(railway.pair_key(self.station, station), railway.clock.ticks(ready))
+        ready_at = railway.clock.ticks(max(ready, self._arrived_at + LEAST_STAY))
+        self.cab.begin_trip(railway.pair_key(self.station, station), ready_at)
         self.leader_changed()
         self.follower_changed()
+        return ready_at
 
     def _depart(self) -> None:
-        station = self.station
+        railway, station, next_stop = self.model.railway, self.station, self.cab.stop_number
         assert station is not None
         self._log_stop("depart")
+        self._note(DEPARTS, next_stop - 1)
+        if railway.vehicles[self.address].duty and (due := Timetable(railway, self.address)[next_stop].arrival):
+            self.cab.keep_to(railway.clock.ticks(due))
         self.station = None
         self.departed(station)
 
@@ -106,6 +111,7 @@ class Carrier(PlatoonMember):
         railway, number = self.model.railway, self.cab.stop_number
         self.station = station = self.cab.stop_node(number)
         self._arrived_at = self.now
+        self._note(ARRIVES, number)
         if railway.vehicles[self.address].duty:
             call = Timetable(railway, self.address)[number]
             self.cab.ready_at(railway.clock.ticks(call.ready(self.now)))
@@ -120,11 +126,15 @@ class Carrier(PlatoonMember):
             self.cab.set_movable(True)
         self.arrived(station)
 
+    def _note(self, kind: int, stop_number: int, ready: int = 0) -> None:
+        assert self.station is not None
+        milestone = Milestone(self.model.tick, self.address, kind, self.station, stop_number, self.cab.itinerary, ready)
+        self.model.milestones.append(milestone)
+
     def _log_stop(self, kind: str, detail: str = "") -> None:
         assert self.station is not None
         railway = self.model.railway
-        units = int(railway.types["units"][railway.vehicles[self.address].type])
-        for unit in railway.vehicles[self.address : self.address + units]:
+        for unit in map(railway.vehicles.__getitem__, railway.train_of(self.address)):
             self.log(kind, detail, agent=unit.id, place=railway.network.nodes[self.station].id)
             if unit.trailer and kind in ("appear", "leave"):
                 self.log(

@@ -69,7 +69,8 @@ class PlatoonMember(Messenger):
             return
         if len(self.members) == 1:
             self.cab.join(wait)
-            self.log("couple", f"behind {self.model.railway.vehicles[sender].id}", **self.where())
+            ahead = self.model.railway.vehicles[sender].id
+            self.log("couple", f"behind {ahead}", other=ahead, **self.where())
         self._pass_on(members)
 
     def on_split(self, sender: int, attempt: int) -> None:
@@ -108,7 +109,8 @@ class PlatoonMember(Messenger):
     def _take_lead(self) -> None:
         if len(self.members) > 1:
             self.cab.unjoin()
-            self.log("split", f"from {self.model.railway.vehicles[self.members[-2]].id}", **self.where())
+            ahead = self.model.railway.vehicles[self.members[-2]].id
+            self.log("split", f"from {ahead}", other=ahead, **self.where())
             if self._behind != NONE:
                 self.log("lead", "of those behind it", **self.where())
             self._pass_on([self.address])

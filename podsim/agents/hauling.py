@@ -65,7 +65,8 @@ class Hauler(Carrier):
         elif self.parking is not None:
             station, self.parking = self.parking, None
             if station in self.model.railway.reachable(self.station):
-                self.log("reposition", f"to {self.area.name(station)}", place=self.area.name(self.station))
+                goal = self.area.name(station)
+                self.log("reposition", f"to {goal}", place=self.area.name(self.station), destination=goal)
                 self.travel_to(station)
 
     def drop_hopeless_jobs(self) -> None:
@@ -116,7 +117,7 @@ class Hauler(Carrier):
         self.finished = {name: deadline for name, deadline in self.finished.items() if deadline >= self.now}
         self.finished[self.ride.id] = self.ride.deadline
         if pickup is None:
-            self.log("missed", self.ride.id, place=self.area.name(self.ride.origin))
+            self.log("missed", self.ride.id, place=self.area.name(self.ride.origin), other=self.ride.id)
             self._be_free()
         else:
             self._picked_up = pickup
@@ -142,7 +143,8 @@ class Hauler(Carrier):
 
     def _unload(self) -> None:
         assert self.ride
-        self.log("delivery", f"by {self.name}", agent=self.ride.id, place=self.area.name(self.ride.destination))
+        place = self.area.name(self.ride.destination)
+        self.log("delivery", f"by {self.name}", agent=self.ride.id, place=place, other=self.name)
         self.send(self.area.terminal[self.ride.origin], "delivered", pod=self.ride.id)
         self.cab.set_loaded(False)
         self._be_free()

@@ -6,6 +6,7 @@ from podsim.agents.acceptance import AcceptanceRule
 from podsim.agents.post import PostOffice
 from podsim.signalling.onboard.equipment import Equipment
 from podsim.world.railway import Railway
+from podsim.world.routes import Itinerary
 
 
 class Event(NamedTuple):
@@ -19,6 +20,23 @@ class Event(NamedTuple):
     place: str | None = None
     offset: float | None = None
     until: float | None = None
+    other: str | None = None  # the vehicle or pod that it also concerns
+    destination: str | None = None
+
+
+SETS_OFF, DEPARTS, ARRIVES = range(3)
+
+
+class Milestone(NamedTuple):
+    """A fact of a vehicle's journey, for the measures. It sets off when it takes on a trip on demand."""
+
+    tick: int
+    vehicle: int
+    kind: int
+    station: int
+    stop_number: int
+    itinerary: Itinerary
+    ready: int = 0  # for a trip on demand, the tick at which it means to leave
 
 
 class Host(Protocol):
@@ -28,6 +46,7 @@ class Host(Protocol):
     acceptance_rule: AcceptanceRule
     platoon_class: type[Any]  # Platoon, or the subclass that the scenario names
     events: list[Event]
+    milestones: list[Milestone]
     tick: int
 
     def declare_deadlock(self, vehicles: list[str]) -> None: ...

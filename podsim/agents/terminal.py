@@ -20,7 +20,8 @@ class Terminal(Exchange):
 
     def admit(self, ride: Ride) -> None:
         pod = self.pods[ride.id] = self._pod_class(self.model, ride, self)
-        self._log_pod("request", ride.id, f"to {self.area.name(ride.destination)}", until=ride.ready)
+        destination = self.area.name(ride.destination)
+        self.log("request", f"to {destination}", ride.id, place=self.name, until=ride.ready, destination=destination)
         self.forecast.note(self.station, self.now)
         self.wake_at(ride.deadline, "_expire", ride.id)
         pod.announce()
@@ -65,18 +66,16 @@ class Terminal(Exchange):
             self.pods[pod].hear_resignation(sender)
 
     def _load(self, name: str, carrier: int) -> None:
-        self._log_pod("pickup", name, f"by {self.model.railway.vehicles[carrier].id}")
+        vehicle = self.model.railway.vehicles[carrier].id
+        self.log("pickup", f"by {vehicle}", name, place=self.name, other=vehicle)
         self.pods[name].picked_up()
 
     def _expire(self, name: str) -> None:
         if (pod := self.pods.get(name)) and pod.carrier is None:
-            self._log_pod("rejection", name, "no carrier came in time")
+            self.log("rejection", "no carrier came in time", name, place=self.name)
             pod.rejected()
             self._retire(name)
 
     def _retire(self, name: str) -> None:
         self.book(name, None)
         self.pods.pop(name).remove()
-
-    def _log_pod(self, kind: str, name: str, detail: str, until: float | None = None) -> None:
-        self.log(kind, detail, agent=name, place=self.name, until=until)

@@ -54,6 +54,21 @@ def _random_delay(model: _Statistics, key: draws.Key) -> float:
     return model.delay * spread * draws.gamma(key, 1 / spread)
 
 
+@inlined
+def _delay(model: _Statistics, sender: int, receiver: int, sequence: int, time: float) -> float:
+    link = draws.subkey(np.uint64(model.key), (np.int64(sender) << 32) + receiver)
+    message = draws.subkey(link, sequence)
+    fate = message
+    if model.spell > 0:
+        fate = draws.subkey(~link, math.floor(time / model.spell + draws.uniform(link)))
+    if draws.uniform(fate) < model.loss:
+        return math.inf
+    if len(model.trace):
+        sample = math.floor(time / model.interval + draws.uniform(link) * len(model.trace))
+        return model.trace[sample % len(model.trace)]
+    return _random_delay(model, draws.subkey(message, 0)) if model.jitter > 0 else model.delay
+
+
 @kernel
 def _draw_delays(
     model: _Statistics, senders: Table, receivers: Table, sequences: Table, time: float, out: Table
@@ -63,20 +78,13 @@ def _draw_delays(
             out[i] = model.delay
         return
     for i in range(len(out)):
-        link = draws.subkey(np.uint64(model.key), (np.int64(senders[i]) << 32) + receivers[i])
-        message = draws.subkey(link, sequences[i])
-        fate = message
-        if model.spell > 0:
-            fate = draws.subkey(~link, math.floor(time / model.spell + draws.uniform(link)))
-        if draws.uniform(fate) < model.loss:
-            out[i] = math.inf
-        elif len(model.trace):
-            sample = math.floor(time / model.interval + draws.uniform(link) * len(model.trace))
-            out[i] = model.trace[sample % len(model.trace)]
-        elif model.jitter > 0:
-            out[i] = _random_delay(model, draws.subkey(message, 0))
-        else:
-            out[i] = model.delay
+        out[i] = _delay(model, senders[i], receivers[i], sequences[i], time)
+
+
+@kernel
+def _draw_series(model: _Statistics, times: Table, out: Table) -> None:
+    for i in range(len(out)):
+        out[i] = _delay(model, 0, 1, i, times[i])
 
 
 class StatisticalChannel:
@@ -98,6 +106,12 @@ class StatisticalChannel:
     def delays(self, senders: Table, receivers: Table, sequences: Table, time: float) -> Table:
         out = np.empty(len(senders))
         _draw_delays(self._model, senders, receivers, sequences, time, out)
+        return out
+
+    def series(self, times: Table) -> Table:
+        """The delays of one link's messages, sent at these times."""
+        out = np.empty(len(times))
+        _draw_series(self._model, times, out)
         return out
 
 

@@ -17,7 +17,10 @@ _HEADER = {"due": "<i4", "sent": "<i4", "sender": "<i4", "receiver": "<i4", "seq
 DUE, SENT, SENDER, RECEIVER, SEQUENCE, DELAY = range(len(_HEADER))
 
 # Places are metres along the route of the vehicle that the message is about; legs count from that route's first.
-BEACON = record(**_HEADER, trip="<i4", acceleration="<f4", front="<f8", speed="<f8")
+BEACON = record(
+    **_HEADER, trip="<i4", acceleration="<f4", front="<f8", speed="<f8",
+    to_berth="<f4", berthed_in="<f4",  # metres and seconds until it leaves the line; infinite unless that is soon
+)  # fmt: skip
 WAIT_CALL = record(**_HEADER, until="<i4", trip="<i4", front="<f8")  # `front` is on the receiver's route
 REPORT = record(
     **_HEADER, route="<i8", trip="<i4", revision="<i4", state="<i4", stop="<i4", ready_at="<i4", movable="<i4",
@@ -35,6 +38,8 @@ AUTHORITY = record(
     shift="<f8",  # turns a place on the leader's route into one on the receiver's
     shared_until="<f8",
     follower="<i4", signed_off="<i4",
+    block_seen="<i4",  # when the report was sent that `block_limit` rests on
+    block_cause="<i2", route_cause="<i2",  # why each limit lies where it does
 )  # fmt: skip
 
 

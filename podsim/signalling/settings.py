@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from podsim.comms.channel import typical_delay
+from podsim.comms.allowance import allowance, cycle_phase, usual_transit
 from podsim.scenario import schema
 from podsim.world.clock import Clock
 
@@ -21,8 +21,10 @@ class Settings(NamedTuple):
     extrapolate: bool
     range: float
     timeout: int
-    v2v_patience: int  # how long a follower is prepared to wait for the next beacon without braking
-    v2i_patience: int
+    v2v_period: int
+    v2i_period: int
+    v2v_oldest: int  # the age that a follower is prepared for its data to reach, without braking
+    v2i_oldest: int  # likewise, from the report of the vehicle ahead
     notice: int  # how far ahead of need the trackside sets a route
     slow_to: float
     min_shared: float
@@ -31,6 +33,8 @@ class Settings(NamedTuple):
     def of(cls, scenario: schema.Scenario, clock: Clock) -> "Settings":
         rules, v2v, v2i = scenario.signalling, scenario.comms.v2v, scenario.comms.v2i
         setup = max((node.setup for node in scenario.network.nodes if node.switch == "mechanical"), default=0.0)
+        v2v_period, v2i_period = clock.period(v2v.period), clock.period(v2i.period)
+        phase, v2i_allowance = cycle_phase(v2i, clock), allowance(v2i, clock)
         return cls(
             step=float(clock.step),
             system=SYSTEMS.index(rules.system),
@@ -40,14 +44,11 @@ class Settings(NamedTuple):
             extrapolate=rules.prediction == "constant_speed",
             range=float(v2v.range),
             timeout=clock.period(v2v.timeout),
-            v2v_patience=_patience(v2v, clock),
-            v2i_patience=_patience(v2i, clock),
-            notice=clock.period(sum(typical_delay(v2i))) + 2 * _patience(v2i, clock) + clock.ticks(setup),
+            v2v_period=v2v_period,
+            v2i_period=v2i_period,
+            v2v_oldest=usual_transit(v2v, clock) + v2v_period + allowance(v2v, clock),
+            v2i_oldest=phase + usual_transit(v2i, clock) + v2i_period + v2i_allowance,
+            notice=phase + 2 * v2i_period + v2i_allowance + clock.ticks(setup),
             slow_to=float(scenario.coupling.slow_to),
             min_shared=float(scenario.coupling.min_shared),
         )
-
-
-def _patience(channel: schema.Channel, clock: Clock) -> int:
-    periods = 2 if channel.loss else 1
-    return periods * clock.period(channel.period) + clock.ticks(typical_delay(channel)[1])

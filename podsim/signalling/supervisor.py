@@ -123,9 +123,12 @@ def _remember_locks(view: _View, tick: int) -> None:
 
 @tick_kernel
 def _check(
-    view: _View, own: int, settings: Settings, sight: float, tick: int, findings: Table, sightings: Table
+    view: _View, own: int, settings: Settings, sight: float, tick: int, findings: Table, sightings: Table, least: Table
 ) -> int:
-    """Judges the first `own` marks. With a `sight` it also notes what each vehicle has ahead within it."""
+    """Judges the first `own` marks, and keeps the `least` margin.
+
+    Unless `sightings` is empty, it also notes what each vehicle has ahead within `sight`.
+    """
     locks, mixed = _line_up(view, tick)
     count = 0
     for i in range(own):
@@ -137,8 +140,8 @@ def _check(
         if not mark.is_front:
             continue
         stopping = braking_distance(mark.speed, view.types[mark.type].braking)
-        found, k = _nearest(view, mark, max(sight, stopping + settings.margin), tick)
-        if sight > 0:
+        found, k = _nearest(view, mark, sight, tick)
+        if len(sightings):
             sightings[mark.vehicle].leader = NONE
         if found == NONE:
             continue
@@ -152,11 +155,13 @@ def _check(
             count = _find(findings, count, mark, COLLISION, other.vehicle, gap, required)
         elif mark.speed > _STANDING and gap < required - TOLERANCE and not gives_way:
             count = _find(findings, count, mark, SEPARATION, other.vehicle, gap, required)
-        if sight > 0:
+        if gives_way:
+            gap, required = clear, stopping
+        if (mark.speed > _STANDING or clear < -TOLERANCE) and gap <= sight:
+            least[0] = min(least[0], gap - required)
+        if len(sightings):
             seen = sightings[mark.vehicle]
             seen.leader, seen.gap, seen.required = other.vehicle, gap, required
-            if gives_way:
-                seen.gap, seen.required = clear, stopping
     if locks:
         _remember_locks(view, tick)
     return count
@@ -172,6 +177,12 @@ class Supervisor:
         types = railway.types
         stopping = float(np.max(braking_distance(types["max_speed"], types["braking"]), initial=0))
         self.sight = 2 * (stopping + settings.margin)
+        self._least, self._no_sightings = np.full(1, math.inf), self.sightings[:0]
+
+    @property
+    def least_margin(self) -> float:
+        """The least gap less the required gap so far, of a moving vehicle with another in sight; else infinite."""
+        return float(self._least[0])
 
     def marks(self, active: Table, motion: Table) -> Table:
         """Valid until the next call."""
@@ -186,5 +197,6 @@ class Supervisor:
         """The findings on the first `own` marks; the others belong to vehicles that another process checks."""
         self._findings = grown(self._findings, 2 * own)
         view = _View(marks, self._uses, self._railway.routes.legs, self._railway.types)
-        sight = self.sight if note_sightings else 0.0
-        return self._findings[: _check(view, own, self._settings, sight, tick, self._findings, self.sightings)]
+        sightings = self.sightings if note_sightings else self._no_sightings
+        count = _check(view, own, self._settings, self.sight, tick, self._findings, sightings, self._least)
+        return self._findings[:count]

@@ -10,7 +10,7 @@ import numpy as np
 
 from podsim.agents.acceptance import ACCEPTANCE_RULES
 from podsim.agents.carrier import Carrier
-from podsim.agents.host import Event
+from podsim.agents.host import Event, Milestone
 from podsim.agents.platoon import Platoon
 from podsim.agents.post import PostOffice
 from podsim.agents.signaller import Signaller
@@ -43,6 +43,7 @@ class RailModel(mesa.Model):
         self.tick, self.last_tick = -settings.notice - 1, railway.clock.ticks(scenario.duration)
         self.window = synchronisation_window(scenario)
         self.events: list[Event] = []
+        self.milestones: list[Milestone] = []
         self.deadlock: tuple[int, list[str]] | None = None
         self.radio = Radio(railway)
         self.post = PostOffice(railway, self.radio)

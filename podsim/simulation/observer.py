@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from podsim.jit import LONG_AGO, NONE, Table, grown, kernel, record
+from podsim.jit import LONG_AGO, NONE, Row, Table, grown, inlined, kernel, record
 from podsim.signalling.onboard.equipment import Equipment
+from podsim.signalling.onboard.speed_limits import limit_on
 from podsim.signalling.onboard.state import Cabs
 from podsim.signalling.supervisor import Supervisor
 from podsim.world.motion import BERTHED, PRESENT, RUNNING
@@ -15,7 +16,7 @@ from podsim.world.routes import TRACK
 SAMPLE = record(
     tick="<i4", vehicle="<i4", track="<i4", station="<i4", mode="<i4", platoon="<i4", leader="<i4",
     v2v_age="<i4", v2i_age="<i4",
-    offset="<f8", speed="<f8", distance="<f8", acceleration="<f8", gap="<f8", required_gap="<f8",
+    offset="<f8", speed="<f8", distance="<f8", acceleration="<f8", gap="<f8", required_gap="<f8", limit="<f8",
 )  # fmt: skip
 
 
@@ -36,8 +37,18 @@ class Snapshot(NamedTuple):
     samples: Table | None
 
 
+@inlined
+def _speed_limit(vehicle: Row, kind: Row, legs: Table, restrictions: Table, tick: int) -> float:
+    """The lowest under its body."""
+    limit, k = kind.max_speed, vehicle.leg
+    while k > vehicle.entry and legs[vehicle.route + k].end > vehicle.front - kind.length:
+        limit = min(limit, limit_on(legs[vehicle.route + k], restrictions, tick))
+        k -= 1
+    return limit
+
+
 @kernel
-def _sample(cabs: Cabs, active: Table, tick: int, out: Table) -> int:
+def _sample(cabs: Cabs, active: Table, restrictions: Table, tick: int, out: Table) -> int:
     count = 0
     for v in active:
         vehicle, unit = cabs.motion[v], cabs.onboard[v]
@@ -60,6 +71,7 @@ def _sample(cabs: Cabs, active: Table, tick: int, out: Table) -> int:
             row.speed, row.distance, row.acceleration = vehicle.speed, vehicle.distance, vehicle.acceleration
             row.v2v_age = NONE if unit.beacon_sent == LONG_AGO else tick - unit.beacon_sent
             row.v2i_age = NONE if unit.authority_sent == LONG_AGO else tick - unit.authority_sent
+            row.limit = _speed_limit(vehicle, kind, cabs.legs, restrictions, tick)
             row.leader, row.gap, row.required_gap = NONE, math.nan, math.nan
     return count
 
@@ -80,7 +92,8 @@ class Observer:
         equipment, samples = self._equipment, None
         if self._period and tick >= 0 and tick % self._period == 0:
             self._buffer = grown(self._buffer, len(self._trailer))
-            samples = self._buffer[: _sample(equipment.cabs, equipment.active, tick, self._buffer)].copy()
+            count = _sample(equipment.cabs, equipment.active, equipment.restrictions, tick, self._buffer)
+            samples = self._buffer[:count].copy()
         return Snapshot(tick, self.supervisor.marks(equipment.active, equipment.motion_rows), samples)
 
     def judge(self, snapshot: Snapshot, foreign_marks: Table | None = None) -> None:

@@ -81,7 +81,8 @@ def run_scenario(
             tick, finished = harvests[0].tick, harvests[0].finished or failure is not None
             if on_progress:
                 on_progress(railway.clock.seconds(tick - 1))
-        summary = summarise(railway, recorder, engine.totals(), max(0, tick - 1), time.perf_counter() - began)
+        recorder.take_totals(totals := engine.totals())
+        summary = summarise(railway, recorder, totals, max(0, tick - 1), time.perf_counter() - began)
     if failure:
         summary["error"] = str(failure)
     if folder:

@@ -8,12 +8,19 @@ import numpy as np
 
 from podsim.comms.messages import CHANNEL_NAMES, DELAY_UNIT
 from podsim.signalling.onboard.state import MODES, SWING_UNIT
-from podsim.simulation.harvest import METERS, Totals
+from podsim.simulation.harvest import METERS, Totals, merged_ages
 from podsim.simulation.recorder import Recorder
 from podsim.world.railway import Railway
 
 FORMAT_VERSION = 1
-_NO_PODS = {"total": 0, "delivered": 0, "rejected": 0, "mean_wait": None, "served_share": None}
+_NO_PODS = {
+    "total": 0,
+    "delivered": 0,
+    "rejected": 0,
+    "mean_wait": None,
+    "mean_door_to_door": None,
+    "served_share": None,
+}
 _LEAST_SWING = 1 / SWING_UNIT  # a leader that has hardly changed speed says nothing about stability
 
 
@@ -29,17 +36,19 @@ def summarise(
     meters = {name: sum(part.meters[name] for part in parts) + np.zeros(len(railway.vehicles)) for name in METERS}
     types = railway.types[[vehicle.type for vehicle in railway.vehicles]]
 
+    ages, least_margin = merged_ages(parts), min(part.least_margin for part in parts)
+
     def tally(name: str) -> int:
-        return (max if name.endswith("oldest") else sum)(part.tally[name] for part in parts)
+        return sum(part.tally[name] for part in parts)
 
     def channel(number: int, name: str) -> dict[str, Any]:
         traffic = {field: sum(part.traffic[number][field] for part in parts) for field in parts[0].traffic[number]}
-        delay, ages = traffic.pop("delay"), tally(f"{name}_count")
+        delay, count = traffic.pop("delay"), int(ages[f"{name}_count"].sum())
         return {
             **traffic,
             "mean_delay": _mean(delay * DELAY_UNIT, traffic["delivered"]),
-            "mean_age": _mean(tally(f"{name}_age") * clock.step, ages),
-            "max_age": clock.seconds(tally(f"{name}_oldest")) if ages else None,
+            "mean_age": _mean(int(ages[f"{name}_age"].sum()) * clock.step, count),
+            "max_age": clock.seconds(int(ages[f"{name}_oldest"].max())) if count else None,
         }
 
     deadlock = min((part.deadlock for part in parts if part.deadlock), default=None)
@@ -52,9 +61,19 @@ def summarise(
         "simulated_time": clock.seconds(last_tick),
         "wall_time": round(wall_time, 3),
         "vehicle_steps": tally("steps"),
-        "vehicles": {"started": counts["appear"], "arrived": recorder.arrived, "fleet": int(on_demand.sum())},
-        "safety": {"violations": counts["violation"], "collisions": counts["collision"]},
+        "vehicles": {
+            "planned": int((~on_demand).sum()),
+            "started": counts["appear"],
+            "arrived": recorder.measures.stops.arrived,
+            "fleet": int(on_demand.sum()),
+        },
+        "safety": {
+            "violations": counts["violation"],
+            "collisions": counts["collision"],
+            "least_margin": round(least_margin, 3) + 0.0 if math.isfinite(least_margin) else None,
+        },
         "deadlock": deadlock and {"time": clock.seconds(deadlock[0]), "vehicles": deadlock[1]},
+        **recorder.measures.summary(),
         "messages": {name: channel(number, name) for number, name in enumerate(CHANNEL_NAMES)},
         "platoons": {"couplings": counts["couple"], "splits": counts["split"]},
         "pods": recorder.ledger.summary() if recorder.ledger else _NO_PODS,

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from podsim.agents.host import Event
 from podsim.jit import NONE, Table
 from podsim.signalling.onboard.state import MODES
-from podsim.simulation.arrow import column, from_rows
+from podsim.simulation.arrow import column, from_rows, numbers, picked
 from podsim.world.railway import Railway
 
 TEXT, NUMBER = pa.string(), pa.float64()
@@ -22,11 +22,12 @@ POD_COLUMNS = pa.schema(
 TRAJECTORY_COLUMNS = pa.schema(
     {"time": NUMBER, "vehicle": TEXT, "track": TEXT, "offset": NUMBER, "station": TEXT, "speed": NUMBER, "mode": TEXT,
      "platoon": TEXT, "distance": NUMBER, "acceleration": NUMBER, "leader": TEXT, "gap": NUMBER, "required_gap": NUMBER,
-     "v2v_age": NUMBER, "v2i_age": NUMBER}
+     "v2v_age": NUMBER, "v2i_age": NUMBER, "speed_limit": NUMBER}
 )  # fmt: skip
 EVENT_COLUMNS = pa.schema(
-    {"time": NUMBER, "type": TEXT, "agent": TEXT, "detail": TEXT, "place": TEXT, "offset": NUMBER, "until": NUMBER}
-)
+    {"time": NUMBER, "type": TEXT, "agent": TEXT, "detail": TEXT, "place": TEXT, "offset": NUMBER, "until": NUMBER,
+     "other": TEXT, "destination": TEXT}
+)  # fmt: skip
 
 
 def node_table(railway: Railway) -> pa.Table:
@@ -74,40 +75,42 @@ def event_table(railway: Railway, events: Sequence[Event]) -> pa.Table:
     return from_rows([(railway.clock.seconds(event.tick), *event[2:]) for event in events], EVENT_COLUMNS)
 
 
-class TrajectoryFormat:
-    """Turns samples into rows of trajectories.parquet."""
+class Names:
+    """The ids of a run, as columns to pick from."""
 
     def __init__(self, railway: Railway) -> None:
-        self._step = railway.clock.step
-        self._vehicles = column([vehicle.id for vehicle in railway.vehicles], TEXT)
-        self._tracks = column([track.id for track in railway.network.tracks], TEXT)
-        self._nodes = column([node.id for node in railway.network.nodes], TEXT)
+        self.railway = railway
+        self.vehicles = column([vehicle.id for vehicle in railway.vehicles], TEXT)
+        self.tracks = column([track.id for track in railway.network.tracks], TEXT)
+        self.nodes = column([node.id for node in railway.network.nodes], TEXT)
+        # The nodes at each track's ends; NONE, as an index, finds the last entry.
+        ends = [(track.origin, track.destination) for track in railway.network.tracks]
+        self.origins, self.destinations = np.array([*ends, (NONE, NONE)]).T
 
-    def table(self, samples: Table) -> pa.Table:
-        def named(names: pa.Array, numbers: Table) -> pa.Array:
-            return names.take(pa.array(numbers, mask=numbers == NONE))
 
-        def seconds(ticks: Table) -> pa.Array:
-            return pa.array(np.round(ticks * self._step, 9), mask=ticks == NONE)
+def trajectory_table(names: Names, samples: Table) -> pa.Table:
+    def seconds(ticks: Table) -> pa.Array:
+        return numbers(np.round(ticks * names.railway.clock.step, 9), missing=ticks == NONE)
 
-        no_leader = samples["leader"] == NONE
-        return pa.table({
-            "time": seconds(samples["tick"]),
-            "vehicle": named(self._vehicles, samples["vehicle"]),
-            "track": named(self._tracks, samples["track"]),
-            "offset": pa.array(samples["offset"], mask=samples["track"] == NONE),
-            "station": named(self._nodes, samples["station"]),
-            "speed": samples["speed"],
-            "mode": named(pa.array(MODES), samples["mode"]),
-            "platoon": named(self._vehicles, _true_platoons(samples)),
-            "distance": samples["distance"],
-            "acceleration": samples["acceleration"],
-            "leader": named(self._vehicles, samples["leader"]),
-            "gap": pa.array(samples["gap"], mask=no_leader),
-            "required_gap": pa.array(samples["required_gap"], mask=no_leader),
-            "v2v_age": seconds(samples["v2v_age"]),
-            "v2i_age": seconds(samples["v2i_age"]),
-        }, schema=TRAJECTORY_COLUMNS)  # fmt: skip
+    no_leader, in_berth = samples["leader"] == NONE, samples["track"] == NONE
+    return pa.table({
+        "time": seconds(samples["tick"]),
+        "vehicle": picked(names.vehicles, samples["vehicle"]),
+        "track": picked(names.tracks, samples["track"]),
+        "offset": numbers(samples["offset"], missing=in_berth),
+        "station": picked(names.nodes, samples["station"]),
+        "speed": numbers(samples["speed"]),
+        "mode": picked(column(MODES, TEXT), samples["mode"]),
+        "platoon": picked(names.vehicles, _true_platoons(samples)),
+        "distance": numbers(samples["distance"]),
+        "acceleration": numbers(samples["acceleration"]),
+        "leader": picked(names.vehicles, samples["leader"]),
+        "gap": numbers(samples["gap"], missing=no_leader),
+        "required_gap": numbers(samples["required_gap"], missing=no_leader),
+        "v2v_age": seconds(samples["v2v_age"]),
+        "v2i_age": seconds(samples["v2i_age"]),
+        "speed_limit": numbers(samples["limit"], missing=in_berth),
+    }, schema=TRAJECTORY_COLUMNS)  # fmt: skip
 
 
 def _true_platoons(samples: Table) -> Table:

@@ -22,6 +22,13 @@ MOTION = record(
 )  # fmt: skip
 
 
+# A step in which a vehicle, or a member of a train, may have passed a node. Legs count through the whole table.
+STRIDE = record(
+    tick="i4", vehicle="i4", type="i4", leg="i4", entry="i4",
+    front_before="f8", speed_before="f8", front="f8", speed="f8",
+)  # fmt: skip
+
+
 @inlined
 def place(vehicle: Row, legs: Table) -> tuple[int, float]:
     """Track and offset of the front. A berth counts as the end of a track at its node."""
@@ -52,16 +59,27 @@ def _meter(vehicle: Row, kind: Row, gradient: float, distance: float, speed: flo
 
 
 @tick_kernel
-def move(active: Table, motion: Table, commands: Table, types: Table, legs: Table, step: float) -> None:
-    """Carries out the commands that reach the wheels in this step."""
+def move(
+    active: Table, motion: Table, commands: Table, types: Table, legs: Table, step: float, tick: int, strides: Table
+) -> int:
+    """Carries out the commands that reach the wheels in this step, and returns how many `strides` it has noted."""
+    count = 0
     for v in active:
         vehicle = motion[v]
         if vehicle.state != RUNNING or (vehicle.speed == 0 and vehicle.acceleration == 0 and commands[v] <= 0):
             continue
         front, speed = advance(vehicle.front, vehicle.speed, commands[v], step)
-        leg = legs[vehicle.route + vehicle.leg]
-        _meter(vehicle, types[vehicle.type], leg.gradient, front - vehicle.front, speed, step)
-        vehicle.front, vehicle.speed = front, speed
+        kind, leg = types[vehicle.type], legs[vehicle.route + vehicle.leg]
+        _meter(vehicle, kind, leg.gradient, front - vehicle.front, speed, step)
         while (front > leg.end + ROUNDING or leg.kind != TRACK) and not leg.last:
             vehicle.leg += 1
             leg = legs[vehicle.route + vehicle.leg]
+        if front > vehicle.front and vehicle.front - (kind.units - 1) * kind.unit_pitch <= leg.start + ROUNDING:
+            stride = strides[count]
+            count += 1
+            stride.tick, stride.vehicle, stride.type = tick, v, vehicle.type
+            stride.leg, stride.entry = vehicle.route + vehicle.leg, vehicle.route + vehicle.entry
+            stride.front_before, stride.speed_before = vehicle.front, vehicle.speed
+            stride.front, stride.speed = front, speed
+        vehicle.front, vehicle.speed = front, speed
+    return count

@@ -52,6 +52,10 @@ class Railway:
     def vehicle_index(self) -> dict[str, int]:
         return {vehicle.id: i for i, vehicle in enumerate(self.vehicles)}
 
+    def train_of(self, vehicle: int) -> range:
+        """The vehicle, and those that move as part of its train."""
+        return range(vehicle, vehicle + self.types["units"].item(self.vehicles[vehicle].type))
+
     def interlocking_address(self, node: int) -> int:
         """Addresses run through the vehicles, and then the interlockings of the connected networks."""
         return len(self.vehicles) + self.network.component[node]

@@ -74,6 +74,10 @@ class Cab:
     def ready_at(self, tick: int) -> None:
         self._onboard.ready_at[self._v] = tick
 
+    def keep_to(self, arrival: int) -> None:
+        """Has the driver arrive at the next stop at that tick, if it could be there sooner."""
+        self._onboard.due[self._v], self._onboard.review_at[self._v] = arrival, LONG_AGO
+
     def set_loaded(self, loaded: bool) -> None:
         self._motion.loaded[self._v] = loaded
 

@@ -2,103 +2,141 @@
 
 import math
 
-from podsim.jit import LONG_AGO, Row, Table, inlined, tick_kernel
+from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, tick_kernel
 from podsim.signalling.following import curve_acceleration
+from podsim.signalling.onboard.approach import hold_back
+from podsim.signalling.onboard.free_run import easing
+from podsim.signalling.onboard.hindrance import held_by_limit, hindered
 from podsim.signalling.onboard.modes import drop_link, update_mode
-from podsim.signalling.onboard.protection import coupled_limit, end_of_authority, highest_acceleration
+from podsim.signalling.onboard.pacing import review_pace
+from podsim.signalling.onboard.protection import LEAST_MOVE, coupled_limit, end_of_authority, highest_acceleration
 from podsim.signalling.onboard.speed_limits import survey
-from podsim.signalling.onboard.state import COUPLED, JOINED, SILENT, SWING_UNIT, Cabs
+from podsim.signalling.onboard.state import COUPLED, JOINED, SILENT, SWING_UNIT, Cabs, Meters
 from podsim.signalling.onboard.stops import arrive_if_there, stand
 from podsim.signalling.settings import Settings
+from podsim.world.causes import DRIVING, FOLLOWING, INCIDENT, PACING, RESTRICTED, WAITING
 from podsim.world.motion import PRESENT, RUNNING
 from podsim.world.physics import advance, braking_distance, full_power
 
-_GENTLE = 0.3  # the share of service braking with which a leader slows down to wait
-_OVERRULED = 1e-6
+_NOTICEABLE = 1e-6  # m/s²
 
 
 @inlined
-def _aim(limit: float, speed: float, heard_ago: int, patience: int, step: float) -> float:
+def _aim(limit: float, speed: float, due: int, tick: int, step: float) -> float:
     """A limit moves on in jumps. This point trails it smoothly, and reaches it just when the next jump is overdue."""
-    return limit - speed * max(0, patience - heard_ago) * step
+    return limit - speed * max(0, due - tick) * step
 
 
 @inlined
 def _coupled_aim(unit: Row, settings: Settings, tick: int) -> float:
-    limit = coupled_limit(unit, settings, tick)
-    return _aim(limit, unit.coupled_speed, tick - unit.beacon_heard, settings.v2v_patience, settings.step)
+    return _aim(coupled_limit(unit, settings, tick), unit.coupled_speed, unit.beacon_due, tick, settings.step)
 
 
 @inlined
-def _follow(unit: Row, kind: Row, settings: Settings, limit: float, tick: int) -> float:
-    """The model-based follower's wish. For a limit that stands still it leaves the braking to protection."""
-    if limit > unit.block_limit:
-        aim, speed = _coupled_aim(unit, settings, tick), unit.coupled_speed
-    else:
-        speed = unit.block_speed
-        aim = _aim(limit, speed, tick - unit.authority_heard, settings.v2i_patience, settings.step)
+def _trail(unit: Row, kind: Row, aim: float, speed: float, step: float) -> float:
+    """For a limit that stands still, the braking is left to protection."""
     if speed <= 0:
         return math.inf
-    return curve_acceleration(aim - unit.plan_front, speed, unit.plan_speed, kind.braking, settings.step)
+    return curve_acceleration(aim - unit.plan_front, speed, unit.plan_speed, kind.braking, step)
+
+
+@inlined
+def _follow(unit: Row, kind: Row, types: Table, settings: Settings, limit: float, tick: int) -> float:
+    """The model-based follower's wish. Coupled, it takes whichever of its two limits lets it go faster."""
+    step, wish = settings.step, -math.inf
+    by_trackside = limit <= unit.block_limit
+    if not by_trackside:
+        aim = _coupled_aim(unit, settings, tick)
+        wish, by_trackside = _trail(unit, kind, aim, unit.coupled_speed, step), aim < unit.block_limit
+    if by_trackside:
+        aim = _aim(unit.block_limit, unit.block_speed, unit.block_due, tick, step)
+        uncoupled = _trail(unit, kind, aim, unit.block_speed, step)
+        if limit > unit.block_limit:
+            uncoupled = min(uncoupled, highest_acceleration(unit, kind.braking, unit.block_limit, step))
+        wish = max(wish, uncoupled)
+    if unit.line_free_at != NEVER and unit.link >= JOINED:
+        wish = min(wish, hold_back(unit, kind, types[unit.leader_type], settings, tick))
+    return wish
 
 
 @inlined
 def _wait_for_follower(unit: Row, kind: Row, settings: Settings, tick: int) -> float:
     if unit.waits_until <= tick or unit.link == JOINED or not unit.leads:
         return math.inf
-    return max(-_GENTLE * kind.braking, (settings.slow_to * unit.permitted - unit.plan_speed) / settings.step)
+    return easing(unit, kind, settings.slow_to * unit.permitted, settings.step)
 
 
 @inlined
-def _command(unit: Row, kind: Row, efforts: Table, settings: Settings, wish: float, tally: Row, tick: int) -> float:
+def _command(cabs: Cabs, v: int, efforts: Table, settings: Settings, wish: float, meters: Meters, tick: int) -> float:
+    unit, kind = cabs.onboard[v], cabs.types[cabs.motion[v].type]
     if unit.halt_rate > 0:
         if tick < unit.halt_until or unit.plan_speed > 0:
+            hindered(meters, v, unit, INCIDENT, settings, tick)
             return -unit.halt_rate
         unit.halt_rate = 0
     limit = end_of_authority(unit, settings, tick)
     permitted = highest_acceleration(unit, kind.braking, min(limit, unit.stop_at), settings.step)
-    most = min(
-        full_power(kind, efforts, unit.plan_speed, unit.gradient), _wait_for_follower(unit, kind, settings, tick)
-    )
-    if math.isnan(wish):
-        wish = _follow(unit, kind, settings, limit, tick)
+    power = full_power(kind, efforts, unit.plan_speed, unit.gradient)
+    unhindered = max(-kind.braking, min(power, (unit.speed_cap - unit.plan_speed) / settings.step))
+    waiting, pacing, own_wish = _wait_for_follower(unit, kind, settings, tick), math.inf, math.isnan(wish)
+    if own_wish:
+        wish = _follow(unit, kind, cabs.types, settings, limit, tick)
+        if unit.pace < math.inf:
+            pacing = easing(unit, kind, unit.pace, settings.step)
     else:
+        tally, standing = meters.tally[0], unit.plan_speed == 0 and wish <= 0
         tally.decisions += 1
-        within_speed_limit = max(-kind.braking, (unit.speed_cap - unit.plan_speed) / settings.step)
-        standing = unit.plan_speed == 0 and wish <= 0
-        tally.overruled += not standing and min(wish, most, within_speed_limit) > permitted + _OVERRULED
-    return max(-kind.braking, min(wish, most, permitted))
+        tally.overruled += not standing and min(wish, waiting, unhindered) > permitted + _NOTICEABLE
+    least = min(wish, power, waiting, pacing, permitted)
+    command = max(-kind.braking, least)
+
+    if command >= unhindered - _NOTICEABLE:
+        if unit.restricted and unhindered < power:
+            hindered(meters, v, unit, RESTRICTED, settings, tick)
+    elif command == permitted or (own_wish and least == wish):
+        if limit < unit.stop_at - LEAST_MOVE or command < permitted:  # else it brakes for its own stop
+            held_by_limit(meters, v, unit, limit, settings, tick)
+    elif least in (waiting, pacing):
+        hindered(meters, v, unit, WAITING if least == waiting else PACING, settings, tick)
+    else:
+        hindered(meters, v, unit, FOLLOWING if unit.link >= JOINED else DRIVING, settings, tick)
+    return command
 
 
 @inlined
-def _count(vehicle: Row, unit: Row, tally: Row, mode_steps: Table, tick: int) -> None:
-    mode_steps[unit.mode] += 1
+def _count(vehicle: Row, unit: Row, meters: Meters, ages: Row, tick: int) -> None:
+    meters.mode_steps[unit.mode] += 1
     if unit.mode == COUPLED:
+        tally = meters.tally[0]
         tally.own_swing += int(vehicle.acceleration * vehicle.acceleration * (1 / SWING_UNIT))
         tally.leader_swing += int(unit.leader_acceleration * unit.leader_acceleration * (1 / SWING_UNIT))
     if unit.beacon_sent != LONG_AGO:
-        tally.v2v_count += 1
-        tally.v2v_age += tick - unit.beacon_sent
-        tally.v2v_oldest = max(tally.v2v_oldest, tick - unit.beacon_sent)
-    tally.v2i_count += 1
-    tally.v2i_age += tick - unit.authority_sent
-    tally.v2i_oldest = max(tally.v2i_oldest, tick - unit.authority_sent)
+        ages.v2v_count += 1
+        ages.v2v_age += tick - unit.beacon_sent
+        ages.v2v_oldest = max(ages.v2v_oldest, tick - unit.beacon_sent)
+    ages.v2i_count += 1
+    ages.v2i_age += tick - unit.authority_sent
+    ages.v2i_oldest = max(ages.v2i_oldest, tick - unit.authority_sent)
 
 
 @tick_kernel
 def drive(
     cabs: Cabs, settings: Settings, active: Table, efforts: Table, restrictions: Table, wishes: Table,
-    commands: Table, tallies: Table, mode_steps: Table, tick: int,
-) -> None:  # fmt: skip
-    """Chooses each vehicle's command. `wishes` is NaN where the model-based follower drives."""
-    tally = tallies[0]
+    commands: Table, ghosts: Table, meters: Meters, span: int, tick: int,
+) -> int:  # fmt: skip
+    """Chooses each vehicle's command, and returns how many hindrances it has noted.
+
+    `wishes` is NaN where the model-based follower drives, and `span` is the row of `meters.ages` for this tick.
+    """
+    tally, ages = meters.tally[0], meters.ages[span]
+    meters.hindrance_count[0] = 0
     for v in active:
         vehicle, unit = cabs.motion[v], cabs.onboard[v]
         kind = cabs.types[vehicle.type]
         if unit.link != SILENT and tick - unit.beacon_sent > settings.timeout:
             drop_link(cabs, v)
         if vehicle.state != RUNNING:
-            stand(cabs, v, settings, tick)
+            stand(cabs, v, settings, meters, tick)
         if vehicle.state >= PRESENT and tick >= 0:
             tally.steps += kind.units
         if vehicle.state != RUNNING:
@@ -106,13 +144,16 @@ def drive(
             continue
         if unit.plan_front >= unit.survey_at:
             survey(vehicle, unit, kind, cabs.legs, restrictions, settings.step)
+        if tick >= unit.review_at:
+            review_pace(vehicle, unit, ghosts[0], kind, efforts, cabs.legs, restrictions, settings, tick)
         stopping_point = unit.plan_front + braking_distance(unit.plan_speed, kind.braking)
         if unit.link >= JOINED:
             update_mode(cabs, v, settings, stopping_point, _coupled_aim(unit, settings, tick), tick)
         elif stopping_point > unit.block_limit + 0.5:
             tally.opening_gap += 1
-        commands[v] = _command(unit, kind, efforts, settings, wishes[v], tally, tick)
+        commands[v] = _command(cabs, v, efforts, settings, wishes[v], meters, tick)
         unit.plan_front, unit.plan_speed = advance(unit.plan_front, unit.plan_speed, commands[v], settings.step)
-        _count(vehicle, unit, tally, mode_steps, tick)
+        _count(vehicle, unit, meters, ages, tick)
         if vehicle.speed == 0:
-            arrive_if_there(cabs, v)
+            arrive_if_there(cabs, v, meters, tick)
+    return meters.hindrance_count[0]

@@ -14,25 +14,27 @@ from podsim.signalling.following import OBSERVATION, Follower
 from podsim.signalling.onboard import reception, transmission
 from podsim.signalling.onboard.driving import drive
 from podsim.signalling.onboard.observation import observe
-from podsim.signalling.onboard.state import MODES, ONBOARD, RESTRICTION, TALLY, Cabs
+from podsim.signalling.onboard.state import AGES, HINDRANCE, MODES, ONBOARD, RESTRICTION, TALLY, Cabs, Meters
 from podsim.signalling.settings import FIXED_BLOCK, MOVING_BLOCK, VIRTUAL_COUPLING, Settings
-from podsim.world.motion import BERTHED, EXPECTED, MOTION, move
+from podsim.world.causes import DRIVING, RADIO
+from podsim.world.motion import BERTHED, EXPECTED, MOTION, STRIDE, move
 from podsim.world.railway import Railway
 
 _WAIT_CALL_PERIOD = 1.0
+_MOST_AGE_SPANS = 20_000
 
 # What a vehicle knows at the start of a trip.
 UNINFORMED = {
     "block_limit": -math.inf, "route_limit": -math.inf, "coupled_limit": -math.inf, "block_speed": 0, "usable": 0,
     "authority_sent": LONG_AGO, "beacon_sent": LONG_AGO, "calls_until": LONG_AGO, "waits_until": LONG_AGO,
-    "leader": NONE, "follower": NONE, "link": 0,
+    "leader": NONE, "follower": NONE, "link": 0, "block_cause": RADIO,
 }  # fmt: skip
 
 
 class Equipment:
     def __init__(self, railway: Railway, settings: Settings, radio: Radio, follower: Follower | None) -> None:
         self.railway, self.settings, self._radio, self._follower = railway, settings, radio, follower
-        vehicles, clock, comms = railway.vehicles, railway.clock, railway.scenario.comms
+        vehicles, clock = railway.vehicles, railway.clock
         count = len(vehicles)
         self.type_of = np.array([vehicle.type for vehicle in vehicles], np.int32)
         self.interlocking_of = np.array([railway.interlocking_address(v.origin) for v in vehicles], np.int32)
@@ -41,24 +43,32 @@ class Equipment:
         self.motion_rows = table(MOTION, count, type=self.type_of, route=[firsts[key] for key in keys])
         self.onboard_rows = table(
             ONBOARD, count, **UNINFORMED, route_key=keys, platoon=NONE, halt_until=LONG_AGO, wait_call_sent=LONG_AGO,
+            line_free_at=NEVER, review_at=NEVER, pace=math.inf, cause=DRIVING, hindered_at=LONG_AGO,
             mode=FIXED_BLOCK if settings.system == FIXED_BLOCK else MOVING_BLOCK,
             appears_at=[clock.ticks(vehicle.appears) for vehicle in vehicles],
             ready_at=[clock.ticks(vehicle.departs) if vehicle.service else NEVER for vehicle in vehicles],
         )  # fmt: skip
         self.motion, self.onboard = Columns(self.motion_rows), Columns(self.onboard_rows)
         self.commands = np.zeros((settings.reaction + 1, count))  # a ring of those on their way to the wheels
-        self.tally, self.mode_steps = np.zeros(1, TALLY), np.zeros(len(MODES), np.int64)
+        ticks = clock.ticks(railway.scenario.duration)
+        self.age_span = max(clock.period(railway.scenario.record.every or 1.0), ticks // _MOST_AGE_SPANS + 1)
+        self.meters = Meters(
+            np.zeros(1, TALLY), np.zeros(len(MODES), np.int64), np.zeros(ticks // self.age_span + 1, AGES),
+            np.zeros(2 * count, HINDRANCE), np.zeros(1, np.int64),
+        )  # fmt: skip
+        self.hindrances: list[bytes] = []  # these two since they were last taken
+        self.strides: list[bytes] = []
+        self._new_strides, self._ghosts = np.zeros(count, STRIDE), np.zeros(1, ONBOARD)
         self.active: Table = np.zeros(0, np.uint32)
         self._served, self._served_changed = np.zeros(count, bool), False
         self._cabs = Cabs(
             self.motion_rows, self.onboard_rows, railway.routes.legs, railway.types, np.zeros(count + 1, np.int32)
         )
-        self._restrictions = _restriction_table(railway)
+        self.restrictions = _restriction_table(railway)
         self._wishes = np.full(count, math.nan)
         self._observations = np.zeros(count if follower else 0, OBSERVATION)
         self._out = {kind: np.zeros(count, kind.dtype) for kind in messages.PERIODIC.values()}
-        self._v2v_period, self._v2i_period = clock.period(comms.v2v.period), clock.period(comms.v2i.period)
-        self._call_period = max(self._v2v_period, clock.period(_WAIT_CALL_PERIOD))
+        self._call_period = max(settings.v2v_period, clock.period(_WAIT_CALL_PERIOD))
         self._traffic = [radio.traffic[channel : channel + 1] for channel in (V2V, V2I)]
 
     @property
@@ -83,20 +93,16 @@ class Equipment:
     def move(self, tick: int) -> None:
         if self._served_changed:
             self.active, self._served_changed = np.flatnonzero(self._served).astype(np.uint32), False
-        cabs = self.cabs
-        move(
-            self.active,
-            cabs.motion,
-            self.commands[tick % len(self.commands)],
-            cabs.types,
-            cabs.legs,
-            self.settings.step,
-        )
+        cabs, commands, strides = self.cabs, self.commands[tick % len(self.commands)], self._new_strides
+        if count := move(self.active, cabs.motion, commands, cabs.types, cabs.legs, self.settings.step, tick, strides):
+            self.strides.append(strides[:count].tobytes())
 
     def receive(self, tick: int) -> None:
         radio, cabs = self._radio, self.cabs
         for batch in radio.batches(messages.AUTHORITIES, tick):
-            reception.hear_authorities(cabs, batch, self.type_of, radio.shadows[V2I], self._traffic[V2I], tick)
+            reception.hear_authorities(
+                cabs, self.settings, batch, self.type_of, radio.shadows[V2I], self._traffic[V2I], tick
+            )
         for batch in radio.batches(messages.BEACONS, tick):
             reception.hear_beacons(cabs, self.settings, batch, radio.shadows[V2V], self._traffic[V2V], tick)
         for batch in radio.batches(messages.WAIT_CALLS, tick):
@@ -105,10 +111,12 @@ class Equipment:
     def drive(self, tick: int) -> None:
         if self._follower:
             self._ask_follower(self._follower, tick)
-        drive(
-            self.cabs, self.settings, self.active, self.railway.efforts, self._restrictions, self._wishes,
-            self.commands[tick % len(self.commands)], self.tally, self.mode_steps, tick,
+        count = drive(
+            self.cabs, self.settings, self.active, self.railway.efforts, self.restrictions, self._wishes,
+            self.commands[tick % len(self.commands)], self._ghosts, self.meters, max(0, tick) // self.age_span, tick,
         )  # fmt: skip
+        if count:
+            self.hindrances.append(self.meters.hindrances[:count].tobytes())
 
     def take_alerts(self) -> list[tuple[int, int]]:
         """(vehicle, reasons) for each whose agent is to be woken."""
@@ -124,13 +132,13 @@ class Equipment:
         radio, cabs, active = self._radio, self.cabs, self.active
         if self.settings.system == VIRTUAL_COUPLING:
             for kind, write, period in (
-                (messages.BEACONS, transmission.write_beacons, self._v2v_period),
+                (messages.BEACONS, transmission.write_beacons, self.settings.v2v_period),
                 (messages.WAIT_CALLS, transmission.write_wait_calls, self._call_period),
             ):
                 if tick % period == 0:
                     out = self._out[kind]
                     radio.send(kind, out[: write(cabs, active, radio.shadows[V2V], tick, out)], tick)
-        if tick % self._v2i_period == 0:
+        if tick % self.settings.v2i_period == 0:
             out = self._out[messages.REPORTS]
             count = transmission.write_reports(cabs, active, self.interlocking_of, radio.shadows[V2I], tick, out)
             radio.send(messages.REPORTS, out[:count], tick)

@@ -33,8 +33,6 @@ def observe(cabs: Cabs, settings: Settings, active: Table, tick: int, out: Table
                 vehicle.speed, kind.braking, unit.leader_speed, emergency_braking, settings.margin
             )
             # The age that this beacon will have reached when the next one is overdue.
-            oldest = unit.beacon_heard - unit.beacon_sent + settings.v2v_patience
-            if settings.extrapolate:
-                oldest = settings.v2v_patience
+            oldest = unit.beacon_due - (unit.beacon_heard if settings.extrapolate else unit.beacon_sent)
             seen.target_gap = rule + (vehicle.speed * settings.reaction + unit.leader_speed * oldest) * settings.step
     return count

@@ -4,6 +4,7 @@ import math
 
 from podsim.comms.messages import LOST, count_arrival
 from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, tick_kernel
+from podsim.signalling.onboard.approach import hear_of_berth, is_clear_to_berth
 from podsim.signalling.onboard.modes import drop_link
 from podsim.signalling.onboard.state import (
     FOLLOWER_CHANGED,
@@ -41,7 +42,9 @@ def _pair(cabs: Cabs, v: int, authority: Row, type_of: Table) -> None:
 
 
 @tick_kernel
-def hear_authorities(cabs: Cabs, batch: Table, type_of: Table, shadows: Table, traffic: Table, tick: int) -> None:
+def hear_authorities(
+    cabs: Cabs, settings: Settings, batch: Table, type_of: Table, shadows: Table, traffic: Table, tick: int
+) -> None:
     for authority in batch:
         v = authority.receiver
         vehicle, unit = cabs.motion[v], cabs.onboard[v]
@@ -49,7 +52,9 @@ def hear_authorities(cabs: Cabs, batch: Table, type_of: Table, shadows: Table, t
             continue
         if vehicle.state == ABSENT or authority.trip != unit.trip or authority.sent <= unit.authority_sent:
             continue
-        unit.authority_sent, unit.authority_heard = authority.sent, tick
+        unit.authority_sent, unit.block_seen = authority.sent, authority.block_seen
+        unit.block_due = max(authority.block_seen + settings.v2i_oldest, tick + settings.v2i_period)
+        unit.block_cause, unit.route_cause = authority.block_cause, authority.route_cause
         unit.block_limit, unit.block_speed = authority.block_limit, authority.block_speed
         unit.route_limit, unit.usable, unit.setback = authority.route_limit, authority.usable, authority.setback
         unit.survey_at = -math.inf  # it may bring news of a speed restriction, or of a place at a platform
@@ -74,15 +79,17 @@ def hear_beacons(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, t
             continue
         leader, braking = cabs.types[unit.leader_type], cabs.types[vehicle.type].braking
         unit.beacon_sent, unit.beacon_heard = beacon.sent, tick
+        unit.beacon_due = max(beacon.sent + settings.v2v_oldest, tick + settings.v2v_period)
         unit.leader_tail, unit.leader_speed = front - leader.length, beacon.speed
         unit.leader_acceleration = beacon.acceleration
         # Braking for the leader's earliest stopping point keeps the margin, but cannot open it in the first place.
-        if unit.leader_tail - settings.margin >= vehicle.front:
+        if unit.leader_tail - settings.margin >= vehicle.front and not is_clear_to_berth(vehicle, unit, cabs.legs):
             credit = leader_credit(beacon.speed, leader.emergency_braking, braking)
             unit.coupled_limit = unit.leader_tail + credit - settings.margin
             unit.coupled_speed = beacon.speed * max(
                 0.0, 1 + beacon.acceleration / max(leader.emergency_braking, braking)
             )
+        hear_of_berth(beacon, vehicle, unit, cabs.legs, settings)
         if unit.link == SILENT and tick - beacon.sent <= settings.timeout:
             unit.link = HEARD
             alert(cabs, v, LEADER_CHANGED)

@@ -8,7 +8,7 @@ from podsim.world.routes import PLATFORM, TRACK
 
 
 @inlined
-def _limit(leg: Row, restrictions: Table, told_at: int) -> float:
+def limit_on(leg: Row, restrictions: Table, told_at: int) -> float:
     """An authority brings news of the restrictions in force when it was sent."""
     limit = leg.speed
     for restriction in restrictions:
@@ -25,22 +25,26 @@ def survey(vehicle: Row, unit: Row, kind: Row, legs: Table, restrictions: Table,
         unit.tail_leg += 1
     holds_until = legs[vehicle.route + unit.tail_leg].end + kind.length
     sight = braking_distance(kind.max_speed, kind.braking) + 2 * kind.max_speed * step
-    permitted, cap = kind.max_speed, math.inf
+    permitted, cap, restricted = kind.max_speed, math.inf, math.inf
     for k in range(unit.tail_leg, unit.stop):
         leg = legs[vehicle.route + k]
         if leg.start - front > sight:
             holds_until = min(holds_until, leg.start - sight)
             break
-        limit = _limit(leg, restrictions, unit.authority_sent)
+        limit = limit_on(leg, restrictions, unit.authority_sent)
+        here = math.inf
         if leg.start <= front:
+            here, unit.gradient = limit, leg.gradient
             permitted = min(permitted, limit)
-            unit.gradient = leg.gradient
         elif limit < permitted:
             room = leg.start - front + braking_distance(limit, kind.braking)
-            cap = min(cap, max(limit, speed_to_stop_within(room, unit.plan_speed, kind.braking, step)))
-            holds_until = front
+            here = max(limit, speed_to_stop_within(room, unit.plan_speed, kind.braking, step))
+            cap, holds_until = min(cap, here), front
         else:
             holds_until = min(holds_until, leg.start)
+        if limit < leg.speed:
+            restricted = min(restricted, here)
     unit.permitted, unit.speed_cap, unit.survey_at = permitted, min(permitted, cap), holds_until
+    unit.restricted = restricted <= unit.speed_cap
     stop = legs[vehicle.route + unit.stop]
     unit.stop_at = stop.start - (unit.setback if stop.kind == PLATFORM and unit.usable > unit.stop else 0.0)

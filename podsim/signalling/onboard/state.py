@@ -20,16 +20,22 @@ ONBOARD = record(
     # A command reaches the wheels after the reaction time, so it is chosen for the state that holds by then.
     plan_front="f8", plan_speed="f8",
     # Speed limits, as last surveyed
-    permitted="f8", speed_cap="f8", gradient="f8", survey_at="f8",
+    permitted="f8", speed_cap="f8", gradient="f8", survey_at="f8", restricted="?",
     # From the trackside
     block_limit="f8", block_speed="f8", route_limit="f8", shift="f8", shared_until="f8", stop_at="f8",
-    authority_sent="i4", authority_heard="i4", usable="i4", leader="i4", leader_trip="i4", follower="i4",
+    authority_sent="i4", usable="i4", leader="i4", leader_trip="i4", follower="i4",
+    block_seen="i4", block_due="i4", block_cause="i2", route_cause="i2",  # due: when fresher news is overdue
     # From the leader
     coupled_limit="f8", coupled_speed="f8", leader_tail="f8", leader_speed="f8", leader_acceleration="f4",
-    beacon_sent="i4", beacon_heard="i4", leader_type="u4",
+    beacon_sent="i4", beacon_heard="i4", beacon_due="i4", leader_type="u4",
+    line_free_at="i4",  # when it will be in its berth, if that is soon
     link="i4", mode="u4", platoon="i4", alerts="i4",
     # Waiting: the own call to those ahead, and the call heard from behind
     wait_budget="i4", calls_until="i4", waits_until="i4", wait_call_sent="i4",
+    # The planned arrival at the next stop, and the cruising speed that keeps to it
+    due="i4", review_at="i4", pace="f8",
+    # What last held it back
+    cause="i4", hindered_at="i4", radio_lag="i4", beacon_lag="i4",
     halt_until="i4", trip="i4", halt_rate="f8", setback="f8",
     route_key="i8", revision="i4", tail_leg="i4", stop="i4", appears_at="i4", ready_at="i4", movable="?", leads="?",
 )  # fmt: skip
@@ -42,8 +48,11 @@ SWING_UNIT = 1e-6
 TALLY = record(
     steps="i8", opening_gap="i8", decisions="i8", overruled="i8",
     own_swing="i8", leader_swing="i8",  # squared accelerations while coupled, in units of SWING_UNIT
-    v2v_count="i8", v2v_age="i8", v2v_oldest="i8", v2i_count="i8", v2i_age="i8", v2i_oldest="i8",
 )  # fmt: skip
+AGES = record(v2v_count="i8", v2v_age="i8", v2v_oldest="i8", v2i_count="i8", v2i_age="i8", v2i_oldest="i8")
+
+# From this tick and place on, `cause` holds a vehicle back. `radio_lag` is NONE unless a spell of hindrances has ended.
+HINDRANCE = record(tick="<i4", vehicle="<i4", cause="<i4", radio_lag="<i4", front="<f8")
 
 
 class Cabs(NamedTuple):
@@ -54,6 +63,16 @@ class Cabs(NamedTuple):
     legs: Table
     types: Table
     alerted: Table  # a count, then the vehicles that have alerts
+
+
+class Meters(NamedTuple):
+    """What driving notes for the record. Nothing that a vehicle does depends on it."""
+
+    tally: Table
+    mode_steps: Table
+    ages: Table  # a row for each span of time
+    hindrances: Table  # of this tick
+    hindrance_count: Table
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 from podsim.comms.messages import address
 from podsim.jit import NONE, Table, tick_kernel
+from podsim.signalling.onboard.approach import announce_berth
 from podsim.signalling.onboard.state import JOINED, Cabs, has_coverage
 from podsim.world.motion import ABSENT, EXPECTED, PRESENT
 
@@ -17,6 +18,7 @@ def write_beacons(cabs: Cabs, active: Table, shadows: Table, tick: int, out: Tab
             address(beacon, tick, v, unit.follower, has_coverage(vehicle, cabs.legs, shadows))
             beacon.trip, beacon.front, beacon.speed = unit.trip, vehicle.front, vehicle.speed
             beacon.acceleration = vehicle.acceleration
+            announce_berth(beacon, vehicle, unit, cabs.types[vehicle.type], cabs.legs)
     return count
 
 

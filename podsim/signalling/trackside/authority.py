@@ -1,9 +1,10 @@
 """Movement authorities, and pairing each vehicle with the one ahead."""
 
 from podsim.comms.messages import address
-from podsim.jit import NONE, Row, Table, inlined, kernel
+from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, kernel
 from podsim.signalling.rules import block_start
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
+from podsim.signalling.trackside.causes import why_behind, why_route_ends
 from podsim.signalling.trackside.state import Panel
 from podsim.world.motion import GONE, PRESENT
 from podsim.world.routes import BERTH, PLATFORM, TRACK
@@ -56,7 +57,8 @@ def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
     train = panel.trains[v]
     margin = max(settings.margin, _LEAST_MARGIN)
     train.route_limit = train.block_limit = _end_of_route(panel, train, margin)
-    train.block_speed = 0.0
+    train.block_cause = train.route_cause = why_route_ends(panel, train)
+    train.block_speed, train.block_seen = 0.0, train.reported
     # At an inline platform the line goes on, and a tail just beyond it must be kept clear of.
     looks_beyond = panel.legs[train.route + train.last].kind == PLATFORM and settings.system != FIXED_BLOCK
     first, paired = True, False
@@ -75,13 +77,16 @@ def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
         elif (k > train.last or (k == train.last - 1 and cleared > 0)) and _setback(panel, train) > 0:
             limit = leg.start + cleared - min(margin, settings.platform_margin)
         if limit < train.block_limit:
-            train.block_limit = limit
+            train.block_limit, train.block_seen = limit, other.reported
+            train.block_cause = why_behind(panel, train.route + k, before.leg, cleared > 0)
             train.block_speed = other.speed if cleared > 0 and settings.system != FIXED_BLOCK else 0.0
         if first and settings.system == VIRTUAL_COUPLING:
             paired = _offer_leader(panel, v, train.route + k, before, shift, settings)
         first = False
-        if not (paired and before.vehicle == train.leader and abs(shift - train.shift) < _SAME_PLACE):
-            train.route_limit = min(train.route_limit, limit)
+        coupled = paired and before.vehicle == train.leader and abs(shift - train.shift) < _SAME_PLACE
+        if limit < train.route_limit and not coupled:
+            train.route_limit = limit
+            train.route_cause = why_behind(panel, train.route + k, before.leg, cleared > 0)
     if not paired:
         train.leader = NONE
 
@@ -97,6 +102,8 @@ def write_authorities(
         address(authority, tick, interlocking_of[v], v, True)
         authority.trip, authority.usable, authority.setback = train.trip, train.usable, _setback(panel, train)
         authority.block_limit, authority.block_speed = train.block_limit, train.block_speed
+        authority.block_seen = tick - 1 if train.block_seen == LONG_AGO else train.block_seen  # it has yet to appear
+        authority.block_cause, authority.route_cause = train.block_cause, train.route_cause
         authority.follower, authority.signed_off = train.follower, train.state == GONE
         authority.leader, authority.leader_trip, authority.shift, authority.shared_until = NONE, 0, 0.0, 0.0
         authority.route_limit = train.block_limit

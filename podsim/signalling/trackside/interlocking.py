@@ -3,7 +3,7 @@
 import numpy as np
 
 from podsim.comms import messages
-from podsim.comms.channel import typical_delay
+from podsim.comms.allowance import cycle_phase
 from podsim.comms.radio import Radio
 from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown, table
 from podsim.signalling.settings import Settings
@@ -49,7 +49,7 @@ class Interlocking:
         self._traffic = radio.traffic[messages.V2I : messages.V2I + 1]
         v2i = railway.scenario.comms.v2i
         # Vehicles report together, and the cycle begins when their reports are normally in.
-        self._period, self._phase = clock.period(v2i.period), clock.period(sum(typical_delay(v2i)))
+        self._period, self._phase = clock.period(v2i.period), cycle_phase(v2i, clock)
 
     @property
     def panel(self) -> Panel:

@@ -23,7 +23,7 @@ TRAIN = record(
     blocked_by="i4",  # the haven that had no room for it
     horizon="f8",  # how far it may soon need its route
     block_limit="f8", block_speed="f8", route_limit="f8", shift="f8", shared_until="f8", follower_gap="f8",
-    leader="i4", leader_trip="i4", follower="i4",
+    leader="i4", leader_trip="i4", follower="i4", block_seen="i4", block_cause="i4", route_cause="i4",
 )  # fmt: skip
 
 # The claims on a resource form a queue, linked by `ahead` and `behind`.

@@ -1,0 +1,69 @@
+"""Why an authority ends where it does. Vehicles are told, and book their lost time to it."""
+
+from podsim.jit import NONE, Row, inlined
+from podsim.signalling.trackside.state import Panel
+from podsim.world.causes import BERTH_TAKEN, CLOSURE, FOLLOWING, JUNCTION, RADIO, SINGLE_TRACK
+from podsim.world.routes import BERTH, LOCK, TRACK
+
+
+@inlined
+def _opposed(panel: Panel, leg: Row, ahead: int) -> bool:
+    """Whether that claim, or one before it, is for another direction."""
+    while ahead != NONE:
+        if panel.legs[panel.claims[ahead].leg].direction != leg.direction:
+            return True
+        ahead = panel.claims[ahead].ahead
+    return False
+
+
+@inlined
+def _why_not_granted(panel: Panel, train: Row) -> int:
+    k = train.granted
+    while panel.legs[train.route + k].kind == LOCK and k + 1 < train.claimed:
+        k += 1
+    leg = panel.legs[train.route + k]
+    if leg.kind == TRACK and panel.resources[leg.resource].closed:
+        return CLOSURE
+    if leg.kind == TRACK and _opposed(panel, leg, panel.claims[train.claims + k].ahead):
+        return SINGLE_TRACK
+    return BERTH_TAKEN if panel.legs[train.route + train.granted].kind >= BERTH else JUNCTION
+
+
+@inlined
+def _why_not_claimed(panel: Panel, train: Row) -> int:
+    cause = FOLLOWING
+    for k in range(train.claimed, panel.legs[train.route + train.claimed].next_haven + 1):
+        leg = panel.legs[train.route + k]
+        resource = panel.resources[leg.resource]
+        if resource.closed:
+            return CLOSURE
+        if leg.kind == TRACK and _opposed(panel, leg, resource.last):
+            cause = SINGLE_TRACK
+        elif leg.kind >= BERTH and resource.room <= 1 and cause == FOLLOWING:
+            cause = BERTH_TAKEN
+    return cause
+
+
+@inlined
+def why_route_ends(panel: Panel, train: Row) -> int:
+    """If all is set that the trackside knows to be needed, only late news can hold the vehicle up."""
+    if train.usable > train.last or panel.legs[train.route + train.usable].start > train.horizon:
+        return RADIO
+    if train.usable < train.granted:  # a switch is moving: the end of the wait before, if there was one
+        return JUNCTION if train.route_cause == RADIO else train.route_cause
+    return _why_not_granted(panel, train) if train.granted < train.claimed else _why_not_claimed(panel, train)
+
+
+@inlined
+def _way_in(panel: Panel, leg: int) -> int:
+    """The track or the berths from which a route comes onto that leg."""
+    leg -= 1
+    while panel.legs[leg].kind != TRACK and panel.legs[leg].kind != BERTH:
+        leg -= 1
+    return panel.legs[leg].resource
+
+
+@inlined
+def why_behind(panel: Panel, own_leg: int, its_leg: int, has_entered: bool) -> int:
+    """For a vehicle whose turn on a track comes after another's."""
+    return FOLLOWING if has_entered or _way_in(panel, own_leg) == _way_in(panel, its_leg) else JUNCTION

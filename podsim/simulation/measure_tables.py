@@ -1,0 +1,67 @@
+"""The tables of a run folder that hold its measures."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from podsim.comms.messages import CHANNEL_NAMES
+from podsim.jit import Table
+from podsim.measures.journeys import Journey
+from podsim.simulation.arrow import from_rows, numbers, picked
+from podsim.simulation.tables import NUMBER, TEXT, Names, TableStream
+from podsim.world.causes import CAUSES
+from podsim.world.railway import Railway
+
+STOP_COLUMNS = pa.schema(
+    dict.fromkeys(("vehicle", "service", "station"), TEXT)
+    | dict.fromkeys(("planned_arrival", "arrival", "planned_departure", "departure"), NUMBER)
+)
+JOURNEY_COLUMNS = pa.schema(
+    dict.fromkeys(("vehicle", "service", "from", "to"), TEXT)
+    | dict.fromkeys(("start", "end", "alone", "lost", *CAUSES), NUMBER)
+)
+PASSAGE_COLUMNS = pa.schema({"time": NUMBER, "vehicle": TEXT, "node": TEXT, "from": TEXT, "to": TEXT, "speed": NUMBER})
+
+
+def write_stops(rows: Iterator[Sequence[Any]], path: Path) -> None:
+    stream = TableStream(path, STOP_COLUMNS)
+    while part := list(islice(rows, 50_000)):
+        stream.add(from_rows(part, STOP_COLUMNS))
+    stream.close()
+
+
+def journey_table(railway: Railway, journeys: Sequence[Journey]) -> pa.Table:
+    nodes = railway.network.nodes
+    rows = [
+        (railway.vehicles[vehicle].id, service, nodes[origin].id, nodes[destination].id,
+         start, end, alone, round(end - start - alone, 6) + 0.0, *causes)
+        for vehicle, service, origin, destination, start, end, alone, causes in journeys
+    ]  # fmt: skip
+    return from_rows(rows, JOURNEY_COLUMNS)
+
+
+def passage_table(names: Names, passages: Table) -> pa.Table:
+    nodes = (passages["node"], names.origins[passages["way_in"]], names.destinations[passages["way_out"]])
+    columns = [
+        numbers(passages["time"]),
+        picked(names.vehicles, passages["vehicle"]),
+        *(picked(names.nodes, indices) for indices in nodes),
+        numbers(passages["speed"]),
+    ]
+    return pa.Table.from_arrays(columns, schema=PASSAGE_COLUMNS)
+
+
+def age_table(ages: Table, span: int, step: float) -> pa.Table:
+    """A row for each span of `span` ticks in which a vehicle ran."""
+    spans = np.flatnonzero(ages["v2i_count"])
+    columns = {"time": numbers(np.round(spans * span * step, 9))}
+    for channel in CHANNEL_NAMES:
+        count, total, oldest = (ages[f"{channel}_{part}"][spans] for part in ("count", "age", "oldest"))
+        columns[f"{channel}_count"] = numbers(count)
+        columns[f"{channel}_mean"] = numbers(total * step / np.maximum(count, 1), missing=count == 0)
+        columns[f"{channel}_oldest"] = numbers(np.round(oldest * step, 9), missing=count == 0)
+    return pa.Table.from_arrays(list(columns.values()), list(columns))

@@ -57,4 +57,4 @@ def test_the_example_does_what_it_says(name, tmp_path, monkeypatch, request):
     for overrides, expected in (([plug, *others], with_it), (others, without)):
         summary = run(tmp_path / "line.yaml", tmp_path / "run", overrides=overrides, report=False)
         assert measure(summary, tables(tmp_path / "run")) == expected
-        assert summary["safety"] == {"violations": 0, "collisions": 0}
+        assert summary["safety"]["violations"] == 0

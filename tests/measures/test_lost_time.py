@@ -42,10 +42,9 @@ STOP_AND_GO = (
 ONLY_CAUSE = {
     # The slow one arrives after 422.5 s, and a headway into a berth is 17 s.
     "following": (line([service("first", "AB", vehicle="slow"), service("s", "AB", 60)], vehicles=SLOW), 134.5, 3),
-    # It reaches its braking point with the other, which takes 22 s to clear the crossing.
-    "junction": (merge(), 12, 3),
-    # The other needs 145 s, and the switch 4 s more.
-    "single_track": (single_track(), 130, 3),
+    # It reaches its braking point with the other, which is reported clear 23 s later; by then it is 23 m/s slower.
+    "junction": (merge(), STOP_AND_GO * (23 / 40) ** 2, 1),
+    "single_track": (single_track(), 145.6 - 20, 1),  # it leaves when the other has arrived
     # The berth is free at 345.5 s, and the last 50 m take 15 s; alone it would be there at 245.5 s.
     "berth": (one_berth(), 116, 2),
     # It starts 50 m short of J at 300 s, where it would have passed at 124 s, and takes 25 s to get back to speed.

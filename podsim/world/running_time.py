@@ -52,7 +52,7 @@ def fastest_run(train: VehicleType, path: PathRows) -> FastestRun:
     time = speed = top_speed = 0.0
     for stretch in _stretches(train, path):
         powered, place, speed = _under_power(stretch, speed, power, train.braking)
-        top_speed = max(top_speed, speed)
+        top_speed = max(top_speed, min(speed, stretch.permitted))
         limited, speed = _at_the_limit(stretch, place, speed, train.braking)
         time += powered + limited
     return FastestRun(time, path[-1][0] - path[0][0], top_speed)

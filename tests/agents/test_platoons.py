@@ -9,6 +9,8 @@ from podsim.simulation.model import RailModel
 from podsim.world.railway import Railway
 from tests.building import assert_clean, at, convoy, event_times, rows_of, scenario, service, simulate, station, track
 
+THRESHOLD = {"rule": "threshold"}
+
 
 def platoons(run, time):
     groups = at(run, time).dropna(subset="platoon").groupby("platoon").groups.values()
@@ -18,7 +20,8 @@ def platoons(run, time):
 def fork(**v2v):
     tracks = [track("A", "J", 8000), track("J", "B", 30000), track("J", "C", 30000)]
     services = [service(str(i + 1), "A" + end, 10 * i) for i, end in enumerate("BBCBCC")]
-    return scenario([*map(station, "ABC"), "J"], tracks, services, 1800, comms={"v2v": {"range": 5000, **v2v}})
+    settings = {"comms": {"v2v": {"range": 5000, **v2v}}, "coupling": THRESHOLD}
+    return scenario([*map(station, "ABC"), "J"], tracks, services, 1800, **settings)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +41,7 @@ def test_a_platoon_splits_before_a_fork_and_two_form_beyond_it(tmp_path, v2v):
 
 def two_apart(**coupling):
     services = [service("p", "AB", every=40, count=2)]
-    return scenario([station("A"), station("B")], [track("A", "B", 20000)], services, coupling=coupling)
+    return scenario([station("A"), station("B")], [track("A", "B", 20000)], services, coupling=THRESHOLD | coupling)
 
 
 def test_the_leader_slows_until_its_follower_has_closed_up(tmp_path):
@@ -66,7 +69,7 @@ def test_platoons_keep_their_maximum_size_and_moving_block_between_them(tmp_path
 def test_a_follower_that_cannot_keep_up_decouples_unintentionally(tmp_path):
     tracks = [track("A", "J", 5000, 20), track("J", "B", 9000, 60)]
     services = [service("quick", "AB", vehicle="fast"), service("slow", "AB", 5)]
-    document = scenario([station("A"), "J", station("B")], tracks, services)
+    document = scenario([station("A"), "J", station("B")], tracks, services, coupling=THRESHOLD)
     modes = rows_of(simulate(document, tmp_path), "slow")["mode"].drop_duplicates().tolist()
     assert modes[modes.index("coupled") + 1] == "unintentional_decoupling"
 

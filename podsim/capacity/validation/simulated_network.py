@@ -16,17 +16,15 @@ from podsim.scenario.loader import load_scenario
 from podsim.scenario.schema import Scenario
 
 _STEP = 0.5  # The delays are many times longer, and 2,000 vehicles run.
-_NO_WAITING = ["coupling.slow_to=1"]
-_SIDINGS = ["network.nodes.*.siding=600", "network.nodes.*.switch=magnetic"]
 _VARIANTS = {
-    "no leader waits for a follower": _NO_WAITING,
-    "with sidings and magnetic switches too": _NO_WAITING + _SIDINGS,
+    "with sidings and magnetic switches": ["network.nodes.*.siding=600", "network.nodes.*.switch=magnetic"],
+    "when leaders wait for every follower": ["coupling.rule=threshold"],
 }
 _OTHER_CAUSES = (
     "The plan's delays come from a fitted speed-flow curve, and from platforms that a stop holds for a random 80 s. "
     "The simulation has neither: vehicles run at the limit on open line, and hold a berth for less time. Its delays "
-    "come from leaders that wait for followers and from conflicts at the stations, which the last two rows take away "
-    "in turn. The plan is on the safe side here, but is no forecast of the simulation."
+    "come from conflicts at the stations, most of which sidings take away. "
+    "The plan is on the safe side here, but is no forecast of the simulation."
 )
 
 

@@ -34,5 +34,5 @@ def test_a_planned_network_runs_with_less_delay_than_planned():
     vehicles, distance, _, *delays = simulated_network.compare_plan(["spacing=3 km", "passengers=15000"], 600)
     assert vehicles.reference == pytest.approx(vehicles.ours, rel=0.1)
     assert distance.reference == pytest.approx(distance.ours, rel=0.1)
-    exported, no_waiting, with_sidings = (delay.ours for delay in delays)
-    assert delays[0].reference > exported > no_waiting > with_sidings > 0
+    exported, with_sidings, with_waiting = (delay.ours for delay in delays)
+    assert delays[0].reference > with_waiting > exported > with_sidings > 0

@@ -8,9 +8,10 @@ from typing import Any
 from podsim.errors import InputError
 from podsim.files.folder import after_the_results, claim_folder
 from podsim.files.kinds import PAGE, RUN
+from podsim.own_measures import run_and_measure
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.schema import Scenario
-from podsim.simulation.run import RunCutShortError, in_this_process, run_scenario
+from podsim.simulation.run import RunCutShortError, in_this_process
 
 
 def run(
@@ -48,12 +49,12 @@ def run_into(
         refuse_several_workers(scenario)
         start = partial(on_ray, workers=workers)
     if out is None:
-        return run_scenario(scenario, start=start, on_progress=on_progress)
+        return run_and_measure(scenario, start=start, on_progress=on_progress)
     failure, summary = None, None
     with claim_folder(out, RUN, [PAGE] if report else []) as folder:
         with folder.replacing() as stage:
             try:
-                summary = run_scenario(scenario, stage, start=start, on_progress=on_progress)
+                summary = run_and_measure(scenario, stage, start=start, on_progress=on_progress)
             except RunCutShortError as error:
                 failure = RunCutShortError(f"{error}. What was recorded until then is in {out}")
         try:

@@ -1,11 +1,14 @@
 """`podsim check`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from podsim.cli.options import AsJson, Overrides, print_json
+
+if TYPE_CHECKING:
+    from podsim.scenario.schema import Scenario
 
 
 def register(app: typer.Typer) -> None:
@@ -25,11 +28,23 @@ def check(
 
     loaded, notes = load_with_notes(scenario, overrides or ())
     plugins = [plugin._asdict() | locate(plugin.name)._asdict() for plugin in named_plugins(loaded)]
+    too_tight = _timetable_notices(loaded)
     if as_json:
-        print_json(overview(loaded, notes) | {"plugins": plugins})
+        facts = overview(loaded, notes)
+        print_json(facts | {"notices": [*facts["notices"], *too_tight], "plugins": plugins})
     else:
         print(f"{scenario} is valid.\n{overview_text(loaded, notes)}")
+        for notice in too_tight:
+            print(f"Note: {notice}")
         _print_plugins(plugins)
+
+
+def _timetable_notices(scenario: "Scenario") -> list[str]:
+    if not any(service.times or service.arrivals or service.next for service in scenario.services):
+        return []
+    from podsim.measures.feasibility import timetable_notices
+
+    return timetable_notices(scenario)
 
 
 def _print_plugins(plugins: list[dict[str, str | None]]) -> None:

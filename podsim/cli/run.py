@@ -46,7 +46,7 @@ def run_and_show(scenario: "Scenario", out: Path, workers: int, report: bool, as
     startup.import_lightly()
     startup.announce_compiling()
     from podsim.api import run_into
-    from podsim.cli.run_summary import summary_lines, trouble
+    from podsim.cli.run_summary import missing_vehicles, summary_lines, trouble
     from podsim.scenario.notices import notices
 
     for notice in notices(scenario):
@@ -57,12 +57,13 @@ def run_and_show(scenario: "Scenario", out: Path, workers: int, report: bool, as
             summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress)
     except PageError as error:
         summary, no_page = error.result, error
+    warnings = [*trouble(summary), *missing_vehicles(summary)]
     if as_json:
         print_json(summary)
-        for line in trouble(summary):
+        for line in warnings:
             print(line, file=sys.stderr)
     else:
-        print("\n".join([*trouble(summary), *summary_lines(summary, scenario)]))
+        print("\n".join([*warnings, *summary_lines(summary)]))
         print(f"Report: {out / 'report.html'}" if report and not no_page else f"Results: {out}")
     if no_page:
         raise no_page

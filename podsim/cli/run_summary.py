@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from podsim.scenario.schema import Scenario
+from podsim.inputs.notes import counted
 
 
 def trouble(summary: dict[str, Any]) -> list[str]:
@@ -16,15 +16,29 @@ def trouble(summary: dict[str, Any]) -> list[str]:
     return lines
 
 
-def summary_lines(summary: dict[str, Any], scenario: Scenario) -> Iterator[str]:
+def missing_vehicles(summary: dict[str, Any]) -> list[str]:
+    planned, started, arrived = (summary["vehicles"][key] for key in ("planned", "started", "arrived"))
+    if arrived == planned:
+        return []
+    return [
+        f"INCOMPLETE: of {counted(planned, 'planned vehicle')}, {planned - started} never started and "
+        f"{started - arrived} never arrived; the measures leave their journeys out. stops.parquet shows how far each "
+        "came; if the run only ended too soon, raise `duration`."
+    ]
+
+
+def summary_lines(summary: dict[str, Any]) -> Iterator[str]:
     vehicles, pods, distance, platoons = (summary[key] for key in ("vehicles", "pods", "distance", "platoons"))
     yield f"Simulated {summary['simulated_time']:g} s in {summary['wall_time']:.1f} s."
     if not trouble(summary):
         yield "  Safety    no violation, no deadlock"
-    if planned := len(scenario.service_vehicles()):
+    if planned := vehicles["planned"]:
         yield f"  Services  {planned} planned, {vehicles['started']} started, {vehicles['arrived']} arrived"
+    yield from _measure_lines(summary)
     if pods["total"]:
         waiting = "" if pods["mean_wait"] is None else f", mean wait {pods['mean_wait']:.0f} s"
+        if pods["mean_door_to_door"] is not None:
+            waiting += f", door to door {pods['mean_door_to_door']:.0f} s"
         under_way = pods["total"] - pods["delivered"] - pods["rejected"]
         left = f", {under_way} still waiting or travelling" if under_way else ""
         outcome = f"{pods['delivered']} of {pods['total']} delivered, {pods['rejected']} rejected"
@@ -41,3 +55,22 @@ def summary_lines(summary: dict[str, Any], scenario: Scenario) -> Iterator[str]:
     if decisions := summary["follower"]["decisions"]:
         overruled = summary["follower"]["overruled"] / decisions
         yield f"  Follower  overruled by protection in {overruled:.1%} of its decisions"
+
+
+def _measure_lines(summary: dict[str, Any]) -> Iterator[str]:
+    journeys, lateness = summary["journeys"], summary["lateness"]
+    if count := journeys["count"]:
+        causes = sorted(summary["lost_time"].items(), key=lambda item: -item[1])
+        named = ", ".join(f"{cause.replace('_', ' ')} {lost / count:.0f}" for cause, lost in causes if lost > count / 2)
+        times = f"{journeys['mean_time']:.0f} s in the mean, of which {journeys['mean_lost']:.0f} s lost"
+        yield f"  Journeys  {count:,}, {times}" + (f" ({named})" if named else "")
+    if lateness["mean"] is not None:
+        late = f"{lateness['mean']:.0f} s in the mean, 95% within {lateness['p95']:.0f} s"
+        yield f"  Lateness  {late}, {lateness['punctuality']:.1%} punctual"
+    for node, point in summary["points"].items():
+        flow = ""
+        if point["throughput"]:
+            flow = f", {point['throughput']:.1f} an hour, least headway {point['least_headway']:.1f} s"
+        yield f"  Point     {node}: {counted(point['count'], 'vehicle')}{flow}"
+    for name, value in summary.get("measures", {}).items():
+        yield f"  Measure   {name}: {value}"

@@ -61,9 +61,9 @@ def release_digest() -> str:
 
 
 def simulate(scenario: Scenario, folder: Path | None) -> dict[str, Any]:
-    from podsim.simulation.run import run_scenario
+    from podsim.own_measures import run_and_measure
 
-    return run_scenario(scenario, folder)
+    return run_and_measure(scenario, folder)
 
 
 def execute(job: Job, keep: bool, simulator: Simulator) -> Outcome:

@@ -86,10 +86,14 @@ def run_scenario(
     if failure:
         summary["error"] = str(failure)
     if folder:
-        (folder / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+        write_summary(summary, folder)
     if failure:
         raise RunCutShortError(f"at {summary['simulated_time']:g} s: {failure}") from None
     return summary
+
+
+def write_summary(summary: dict[str, Any], folder: Path) -> None:
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def _stride(railway: Railway) -> int:

@@ -61,6 +61,8 @@ def _record_problems(scenario: Scenario) -> Iterator[Problem]:
     for i, name in enumerate(scenario.record.measures):
         if not _CLASS.fullmatch(name):
             yield Problem(("record", "measures", i), f"'{name}' names no function", "write module:function")
+        elif any(other.endswith(f":{name.partition(':')[2]}") for other in scenario.record.measures[:i]):
+            yield Problem(("record", "measures", i), f"'{name}' has the name of an earlier measure", "rename one")
 
 
 def _external_problems(scenario: Scenario) -> Iterator[Problem]:

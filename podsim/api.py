@@ -11,6 +11,7 @@ from podsim.files.kinds import PAGE, RUN
 from podsim.own_measures import run_and_measure
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.schema import Scenario
+from podsim.simulation.recorder import FILES
 from podsim.simulation.run import RunCutShortError, in_this_process
 
 
@@ -51,7 +52,7 @@ def run_into(
     if out is None:
         return run_and_measure(scenario, start=start, on_progress=on_progress)
     failure, summary = None, None
-    with claim_folder(out, RUN, [PAGE] if report else []) as folder:
+    with claim_folder(out, RUN, [*FILES, PAGE] if report else FILES) as folder:
         with folder.replacing() as stage:
             try:
                 summary = run_and_measure(scenario, stage, start=start, on_progress=on_progress)

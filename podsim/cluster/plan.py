@@ -14,9 +14,12 @@ from podsim.cluster.study import Study
 from podsim.cosim.roles import refuse_in_sweep
 from podsim.errors import InputError
 from podsim.inputs.overrides import apply_override, split_override
+from podsim.memory import shortage
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.notices import has_traffic
 from podsim.scenario.schema import Scenario
+
+_RUN_BYTES = 30_000  # its summary, and its row while the table is made
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,11 @@ class PlannedRun:
 def plan_runs(study: Study, check: Callable[[Scenario], None] | None = None) -> list[PlannedRun]:
     """`check` may refuse a scenario that is valid in itself but of no use to this study."""
     pack = cache(Bundle.pack)
-    first_seed = _resolve(study, study.design.settings(0)[0]).seed
-    seeds = _seeds(study, first_seed)
+    first = _resolve(study, study.design.settings(0)[0])
+    first_seed, seeds = first.seed, _seeds(study, first.seed)
+    settings = study.design.size()
+    if cause := shortage(settings * (len(first.model_dump_json()) + len(seeds) * _RUN_BYTES)):
+        raise InputError(f"{study.name}: a sweep of {settings * len(seeds):,} runs {cause}; split it")
     runs: list[PlannedRun] = []
     shown: dict[str, dict[str, Any]] = {key: {} for key in study.design.grid}
     for setting in study.design.settings(first_seed):

@@ -1,6 +1,7 @@
 """The whole time-expanded MILP as an LP or MPS file."""
 
 import re
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,22 @@ from podsim.coordinator.objective import ranked_weights
 from podsim.coordinator.problem import Problem
 from podsim.coordinator.rejections import servable
 from podsim.coordinator.subproblem import subproblem
+from podsim.errors import InputError
 from podsim.files import staged_file
+from podsim.memory import memory_for_work
+
+_ARC_BYTES = 3000
 
 
 def export_model(problem: Problem, target: Path) -> None:
     """The suffix of `target` gives the format. The file minimises, since MPS has no standard way to maximise."""
-    part = subproblem(problem, Flow(), Flow(), all_arcs(problem, servable(problem)), problem.horizon)
+    requests, most = servable(problem), int(memory_for_work() // _ARC_BYTES)
+    if next(islice(all_arcs(problem, requests), most, None), None):
+        raise InputError(
+            f"--export: the whole model has more than the {most:,} arcs that fit into memory; "
+            "use a longer time unit, or fewer requests"
+        )
+    part = subproblem(problem, Flow(), Flow(), all_arcs(problem, requests), problem.horizon)
     model = build_model(part, ranked_weights(problem)[0])
     model.cost = pyomo.Objective(expr=-model.worth.expr)
     model.del_component(model.worth)

@@ -11,10 +11,12 @@ from podsim.coordinator.problem import Carrier, Line, Problem, Request
 from podsim.errors import InputError, suggest
 from podsim.inputs.documents import Document
 from podsim.inputs.problems import Problem as Fault
+from podsim.memory import shortage
 from podsim.scenario.schema import Between, Name, Section
 
 FORMAT_VERSION = 1
 _MOST_CELLS = 2_000_000  # stations times horizon
+_PAIR_BYTES = 130
 
 
 def _no_truth_value(value: Any) -> Any:
@@ -169,3 +171,5 @@ def _too_fine(instance: Instance) -> Iterator[Fault]:
     if len(instance.stations) * instance.horizon > _MOST_CELLS:
         cause = f"{instance.horizon} time units at {len(instance.stations)} stations are too many to plan"
         yield Fault(("horizon",), cause, f"use a longer time unit, so that their product is at most {_MOST_CELLS}")
+    if cause := shortage(_PAIR_BYTES * len(instance.stations) ** 2):
+        yield Fault(("stations",), f"the routes between {len(instance.stations):,} stations {cause}", "plan a part")

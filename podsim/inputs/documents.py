@@ -20,6 +20,7 @@ from podsim.inputs.syntax import KeyPath, line_numbers, parse
 M = TypeVar("M", bound=BaseModel)
 
 _MOST_SHOWN = 50
+_MOST_DESCRIBED = 20_000
 
 
 def load_document(path: Path | str, model: type[M], overrides: Sequence[str] = ()) -> M:
@@ -71,21 +72,24 @@ class Document:
         try:
             return model.model_validate(data)
         except ValidationError as error:
-            problems = problems_in(error, data, model)
-            raise self.refusal(problem._replace(path=path + problem.path) for problem in problems) from None
+            count, failure = error.error_count(), error if error.error_count() <= _MOST_DESCRIBED else None
+        problems = problems_in(failure or _failure_in_first_items(data, model), data, model)
+        found = (problem._replace(path=path + problem.path) for problem in problems)
+        raise self.refusal(found, 0 if failure else count)
 
     def refuse_any(self, problems: Iterable[Problem]) -> None:
         if found := list(problems):
             raise self.refusal(found)
 
-    def refusal(self, problems: Iterable[Problem]) -> InputError:
+    def refusal(self, problems: Iterable[Problem], count: int = 0) -> InputError:
+        """`count` is the number of all problems, where only the first are given."""
         found = list(problems)
         lines = [f"{self.place(problem.path)}: {problem}" for problem in found[:_MOST_SHOWN]]
-        if len(found) == 1:
+        if (count := count or len(found)) == 1:
             return InputError(lines[0])
-        if len(found) > _MOST_SHOWN:
-            lines.append(f"and {len(found) - _MOST_SHOWN} more")
-        return InputError("\n  ".join([f"{self.source} has {len(found)} problems:", *lines]))
+        if count > len(lines):
+            lines.append(f"and {count - len(lines)} more")
+        return InputError("\n  ".join([f"{self.source} has {count} problems:", *lines]))
 
     def origin(self, path: KeyPath) -> str | None:
         """Where the value at `path` came from, if not from the document's own text."""
@@ -101,6 +105,23 @@ class Document:
     @cached_property
     def _lines(self) -> dict[KeyPath, int]:
         return {_folded(path): line for path, line in line_numbers(self.text).items()}
+
+
+def _failure_in_first_items(data: Any, model: type[BaseModel]) -> ValidationError:
+    """Describing a million faults would take more memory than the data, so long lists are cut."""
+
+    def cut(value: Any, length: int) -> Any:
+        if isinstance(value, dict):
+            return {key: cut(item, length) for key, item in value.items()}
+        return value[:length] if isinstance(value, list) else value
+
+    length = _MOST_DESCRIBED
+    while True:
+        try:
+            model.model_validate(cut(data, length))
+        except ValidationError as error:
+            return error
+        length *= 2
 
 
 def _folded(path: KeyPath) -> KeyPath:

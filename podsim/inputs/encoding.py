@@ -9,7 +9,7 @@ from pathlib import Path
 
 from podsim.errors import InputError
 from podsim.inputs.codepages import likeliest_readings
-from podsim.inputs.limits import MEGABYTE
+from podsim.inputs.limits import MEGABYTE, TEXT_MEGABYTES
 
 _log = logging.getLogger("podsim")
 
@@ -28,7 +28,8 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
+            too_large = (size := path.stat().st_size) > limit
+            data = b"" if too_large else file.read(size or limit + 1)  # a pipe has no size
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the path") from None
     except IsADirectoryError:
@@ -42,6 +43,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decode(data: bytes, source: str, known: Collection[str] = (), encoding: str | None = None) -> str:
     """The text of a file, with plain line ends. Names that are `known` to occur help to tell code pages apart."""
+    TEXT_MEGABYTES.check(len(data) / MEGABYTE, source)
     encoding = encoding or _declared_encoding(data)
     if encoding is None and _CONTROL.search(data):
         raise InputError(f"{source}: is not a text file; save it as UTF-8 text")

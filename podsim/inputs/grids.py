@@ -102,7 +102,7 @@ def _split(text: str, delimiter: str, source: str, lenient: bool = False) -> Ite
         text = re.sub(r"(?m)^ +", "", text)
     # Spaces may pad columns. If the first line has no run of them, two in a row enclose an empty cell.
     padded = delimiter != " " or "  " in text.lstrip().partition("\n")[0]
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=padded)
+    reader = csv.reader(_lines(text, delimiter, source), delimiter=delimiter, skipinitialspace=padded)
     last = 0
     try:
         for line, cells in _filled(((reader.line_num, cells) for cells in reader), source):
@@ -115,11 +115,21 @@ def _split(text: str, delimiter: str, source: str, lenient: bool = False) -> Ite
             raise InputError(f"{source}, after line {last}: {error}; check the quotation marks") from None
 
 
+def _lines(text: str, delimiter: str, source: str) -> Iterator[str]:
+    """A stretch at a time, since StringIO holds four bytes for each letter."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _HEAD_CHARACTERS) + 1 or len(text)
+        TABLE_CELLS.check(text.count(delimiter, start, end), source)  # an endless line is split all at once
+        yield from io.StringIO(text[start:end])
+        start = end
+
+
 def _filled(rows: Iterable[Row], source: str) -> Iterator[Row]:
-    count = 0
+    count, most = 0, TABLE_CELLS.most
     for line, cells in rows:
-        if (count := count + len(cells)) > TABLE_CELLS:
-            raise InputError(f"{source}: has more than the limit of {TABLE_CELLS:,} cells; cut it down")
+        if (count := count + len(cells)) > most:
+            raise TABLE_CELLS.refusal(source)
         cells = [cell if cell.isalnum() else _trimmed(cell) for cell in cells]
         if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
             yield line, cells

@@ -10,17 +10,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from podsim.errors import InputError
-from podsim.inputs.limits import ALIASED_VALUES, NESTING
+from podsim.inputs.limits import ALIASED_VALUES, ENTRIES, NESTING, VALUES
 
 KeyPath = tuple[str | int, ...]
 
 _NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,30})|-?[0-9]+\.[0-9]+")
 _TOO_DEEP = f"is nested deeper than the limit of {NESTING} levels; check the brackets"
+_VALUES_WITH_LINES = 500_000  # further on, a message names the line on which the entry begins
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")} | {None, "!"}
 
 
 def parse(text: str, source: str) -> Any:
+    ENTRIES.check(text.count("{"), source)  # at once, where the style allows it
+    VALUES.check(text.count(","), source)
     if text.lstrip().startswith(("{", "[", "//")):
         text = _uncommented(text)
         try:
@@ -80,7 +83,8 @@ class _YamlReader:
         self.events: Iterator[Any] = yaml.parse(self.text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         self.lines: dict[KeyPath, int] = {}
         self.anchors: dict[str, tuple[Any, int]] = {}
-        self.values = self.aliased = 0
+        self.values = self.aliased = self.entries = 0
+        self.most_values, self.most_entries = VALUES.most, ENTRIES.most
 
     def read(self) -> Any:
         data = None
@@ -97,14 +101,16 @@ class _YamlReader:
         return data
 
     def _value(self, event: Any, path: KeyPath) -> Any:
-        if self.with_lines:
-            self.lines.setdefault(path, event.start_mark.line + 1)
         kind, before = type(event), self.values
+        if self.with_lines and (self.values < _VALUES_WITH_LINES or kind is not self.yaml.ScalarEvent):
+            self.lines.setdefault(path, event.start_mark.line + 1)
         if kind is self.yaml.AliasEvent:
             return self._alias(event)
         if event.tag not in _TAGS:
             raise self._refusal(event, f"the tag '{event.tag}' is not supported; remove it, or put the text in quotes")
         self.values += 1
+        if self.values > self.most_values:
+            raise VALUES.refusal(self.source)
         if kind is self.yaml.ScalarEvent:
             is_text = event.style or (event.tag or "").endswith("str")
             value = event.value if is_text else _scalar(event.value)
@@ -119,17 +125,21 @@ class _YamlReader:
     def _sequence(self, path: KeyPath) -> list[Any]:
         items: list[Any] = []
         while type(event := next(self.events)) is not self.yaml.SequenceEndEvent:
-            items.append(self._value(event, (*path, len(items))))
+            item = self._value(event, (*path, len(items)))
+            items.append(None if self.with_lines and path[-1:] != ("<<",) else item)
         return items
 
     def _mapping(self, path: KeyPath) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
+        self.entries += 1
+        if self.entries > self.most_entries:
+            raise ENTRIES.refusal(self.source)
         while type(event := next(self.events)) is not self.yaml.MappingEndEvent:
             key = self._key(event)
             if key in mapping:
                 raise self._refusal(event, f"the key '{key}' is given twice; remove one")
-            if self.with_lines:
+            if self.with_lines and (self.values < _VALUES_WITH_LINES or len(path) < 2):
                 self.lines[*path, key] = event.start_mark.line + 1
             value = self._value(next(self.events), (*path, key))
             if key != "<<" or event.style:

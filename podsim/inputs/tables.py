@@ -3,11 +3,12 @@
 import csv
 import io
 import reprlib
+import sys
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from podsim.errors import InputError, suggest
 from podsim.files import staged_file
@@ -15,7 +16,7 @@ from podsim.inputs.cells import cell_reader
 from podsim.inputs.columns import Column, find_columns
 from podsim.inputs.encoding import read_bytes
 from podsim.inputs.grids import Grid, HeaderScore, as_text_cell, is_total, read_grids
-from podsim.inputs.limits import TABLE_BYTES
+from podsim.inputs.limits import SCENARIO_ROWS, TABLE_BYTES, TABLE_ROWS, MemoryLimit
 from podsim.inputs.notes import Notes, listed
 from podsim.inputs.numbers import decimal_mark
 from podsim.units import UNITS, unit_factor
@@ -61,7 +62,7 @@ def read_table(
     """`mapping` gives the heading of a column that the file names otherwise; `known` names settle its code page."""
     score = header_score(columns, mapping or {})
     grids = read_grids(read_bytes(path, TABLE_BYTES), str(path), score, sheet=sheet, encoding=encoding, known=known)
-    return table_of(best_grid(grids, notes), columns, mapping or {}, decimal, notes)
+    return table_of(best_grid(grids, notes), columns, mapping or {}, decimal, notes, SCENARIO_ROWS)
 
 
 def header_score(columns: Sequence[Column], mapping: Mapping[str, str]) -> HeaderScore:
@@ -82,6 +83,7 @@ def table_of(
     mapping: Mapping[str, str],
     decimal: str | None = None,
     notes: Notes | None = None,
+    limit: MemoryLimit = TABLE_ROWS,
 ) -> Table:
     """With `notes`, it is a table that a person keeps: totals, remarks and other columns are left out, and noted."""
     found = _locate(grid, columns, mapping)
@@ -89,7 +91,7 @@ def table_of(
     cells: dict[str, list[str]] = {name: [] for name in found}
     targets = [(cells[name].append, position) for name, (position, _) in found.items()]
     texts = [found[column.name][0] for column in columns if column.kind == "text" and column.name in found]
-    width = len(grid.header)
+    width, most = len(grid.header), limit.most
     for line, row in grid.rows:
         if len(row) != width:
             if any(row[width:]):
@@ -106,6 +108,8 @@ def table_of(
         if notes and table.lines and line > table.lines[-1] + 1 and _is_footnote(row):
             notes.dropped.append(f"{grid.place(line)}: a remark below the table")
             continue
+        if len(table.lines) == most:
+            raise limit.refusal(grid.source)
         table.lines.append(line)
         for append, position in targets:
             append(row[position])
@@ -158,18 +162,32 @@ def _convert(table: Table, columns: list[Column], cells: dict[str, list[str]], d
     distinct = {column.name: list(dict.fromkeys(cells[column.name])) for column in columns if column.kind != "text"}
     overall = decimal_mark(chain.from_iterable(distinct.values()))
     faults: list[tuple[int, str]] = []
+    count = 0
     for column in columns:
-        written = cells[column.name]
+        written = cells.pop(column.name)
         if column.kind == "text":
             values: list[Any] = [str(cell) or None for cell in written]
         else:
             mark = decimal or decimal_mark(distinct[column.name]) or overall
-            values = _read_column(table, column, written, distinct[column.name], mark)
-            faults += [(row, str(value)) for row, value in enumerate(values) if isinstance(value, ValueError)]
+            values = _read_column(table, column, written, distinct.pop(column.name), mark)
+            bad = [row for row, value in enumerate(values) if isinstance(value, _Fault)]
+            faults += [(row, values[row].text(column, written[row])) for row in bad[:_MOST_SHOWN]]
+            count += len(bad)
         if column.required and None in values:
-            faults += [(row, f"{column.name} is empty; fill it in") for row, v in enumerate(values) if v is None]
+            empty = [row for row, value in enumerate(values) if value is None]
+            faults += [(row, f"{column.name} is empty; fill it in") for row in empty[:_MOST_SHOWN]]
+            count += len(empty)
         table.values[column.name] = values
-    refuse_rows([f"{table.place(row)}: {fault}" for row, fault in sorted(faults)])
+    refuse_rows([f"{table.place(row)}: {fault}" for row, fault in sorted(faults)], count)
+
+
+class _Fault(NamedTuple):
+    """Stands for a cell that cannot be read. It is small, since a whole column may be wrong."""
+
+    cause: str
+
+    def text(self, column: Column, cell: str) -> str:
+        return f"{column.name} {reprlib.repr(str(cell))} {self.cause}"
 
 
 def _read_column(table: Table, column: Column, cells: list[str], distinct: list[str], mark: str | None) -> list[Any]:
@@ -179,13 +197,15 @@ def _read_column(table: Table, column: Column, cells: list[str], distinct: list[
         try:
             values[cell] = read(cell) if cell and cell.lower() not in _NO_NUMBER else None
         except ValueError as error:
-            values[cell] = ValueError(f"{column.name} {reprlib.repr(str(cell))} {error}")
+            values[cell] = _Fault(sys.intern(str(error)))
     return [values[cell] for cell in cells]
 
 
-def refuse_rows(faults: list[str]) -> None:
+def refuse_rows(faults: list[str], count: int = 0) -> None:
+    """`count` is the number of all faults, where only the first are given."""
     if faults:
-        more = [f"and {len(faults) - _MOST_SHOWN:,} more"] if len(faults) > _MOST_SHOWN else []
+        left_out = max(count, len(faults)) - _MOST_SHOWN
+        more = [f"and {left_out:,} more"] if left_out > 0 else []
         raise InputError("\n  ".join(faults[:_MOST_SHOWN] + more))
 
 

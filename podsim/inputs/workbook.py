@@ -8,15 +8,17 @@ from typing import Any
 
 from podsim.errors import InputError
 from podsim.inputs.archives import open_zip
-from podsim.inputs.limits import TABLE_CELLS
+from podsim.inputs.limits import MEGABYTE, TABLE_CELLS, WORKBOOK_MEGABYTES
 from podsim.inputs.numbers import StoredNumber
 
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
 def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
-    if "xl/workbook.xml" not in open_zip(data, source).namelist():
+    if "xl/workbook.xml" not in (archive := open_zip(data, source)).namelist():
         raise InputError(f"{source}: is a zip file but no xlsx workbook; save the table as xlsx or CSV")
+    parts = [member for member in archive.infolist() if member.filename.endswith(".xml")]
+    WORKBOOK_MEGABYTES.check(sum(part.file_size for part in parts) / MEGABYTE, source)
     import openpyxl
 
     try:
@@ -37,8 +39,7 @@ def _rows(values: Any, formulas: Any, source: str) -> list[list[str]]:
     formulas.reset_dimensions()
     rows, cells = [], 0
     for row, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
-        if (cells := cells + len(row) + 1) > TABLE_CELLS:
-            raise InputError(f"{source}: has more than the limit of {TABLE_CELLS:,} cells; cut it down")
+        TABLE_CELLS.check(cells := cells + len(row) + 1, source)
         rows.append([_text(cell, formula) for cell, formula in zip(row, written, strict=True)])
     return rows
 

@@ -3,8 +3,10 @@
 import numpy as np
 
 from podsim.comms.channel import StatisticalChannel
+from podsim.errors import InputError
 from podsim.jit import LONG_AGO, Table, kernel, record, table
 from podsim.learning.settings import LONGEST_DELAY, Settings
+from podsim.memory import shortage
 from podsim.scenario.schema import V2V
 from podsim.world.clock import Clock
 
@@ -32,6 +34,8 @@ class Links:
         self._channel = StatisticalChannel(V2V(**radio.model_dump(exclude={"period"})), seed)
         self._ids, self._silence = np.arange(count), np.full(count, np.inf)
         depth = 1 + (clock.ticks(LONGEST_DELAY) if radio.jitter else self.usual_lag)
+        if cause := shortage(depth * count * REPORT.itemsize):
+            raise InputError(f"the messages of {count:,} followers {cause}; use fewer episodes or a longer step")
         self._under_way = table(REPORT, depth * count, sent=LONG_AGO).reshape(depth, count)
         self.newest = table(REPORT, count, sent=LONG_AGO)
 

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 from unittest.mock import patch
 
-from podsim.errors import RunError
+from podsim.errors import InputError, RunError
+from podsim.memory import gigabytes, machine_memory
 from podsim.parallel.connection import owned_connection
 from podsim.parallel.release import import_ray
 from podsim.parallel.settings import (
@@ -20,9 +21,14 @@ from podsim.parallel.settings import (
     without_api_server,
 )
 
+_IDLE_WORKER_BYTES = 150_000_000
+
 
 @contextmanager
 def local_cluster(workers: int) -> Iterator[Any]:
+    if workers > (most := int(machine_memory() // _IDLE_WORKER_BYTES)):
+        memory = gigabytes(machine_memory())
+        raise InputError(f"workers: {workers:,} do not fit into this machine's {memory} of memory; use at most {most}")
     # Given no token, Ray would write one into the user's home.
     private = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
     with environment(DRIVER_ENVIRONMENT | LOOPBACK_ONLY | private):

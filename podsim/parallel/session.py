@@ -6,6 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from podsim.memory import machine_memory
+
+_BUSY_WORKER_BYTES = 500_000_000
+
 
 def inside_ray_worker() -> bool:
     """Whether this process runs a Ray task or actor, and so already holds one of the cluster's cores."""
@@ -42,6 +46,6 @@ def ray_session(workers: int, address: str | None = None) -> Iterator[Any]:
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """A container may see many more than it has the memory to keep busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, int(machine_memory() // _BUSY_WORKER_BYTES))

@@ -109,7 +109,9 @@ def _expand_network_tables(draft: Draft) -> None:
             draft.put_records(
                 ("network", "nodes"), tables.nodes_at_ends(tracks.items, source.platforms, notes), file.file
             )
-        tables.complete_tracks(tracks.items, nodes, source.speed, notes)
+        tables.complete_tracks(
+            tracks.items, nodes, source.speed, notes, lambda i: draft.document.place(("network", "nodes", i))
+        )
         draft.put_records(("network", "tracks"), tracks, file.file)
     else:
         speed = {"speed": source.speed} if source.speed else {}

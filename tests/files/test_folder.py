@@ -132,3 +132,12 @@ def test_a_failing_page_is_no_lost_run(tmp_path, monkeypatch):
     with pytest.raises(podsim.RunError, match=r"the results are in .*ZeroDivisionError"):
         podsim.run(LINE, tmp_path)
     assert len(podsim.load_results(tmp_path).trajectories) > 0
+
+
+def test_a_users_table_with_the_name_of_a_newer_one_is_not_replaced(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
+    (folder / "stops.parquet").write_text("mine")
+    before = contents(folder)
+    with pytest.raises(podsim.InputError, match=r"stops\.parquet: podsim has no record"):
+        podsim.run(LINE, folder)
+    assert contents(folder) == before

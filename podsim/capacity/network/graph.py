@@ -4,6 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from podsim.errors import InputError
+from podsim.memory import shortage
 from podsim.scenario.schema import Network
 
 
@@ -22,6 +24,9 @@ class Graph:
         self.tail, self.head = np.array(ends, dtype=np.int64).reshape(-1, 2).T
         self.length, self.speed = np.array([links[pair] for pair in ends]).reshape(-1, 2).T
         self.size = len(self.index)
+        stations = int(self.is_station.sum())
+        if cause := shortage(24 * self.size**2 + 3 * len(ends) ** 2 + 200 * stations**2):  # tables of all pairs
+            raise InputError(f"network: a plan for {self.size:,} nodes {cause}; study a part of it")
         self._keys = self.tail * self.size + self.head
 
     def distances(self) -> np.ndarray:

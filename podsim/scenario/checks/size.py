@@ -4,23 +4,32 @@ from collections.abc import Iterator
 
 from podsim.inputs import limits
 from podsim.inputs.problems import Problem
+from podsim.scenario.checks.memory import fleet_size, memory_problems, random_pods, timetabled_vehicles
 from podsim.scenario.schema import Scenario
+
+_FIX = "check the numbers and their units"
 
 
 def size_problems(scenario: Scenario) -> Iterator[Problem]:
-    timetabled = sum((service.count or 1) * service.coupled for service in scenario.services)
-    carriers = scenario.fleet.carriers if scenario.fleet else 0
-    demand = scenario.demand
-    hourly = (demand.rate or 0) + sum(flow.rate for flow in demand.od or ()) if demand else 0
+    yield from list(_past_limits(scenario)) or memory_problems(scenario)
+
+
+def _past_limits(scenario: Scenario) -> Iterator[Problem]:
+    signalling, blocks = scenario.signalling, 0.0
+    if signalling.system == "fixed_block":
+        blocks = sum(one.length / (one.block_length or signalling.block_length) for one in scenario.network.tracks)
     sizes = (
-        (("services",), timetabled, limits.VEHICLES, "vehicles"),
-        (("fleet",), sum(carriers.values()) if isinstance(carriers, dict) else carriers, limits.VEHICLES, "carriers"),
-        (("demand",), hourly * demand.until / 3600 if demand else 0, limits.PODS, "pods"),
+        (("services",), timetabled_vehicles(scenario), limits.VEHICLES, "vehicles"),
+        (("fleet",), fleet_size(scenario), limits.VEHICLES, "carriers"),
+        (("demand",), random_pods(scenario, scenario.demand.until) if scenario.demand else 0, limits.PODS, "pods"),
         (("duration",), scenario.duration / scenario.step, limits.STEPS, "steps"),
+        (("signalling", "block_length"), blocks, limits.BLOCKS, "blocks"),
     )
     for path, size, limit, noun in sizes:
         if size > limit:
-            yield Problem(path, f"gives more than the limit of {limit:,} {noun}", "check the numbers and their units")
+            yield Problem(path, f"gives more than the limit of {limit:,} {noun}", _FIX)
+    if signalling.reaction > scenario.duration and signalling.reaction / scenario.step > limits.STEPS:
+        yield Problem(("signalling", "reaction"), f"is more than the limit of {limits.STEPS:,} steps", _FIX)
     for i, node in enumerate(scenario.network.nodes):
         if node.platforms > limits.BERTHS:
             yield Problem(("network", "nodes", i, "platforms"), f"is above the limit of {limits.BERTHS:,}", "lower it")

@@ -7,8 +7,8 @@ from podsim.errors import InputError, suggest
 from podsim.inputs.cells import cell_reader
 from podsim.inputs.columns import Column, find_columns
 from podsim.inputs.encoding import read_bytes
-from podsim.inputs.grids import Grid, is_total, read_grids
-from podsim.inputs.limits import TABLE_BYTES
+from podsim.inputs.grids import Grid, Row, is_total, read_grids
+from podsim.inputs.limits import FLOWS, TABLE_BYTES
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.inputs.numbers import decimal_mark
 from podsim.inputs.spelling import Names
@@ -28,6 +28,7 @@ REQUEST_COLUMNS = (
 RATE = Column("rate", "number", aliases="pods pods_per_hour per_hour trips flow demand count volume passengers value")
 _NOTHING = {"", "-", "–", "—", "x", "xx", "xxx", "."}
 _UNKNOWN = {"?", "n/a", "#n/a", "na", "nan"}
+_USUAL_ZEROS = {zero: zero for zero in ("0.0", "0.00", "0,0", "0,00")}
 _HOUR = 3600
 _YEAR_2000 = 36526  # As a spreadsheet counts days.
 
@@ -95,13 +96,15 @@ def _long(grid: Grid, source: MatrixFile, notes: Notes) -> Iterator[Entry]:
     others = [name for i, name in enumerate(grid.header) if name and all(fits[0][0] != i for fits in found.values())]
     if "rate" not in found and len(others) == 1:
         mapping.setdefault("rate", others[0])
-    table = table_of(grid, (FROM, TO, Column("rate", "number", True, RATE.aliases)), mapping, source.decimal, notes)
+    columns = (FROM, TO, Column("rate", "number", True, RATE.aliases))
+    table = table_of(grid, columns, mapping, source.decimal, notes)
+    FLOWS.check(sum(map(bool, table["rate"])), grid.source)
     for row, (origin, destination, pods) in enumerate(zip(table["from"], table["to"], table["rate"], strict=True)):
         yield origin, destination, pods, table.place(row)
 
 
 def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Iterator[Entry]:
-    rows, header = list(grid.rows), grid.header
+    rows, header = list(_within_limit(grid)), grid.header
     if rows and all(len(cells) == len(header) + 1 for _, cells in rows) and names.find(header[0]):
         header = ["", *header]  # R leaves out the corner cell.
     side = _origin_column(header, [cells for _, cells in rows], names)
@@ -127,6 +130,16 @@ def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Itera
     refuse_rows(faults)
     if unknown:
         notes.assumed.append(f"{source.file}: no demand in {counted(unknown, 'cell')} marked as unknown")
+
+
+def _within_limit(grid: Grid) -> Iterator[Row]:
+    """Counts the flows before any is made. Equal cells share their text, since most are zero."""
+    flows = 0
+    for line, cells in grid.rows:
+        cells = [_USUAL_ZEROS.get(cell, cell) for cell in cells]
+        flows += sum(bool(cell.strip("0.,")) and cell not in _NOTHING for cell in cells[1:])
+        FLOWS.check(flows, grid.source)
+        yield line, cells
 
 
 def _origin_column(header: list[str], rows: list[list[str]], names: Names) -> int:

@@ -1,11 +1,11 @@
 """Stations and tracks from tables."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from podsim.inputs.columns import Column
 from podsim.inputs.notes import Notes, counted
 from podsim.inputs.spelling import Names, fold_name
-from podsim.inputs.tables import Table, read_table
+from podsim.inputs.tables import Table, read_table, refuse_rows
 from podsim.scenario.geography import SHORTEST_LINK, great_circle
 from podsim.scenario.references import DEFAULT_PLATFORMS, Record, Records, TableFile
 
@@ -83,18 +83,38 @@ def read_tracks(source: TableFile, known: Collection[str], notes: Notes) -> Reco
     return records_of(table)
 
 
-def complete_tracks(tracks: list[Record], nodes: list[Record], speed: float | None, notes: Notes) -> None:
-    """Gives each track that lacks them the network's speed, and the distance between its ends as its length."""
-    positions = {node["id"]: (node["lat"], node["lon"]) for node in nodes if "lat" in node and "lon" in node}
-    names, measured = Names(positions, [(n["name"], n["id"]) for n in nodes if n["id"] in positions and "name" in n]), 0
+def complete_tracks(
+    tracks: list[Record], nodes: list[Record], speed: float | None, notes: Notes, place_of: Callable[[int], str]
+) -> None:
+    """Gives each track that lacks them the network's speed, and the distance between its ends as its length.
+
+    `place_of` tells where a node is written, by its number.
+    """
+    numbers = {node["id"]: number for number, node in enumerate(nodes)}
+    names, measured = Names(numbers, [(node["name"], node["id"]) for node in nodes if "name" in node]), 0
+    unplaced: dict[int, Record] = {}
     for track in tracks:
         if speed:
             track.setdefault("speed", speed)
         if "length" not in track and (a := names.find(track["from"])) and (b := names.find(track["to"])):
-            track["length"] = max(SHORTEST_LINK, round(great_circle(positions[a], positions[b]), 1))
+            start, end = ((nodes[numbers[id_]].get("lat"), nodes[numbers[id_]].get("lon")) for id_ in (a, b))
+            if None in start or None in end:
+                unplaced |= {numbers[id_]: track for id_, place in ((a, start), (b, end)) if None in place}
+                continue
+            track["length"] = max(SHORTEST_LINK, round(great_circle(start, end), 1))  # type: ignore[arg-type]
             measured += 1
+    if any("lat" in node or "lon" in node for node in nodes):  # with none at all, it is the lengths that are missing
+        refuse_rows([_unplaced(place_of(number), nodes[number], unplaced[number]) for number in sorted(unplaced)])
     if measured:
         notes.assumed.append(f"great-circle length, which is too short, for {counted(measured, 'track')} with none")
+
+
+def _unplaced(place: str, node: Record, track: Record) -> str:
+    empty = [key for key in ("lat", "lon") if key not in node]
+    return (
+        f"{place}: {' and '.join(empty)} of '{node['id']}' {'is' if len(empty) == 1 else 'are'} empty, so the track "
+        f"from {track['from']} to {track['to']} cannot be measured; fill it in, or give that track a length"
+    )
 
 
 def _make_stations(nodes: list[Record], platforms: int | None, which: str, notes: Notes) -> None:

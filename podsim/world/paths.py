@@ -66,10 +66,10 @@ def fastest_hops(
     return hops
 
 
-def stations_from(network: Network, origin: int, top_speed: float) -> dict[int, Hop]:
+def stations_from(network: Network, origin: int, top_speed: float, closed: Collection[int] = ()) -> dict[int, Hop]:
     """The fastest hop to each other station that can be reached, nearest first."""
     found: dict[int, Hop] = {}
-    for node, _, hops in _search(network, network.leaving[origin], (), top_speed, ()):
+    for node, _, hops in _search(network, network.leaving[origin], (), top_speed, closed):
         if node != origin:
             found.setdefault(node, hops[0])
     return found

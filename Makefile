@@ -2,14 +2,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+UV_INSTALL := $(BIN)/uv pip install --quiet
+# Several times as fast, but it does not read pip's settings.
+ifeq ($(INSTALLER),uv)
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock uv \
+	&& $(UV_INSTALL) --python $(BIN)/python --constraint requirements.lock --editable
+endif
 
-.PHONY: demo test lint bench lock
+# Quick tests that between them use every dependency.
+LOWEST := .venv/lowest
+LOWEST_TESTS := tests/formats tests/comms/test_bus.py tests/coordinator/test_command.py tests/inputs/test_tables.py \
+	tests/learning/test_environments.py tests/parallel/test_pool.py tests/report/test_layout.py \
+	tests/report/test_paper.py tests/scenario/importers/test_maps.py
+
+.PHONY: demo test test-lowest lint bench lock
 
 demo: .venv/.base
 	$(BIN)/podsim demo
 
+# In the order of their names, the few long tests of the cluster and the docs do not come last.
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+# With the lowest version of each dependency that pyproject.toml allows.
+test-lowest: .venv/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(UV_INSTALL) --python $(LOWEST) --resolution lowest-direct --editable '.[learn]'
+	$(UV_INSTALL) --python $(LOWEST) $$(grep -E '^(hypothesis|pytest)==' requirements.lock)
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest --quiet -p no:cacheprovider $(LOWEST_TESTS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

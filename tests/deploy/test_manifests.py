@@ -2,10 +2,12 @@
 
 import copy
 import json
+import re
 import shutil
 import subprocess
 import sysconfig
 from importlib.resources import files
+from importlib.util import find_spec
 from pathlib import Path
 
 import jsonschema
@@ -65,3 +67,15 @@ def test_the_slurm_script_passes_shellcheck():
         pytest.skip("shellcheck is not installed")
     result = subprocess.run([shellcheck, DEPLOY / "slurm.sbatch"], capture_output=True, text=True, check=False)
     assert (result.returncode, result.stdout) == (0, "")
+
+
+@pytest.mark.skipif(not shutil.which("readelf"), reason="needs readelf")
+def test_the_image_has_the_system_libraries_that_osmium_links_to():
+    in_slim_image = {"libc", "libdl", "libgcc_s", "libm", "libpthread", "librt", "libstdc++", "libz"}
+    modules = list(Path(find_spec("osmium").origin).parent.rglob("*.so"))
+    listing = subprocess.run(["readelf", "--dynamic", *modules], capture_output=True, text=True, check=True).stdout
+    # Those that come with the wheel have a hyphen and a hash in their names.
+    needed = set(re.findall(r"\[(lib[\w+]+)\.so\.(\d+)\]", listing))
+    assert ("libc", "6") in needed
+    installed = (DEPLOY / "Dockerfile").read_text().split()
+    assert [name for name, version in needed if name not in in_slim_image and name + version not in installed] == []

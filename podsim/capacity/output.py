@@ -18,6 +18,13 @@ from podsim.report.page import Facts, Notice, Section, Table, cell_text, render_
 from podsim.scenario.writer import to_yaml
 
 MARKER = CAPACITY.marker
+_TABLES = {
+    "headway": "rows configurations other_modes sensitivity braking_curves",
+    "platoons": "blocking least_blocking compositions sequences sweep",
+    "network": "tracks stations services nodes scenarios size_and_cost size_and_frequency",
+    "delay": "rows",
+    "validation": "topics comparisons",
+}
 _WIDTH = 100
 _ALARMING = ("warning", "danger")
 
@@ -33,6 +40,12 @@ def warnings_in(result: Result) -> list[str]:
 
 def page_sections(result: Result) -> list[Section]:
     return _module(result, "page").sections(result)
+
+
+def files_of(study: str) -> list[str]:
+    """All that it writes besides its marker, so that a user's file of the same name is found before the work."""
+    inputs = {"validation": [], "network": ["case.yaml", "scenario.yaml"]}.get(study, ["case.yaml"])
+    return [PAGE, *inputs, *(f"{table}.csv" for table in _TABLES[study].split())]
 
 
 def write_folder(folder: ResultFolder, result: Result, more: Mapping[str, str] | None = None) -> None:

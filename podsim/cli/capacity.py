@@ -30,7 +30,7 @@ def headway(file: File = None, overrides: Overrides = None, out: Out = None, as_
     """Minimum headways under moving block and virtual coupling."""
     from podsim.capacity.headway.study import headway_capacity
 
-    with _claimed(out, "case.yaml") as folder:
+    with _claimed(out, "headway") as folder:
         _deliver(headway_capacity(file, overrides or ()), folder, as_json)
 
 
@@ -38,7 +38,7 @@ def platoons(file: File = None, overrides: Overrides = None, out: Out = None, as
     """Blocking times, best sizes and best speeds of platoons under fixed block."""
     from podsim.capacity.platoons.study import platoon_capacity
 
-    with _claimed(out, "case.yaml") as folder:
+    with _claimed(out, "platoons") as folder:
         _deliver(platoon_capacity(file, overrides or ()), folder, as_json)
 
 
@@ -50,7 +50,7 @@ def network(file: File = None, overrides: Overrides = None, out: Out = None, as_
     from podsim.scenario.writer import scenario_yaml
 
     inputs = load_inputs(file, overrides or ())
-    with _claimed(out, "case.yaml", "scenario.yaml") as folder:
+    with _claimed(out, "network") as folder:
         result = network_result(inputs)
         more = {"scenario.yaml": scenario_yaml(planned_scenario(inputs, result))} if out else {}
         _deliver(result, folder, as_json, more)
@@ -75,7 +75,7 @@ def delay(
     from podsim.capacity.delay.study import delay_capacity
 
     values = DELAYS if delays is None else [value.strip() for value in delays.split(",")]
-    with _claimed(out, "case.yaml") as folder:
+    with _claimed(out, "delay") as folder:
         with progress_bar("Simulating", 1) as on_progress:
             result = delay_capacity(scenario, overrides or (), delays=values, at=at, on_progress=on_progress)
         _deliver(result, folder, as_json)
@@ -85,15 +85,17 @@ def validate(out: Out = Path("validation"), as_json: AsJson = False) -> None:
     """Each paper's printed figures beside podsim's, and the formulas against the simulation and other methods."""
     from podsim.capacity.validation.study import validate_capacity
 
-    with _claimed(out) as folder:
+    with _claimed(out, "validation") as folder:
         result = validate_capacity()
         _deliver(result, folder, as_json)
     if result["failed"]:
         raise RunError(f"{result['failed']} comparisons differ without an explanation")
 
 
-def _claimed(out: Path | None, *names: str) -> AbstractContextManager[ResultFolder | None]:
-    return claim_folder(out, CAPACITY, [PAGE, *names]) if out else nullcontext()
+def _claimed(out: Path | None, study: str) -> AbstractContextManager[ResultFolder | None]:
+    from podsim.capacity.output import files_of
+
+    return claim_folder(out, CAPACITY, files_of(study)) if out else nullcontext()
 
 
 def _deliver(

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import nullcontext
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +12,7 @@ import typer
 from podsim.cli.options import AsJson, print_json
 from podsim.files.folder import hold_folder
 from podsim.files.kinds import CAPACITY, PAGE, RUN, SWEEP, Kind, recognised_files
-from podsim.files.reading import settle
+from podsim.files.reading import Edition, settle
 
 if TYPE_CHECKING:
     from podsim.report.folder_page import FolderPage
@@ -45,19 +46,20 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write report.html for a folder of results."""
-    from podsim.report.folder_page import page_of
-
     folder = folder.expanduser()
     if formats and figures is None:
         figures = folder / "figures"
     kind = _kind_of(folder)
-    # A study's page is only made where it is missing, so its figures can be drawn from a read-only folder.
-    only_read = kind is CAPACITY and (folder / PAGE).is_file() and not os.access(folder, os.W_OK)
-    with nullcontext() if kind is None or only_read else hold_folder(folder, kind) as held:
-        if held:
-            held.require_free([PAGE])
-        source = _capacity_page(folder) if kind is CAPACITY else page_of(folder)
-        page, written = source.publish(figures, [each.value for each in formats or [Format.PDF]])
+    suffixes = [each.value for each in formats or [Format.PDF]]
+    if kind and (figures or kind is CAPACITY) and os.path.isfile(folder / PAGE) and not os.access(folder, os.W_OK):
+        with Edition(folder / kind.marker).unchanged():  # figures of someone else's results, which keep their page
+            source = _page_of(folder, kind)
+        page, written = replace(source, write=lambda: folder / PAGE).publish(figures, suffixes)
+    else:
+        with hold_folder(folder, kind) if kind else nullcontext() as held:
+            if held:
+                held.require_free([PAGE])
+            page, written = _page_of(folder, kind).publish(figures, suffixes)
     if as_json:
         print_json({"report": str(page), "figures": [str(path) for path in written]})
         return
@@ -71,6 +73,12 @@ def _kind_of(folder: Path) -> Kind | None:
     settle(folder)
     present = [kind for kind in (CAPACITY, RUN, SWEEP) if os.path.isfile(folder / kind.marker)]
     return next((kind for kind in present if recognised_files(folder, kind)), present[0] if present else None)
+
+
+def _page_of(folder: Path, kind: Kind | None) -> "FolderPage":
+    from podsim.report.folder_page import page_of
+
+    return _capacity_page(folder) if kind is CAPACITY else page_of(folder)
 
 
 def _capacity_page(folder: Path) -> "FolderPage":

@@ -4,7 +4,7 @@ import pytest
 
 from podsim.capacity.headway.study import headway_capacity
 from podsim.capacity.network.study import network_capacity
-from podsim.capacity.output import as_text, write_folder
+from podsim.capacity.output import as_text, files_of, write_folder
 from podsim.capacity.platoons.study import platoon_capacity
 from podsim.files.folder import claim_folder
 from podsim.files.kinds import CAPACITY
@@ -25,6 +25,7 @@ def test_a_folder_holds_the_result_and_a_case_that_repeats_it(podsim_cli, tmp_pa
     assert len((out / f"{table}.csv").read_text(encoding="utf-8").splitlines()) == len(result[table]) + 1
     assert (out / "report.html").stat().st_size > 1e6
     assert (out / "scenario.yaml").exists() == (study == "network")
+    assert {path.name for path in out.glob("[!.]*")} == {"capacity.json", *files_of(study)}
 
 
 def test_bad_input_names_its_line_and_writes_nothing(podsim_cli, tmp_path):

@@ -15,7 +15,7 @@ from podsim.cli.app import build_app
 from tests.docs.pages import DOCS, PAGES, README, ROOT, Page
 
 APP = typer.main.get_command(build_app())
-MAKE_TARGETS = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+MAKE_TARGETS = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
 OUR_FOLDERS = ("benchmarks/", "deploy/", "examples/", "scenarios/", "tests/")
 PARSERS = {"yaml": yaml.safe_load, "json": json.loads, "python": ast.parse}
 

@@ -23,8 +23,8 @@ from tests.files.samples import FORMAT_1, write_inputs
 MEGABYTE = 2**20
 # Each command, the file that marks its folder, and the function that does its work.
 FOLDER_WRITERS = [
-    ("run line.json", "summary.json", "podsim.api.run_scenario"),
-    ("demo", "summary.json", "podsim.api.run_scenario"),
+    ("run line.json", "summary.json", "podsim.simulation.run.Railway"),
+    ("demo", "summary.json", "podsim.simulation.run.Railway"),
     ("sweep line.json", "sweep.json", "podsim.cluster.runner._run_missing"),
     ("capacity headway", "capacity.json", "podsim.capacity.headway.study.headway_capacity"),
     ("evaluate", "evaluation.json", "podsim.learning.evaluation.evaluate"),
@@ -198,6 +198,10 @@ def test_figures_go_with_the_results_that_they_show(tmp_path):
     assert list(Path("r").glob("*/*")) == [edited]
     assert command("report r --figures paper").status == 0
     assert list(Path("paper").glob("*.png")) == [Path("paper/photo.png")]
+
+    Path("r").chmod(0o555)
+    assert command("report r --figures copies", first=drop_privileges).status == 0
+    Path("r").chmod(0o755)
 
     Path("other").mkdir()
     Path("other", edited.name).write_text("my own")

@@ -19,10 +19,11 @@ _KNOWN = {
     "radio": ("the radio", theme.ORANGE),
     "waiting_for_a_platoon": ("waiting for a platoon", theme.YELLOW),
     "incident": ("incidents", theme.VERMILION),
+    "speed_restriction": ("speed restrictions", "#999933"),
     "disturbance": ("disturbances", "#882255"),
     "driving": ("driving", "#AEB8C2"),
 }
-_SPARE_COLOURS = ("#332288", "#999933", "#44AA99", theme.GREY)
+_SPARE_COLOURS = ("#332288", "#44AA99", theme.GREY)
 _LEAST_SHOWN = 0.005  # s
 
 

@@ -80,3 +80,15 @@ def test_a_capacity_study_gets_its_figures(tmp_path, podsim_cli):
     assert (done.returncode, done.stderr) == (0, "")
     assert "Utilisation" in (tmp_path / "study/figures/map.svg").read_text()
     assert (tmp_path / "study/report.html").is_file()
+
+
+def test_names_on_a_map_cover_neither_each_other_nor_a_vehicle():
+    names = [f"A long name of station {number}" for number in range(20)]
+    stations = {"x": list(range(20)), "y": [0] * 20, "mode": "markers", "meta": {"names": names}}
+    vehicle = {"x": [10], "y": [-0.3], "mode": "markers"}
+    sheet = _sheet({"data": [stations, vehicle], "layout": {"yaxis": {"range": [-3, 3]}}})
+    (axes,) = sheet.axes
+    boxes = [label.get_window_extent() for label in axes.texts]
+    assert 4 < len(boxes) < 20
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    assert not any(box.contains(*axes.transData.transform((10, -0.3))) for box in boxes)

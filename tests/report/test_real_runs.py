@@ -40,6 +40,16 @@ def test_the_figures_agree_with_the_tables(run):
     assert np.nanmin(np.array(figures["gap-fleet"]["data"][0]["y"], float)) == pytest.approx(spare.min(), abs=0.01)
 
 
+def test_the_message_age_and_the_lost_time_agree_with_the_summary(run):
+    figures = {b.name: b.spec() for section in run_sections(run) for b in section.blocks if isinstance(b, Figure)}
+    oldest, mean = (np.array(trace["y"], float) for trace in figures["message-age-V2I"]["data"])
+    assert np.nanmax(oldest) == run.summary["messages"]["v2i"]["max_age"]
+    assert np.nanmean(mean) == pytest.approx(run.summary["messages"]["v2i"]["mean_age"], rel=0.02)
+    assert sum(figures["lost-time"]["data"][0]["x"]) == pytest.approx(run.journeys["lost"].mean(), abs=0.2)
+    speed, limit, _ = figures["speed-distance-1"]["data"]
+    assert (speed["x"][-1], max(limit["y"])) == (pytest.approx(6, abs=0.01), 144)
+
+
 def test_every_key_and_column_is_documented(run):
     def keys(document):
         return {

@@ -89,7 +89,7 @@ function drawLabels(vehicles, size) {
   }
   const running = vehicles.filter((vehicle) => vehicle.node === undefined && inSight(vehicle.pixel));
   for (const { id, pixel: at } of running.length > 20 ? [] : running) {
-    label(id, at, [[0, -1], [0, 1], [1, 0], [-1, 0]], state, "11px", "#52606D");
+    label(id, at, [[0, -1], ...sides.slice(0, -1)], state, "11px", "#52606D");
   }
   canvas.labels = state.written; // for tests
 }

@@ -13,7 +13,8 @@ from matplotlib.figure import Figure as Sheet
 
 from podsim.files.figures import staged_figures
 from podsim.report.figures import theme
-from podsim.report.figures.paper_marks import Panel, Spec
+from podsim.report.figures.paper_marks import Panel, Spec, values_of
+from podsim.report.figures.paper_names import place_names
 from podsim.report.page import Figure, Gallery, Section, Widget, slug, unfolded
 from podsim.report.results import lookup
 
@@ -91,6 +92,10 @@ def _sheet(spec: Spec) -> Sheet:
         legend |= panel.legend
     if legend and layout.get("showlegend", len(traces) > 1):
         _add_legend(sheet, legend)
+    for trace in traces:
+        if names := lookup(trace, "meta.names"):
+            sheet.axes[0].margins(0.12)
+            place_names(sheet.axes[0], names, values_of(trace["x"]), values_of(trace["y"]))
     return sheet
 
 

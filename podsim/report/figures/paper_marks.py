@@ -17,7 +17,7 @@ MARKERS = dict(zip(theme.SYMBOLS, "osD^PXv", strict=True))
 DASHES = dict(zip(theme.DASHES, ["-", "--", ":", "-.", (0, (8, 3))], strict=True))
 
 
-def _values(array: Any) -> list[Any]:
+def values_of(array: Any) -> list[Any]:
     if isinstance(array, dict):  # plotly packs NumPy arrays
         return np.frombuffer(base64.b64decode(array["bdata"]), dtype=array["dtype"]).tolist()
     return array or []
@@ -48,7 +48,7 @@ class Panel:
         self.legend: dict[str, Any] = {}
         self.categories: dict[str, list[Any]] = {}
         for name in "xy":
-            values = [value for trace in traces for value in _values(trace.get(name))]
+            values = [value for trace in traces for value in values_of(trace.get(name))]
             self.categories[name] = list(dict.fromkeys(values)) if any(isinstance(v, str) for v in values) else []
         self._stack: np.ndarray | float = 0.0
         self._bar_mode = layout.get("barmode", "group")
@@ -73,7 +73,7 @@ class Panel:
         return trace.get("offsetgroup") if grouped_scatter else None
 
     def _numbers(self, trace: Spec, name: str) -> np.ndarray:
-        values, names = _values(trace.get(name)), self.categories[name]
+        values, names = values_of(trace.get(name)), self.categories[name]
         return np.array([names.index(value) for value in values] if names else values, dtype=float)
 
     def _scatter(self, trace: Spec, colour: str, shift: float) -> Any:
@@ -122,14 +122,13 @@ class Panel:
         return bases
 
     def _labels(self, trace: Spec, x: np.ndarray, y: np.ndarray) -> None:
-        sides = np.broadcast_to(trace.get("textposition", "middle center"), len(x))
+        side = trace.get("textposition", "middle center")
         away = 2 + np.max(lookup(trace, "marker.size", 6)) * POINTS_A_PIXEL / 2
+        offset = (away * (("right" in side) - ("left" in side)), away * (("top" in side) - ("bottom" in side)))
         inks = np.broadcast_to(lookup(trace, "textfont.color", theme.INK), len(x))
-        for text, side, ink, *at in zip(trace["text"], sides, inks, x, y, strict=True):
-            right, up = ("right" in side) - ("left" in side), ("top" in side) - ("bottom" in side)
-            style: Spec = {"color": _colour(str(ink)), "fontsize": 6, "textcoords": "offset points"}
-            style |= {"ha": ("center", "left", "right")[right], "va": ("center", "bottom", "top")[up]}
-            self._axes.annotate(text, (at[0], at[1]), (away * right, away * up), **style)
+        for text, ink, *at in zip(trace["text"], inks, x, y, strict=True):
+            style: Spec = {"color": _colour(str(ink)), "fontsize": 6, "ha": "center", "va": "center"}
+            self._axes.annotate(text, (at[0], at[1]), offset, textcoords="offset points", **style)
 
     def _bubbles(self, marker: Spec, x: np.ndarray, y: np.ndarray) -> Any:
         """Markers that each have a size, and a colour from a scale."""
@@ -144,7 +143,7 @@ class Panel:
     def _error_bars(self, trace: Spec, x: np.ndarray, y: np.ndarray, colour: str) -> None:
         for name in "xy":
             if error := trace.get(f"error_{name}"):
-                sides = [_values(error.get("arrayminus", error["array"])), _values(error["array"])]
+                sides = [values_of(error.get("arrayminus", error["array"])), values_of(error["array"])]
                 extent: Spec = {f"{name}err": np.abs(np.array(sides, dtype=float))}
                 self._axes.errorbar(x, y, fmt="none", ecolor=_colour(colour), elinewidth=0.8, capsize=2, **extent)
 

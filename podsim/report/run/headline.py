@@ -35,7 +35,7 @@ def description(recording: Recording, busy_until: float) -> str:
             parts.append(f"{channel.upper()} delay " + ("from a trace or model" if replaced else f"{delay:g} s"))
     parts.append(f"seed {recording.setting('seed', 1)}")
     if busy_until < 0.95 * recording.end:
-        parts.append(f"idle from {recording.clock.text(busy_until)}, where the figures end")
+        parts.append(f"the figures end at {recording.clock.text(busy_until)}, by when all is idle")
     return " · ".join(parts)
 
 

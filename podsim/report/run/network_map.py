@@ -19,11 +19,7 @@ from podsim.report.run.recording import STATES, Recording
 from podsim.report.run.survey import Survey
 from podsim.report.run.time_charts import TimeCharts, outages
 
-MOST_LABELS_ON_PAPER = 30
-_SIDES = {
-    "bottom center": (0, -1), "top center": (0, 1), "bottom right": (1, -1), "top left": (-1, 1),
-    "bottom left": (-1, -1), "top right": (1, 1),
-}  # fmt: skip
+MOST_LABELS_ON_PAPER = 60
 # Each column as map.js reads it.
 COLUMN_TYPES = {
     "time": "<f4", "offset": "<f4", "speed": "<f4", "track": "<i4", "station": "<i4", "platoon": "<i4", "state": "u1",
@@ -138,18 +134,9 @@ def _mark(incident: Incident) -> dict[str, Any]:
 
 
 def _stations(recording: Recording, km: np.ndarray) -> Spec:
-    """Each name stands on the side that is furthest from the station's tracks, where vehicles run."""
-    nodes = np.flatnonzero(recording.is_station)
-    stations = dots(km[nodes, 0], km[nodes, 1], "Station", theme.INK, "circle-open", 6)
-    if len(nodes) > MOST_LABELS_ON_PAPER:
-        return stations
-    directions = np.array(list(_SIDES.values())) / np.linalg.norm(list(_SIDES.values()), axis=1)[:, None]
-    sides = []
-    for node in nodes.tolist():
-        ways = km[list(recording.graph[node])] - km[node]
-        ways /= np.maximum(np.linalg.norm(ways, axis=1), 1e-9)[:, None]
-        sides.append(list(_SIDES)[int((directions @ ways.T).max(axis=1, initial=-1).round(1).argmin())])
-    return stations | {"mode": "markers+text", "text": [recording.node_names[n] for n in nodes], "textposition": sides}
+    nodes = [node for node in _label_order(recording) if recording.is_station[node]]
+    names = [recording.node_names[node] for node in nodes] if len(nodes) <= MOST_LABELS_ON_PAPER else []
+    return dots(km[nodes, 0], km[nodes, 1], "Station", theme.INK, "circle-open", 6) | {"meta": {"names": names}}
 
 
 def _still(recording: Recording, places: np.ndarray, rows: Columns, moment: float) -> Figure:

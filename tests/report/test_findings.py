@@ -44,11 +44,13 @@ def test_the_page_says_what_each_system_and_each_delay_costs(tmp_path):
             "Mean journey time is 10 min with virtual coupling. "
             "It is 12 s (2%) longer with moving block, and 60 s (10%) longer with fixed block.",
             "With fixed block rather than virtual coupling, a journey loses 60 s more to following another vehicle.",
+            "From virtual coupling to moving block, throughput at St. Ives falls from 40 vehicles/h to 30 vehicles/h.",
             "From virtual coupling to fixed block, throughput at St. Ives falls from 40 vehicles/h to 20 vehicles/h.",
         ],
         "V2I delay": [
             "Mean journey time is 10 min 12 s at 1 s. It is 6 s (0.98%) longer at 4 s, and 30 s (4.9%) longer at 16 s.",
             "At 16 s rather than 1 s, a journey loses 30 s more to a new cause.",
+            "From 1 s to 4 s, net energy rises from 101 kWh to 104 kWh.",
             "From 1 s to 16 s, net energy rises from 101 kWh to 116 kWh.",
         ],
     }
@@ -63,6 +65,20 @@ def test_only_the_leading_measures_that_vary_are_in_sight(tmp_path):
     [lost] = blocks(tmp_path, Figure)
     bars = {trace["name"]: dict(zip(trace["y"], trace["x"], strict=True)) for trace in lost.spec()["data"]}
     assert [bars[cause]["Moving block\nV2I delay 4 s"] for cause in ("Following", "A new cause")] == [12, 8]
+
+
+def test_a_key_that_makes_no_difference_is_said_and_not_plotted(tmp_path):
+    columns = ALL_ARRIVE | {
+        "journeys.mean_time": lambda r: 600 + r[DELAY],
+        "lost_time.radio": lambda r: 10 * r[DELAY],
+        "lost_time.following": 0.0,
+    }
+    verdict, reason = said(make_sweep(tmp_path, GRID, columns))["Signalling system"]
+    assert verdict.endswith("fixed block, moving block and virtual coupling give the same mean journey time.")
+    assert reason.startswith("No journey lost time to another vehicle")
+    assert not blocks(tmp_path, Gallery)[0].legend
+    assert blocks(tmp_path, Figure)[0].spec()["data"][0]["y"] == [f"V2I delay {delay} s" for delay in (1, 4, 16)]
+    assert len(said(make_sweep(tmp_path, GRID, columns | {"lost_time.following": 5.0}))["Signalling system"]) == 1
 
 
 def test_a_mean_does_not_hide_that_the_order_turns(tmp_path):

@@ -59,4 +59,5 @@ def test_every_key_and_column_is_documented(run):
     reference = (Path(__file__).parents[2] / "docs/results.md").read_text(encoding="utf-8")
     documented = {word for quoted in re.findall(r"`([^`\n]+)`", reference) for word in quoted.split(".")}
     tables = (run.nodes, run.tracks, run.vehicles, run.trajectories, run.pods, run.events)
+    tables += (run.stops, run.journeys, run.passages)
     assert keys(run.summary).union(*(table.columns for table in tables)) - documented == set()

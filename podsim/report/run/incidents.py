@@ -10,6 +10,7 @@ from podsim.report.run.recording import Recording
 from podsim.report.wording import counted
 
 MOST_LISTED = 200
+_SAFE = "No separation violation, collision or deadlock."
 KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Separation violation"}
 
 
@@ -58,6 +59,7 @@ def verdict(recording: Recording, incidents: Sequence[Incident]) -> list[Block]:
             blocks.append(Notice(f"{counted(total, label.lower())}; the event log does not say where.", "danger"))
     if error := summary.get("error"):
         blocks.append(Notice(f"The run ended early, at {recording.clock.text(recording.end)}: {error}", "danger"))
+    safe = not blocks
     blocks += _left_behind(recording)
     if len(incidents) > 1:
         rows = [
@@ -67,7 +69,9 @@ def verdict(recording: Recording, incidents: Sequence[Incident]) -> list[Block]:
         cut = max(totals.values()) > MOST_LISTED
         caption = f"The first {MOST_LISTED} of each kind; events.parquet holds all." if cut else ""
         blocks.append(Table(["Time", "What", "Vehicles", "Place", "Detail"], rows, caption))
-    return blocks or [Notice("No separation violation, collision or deadlock.", "good")]
+    if safe:  # a green tick beside vehicles left behind would play them down
+        blocks.append(_SAFE if blocks else Notice(_SAFE, "good"))
+    return blocks
 
 
 def planned_vehicles(recording: Recording) -> int:

@@ -41,9 +41,9 @@ def _by_cause(seconds: dict[str, float], causes: list[str], journeys: int) -> Fi
 
 def _worst_journeys(recording: Recording, causes: list[str]) -> list[Block]:
     journeys = recording.results.journeys
-    if len(journeys) < 2:
+    worst = journeys.astype({"lost": float}).query(f"lost >= {_NOTABLE}").nlargest(MOST_JOURNEYS, "lost")
+    if len(journeys) < 2 or worst.empty:
         return []
-    worst = journeys.astype({"lost": float}).nlargest(MOST_JOURNEYS, "lost")
     names = worst["vehicle"].tolist()
     if len(set(names)) < len(names):  # a carrier makes many journeys
         names = [f"{name}\n{recording.clock.text(start)}" for name, start in zip(names, worst["start"], strict=True)]

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from podsim.report.figures import theme
 from podsim.report.figures.charts import Spec, chart, line
+from podsim.report.results import lookup
 from podsim.report.run.incidents import KINDS, Incident, text_of
 from podsim.report.run.recording import Recording
 from podsim.report.run.survey import Survey
@@ -29,12 +30,13 @@ def outages(recording: Recording) -> list[tuple[str, str, float, float]]:
 def busy_span(recording: Recording, survey: Survey, incidents: Sequence[Incident]) -> tuple[float, float]:
     """From just before the first thing that happens to just after the last. Standing in a berth is not one."""
     pods, end = recording.results.pods, recording.end or 1.0
+    under_way = lookup(recording.summary, "vehicles.started", 0) > lookup(recording.summary, "vehicles.arrived", 0)
     times = [
         survey.running_span,
         [incident.time for incident in incidents],
         recording.events_of("appear", "depart", "arrive")["time"],
         pods[["ready", "picked_up", "delivered"]].to_numpy(float, na_value=np.nan).ravel(),
-        [end] if pods["status"].isin(["waiting", "travelling"]).any() else [],
+        [end] if under_way or pods["status"].isin(["waiting", "travelling"]).any() else [],
     ]
     known = np.concatenate([np.asarray(each, float) for each in times])
     known = known[np.isfinite(known)]

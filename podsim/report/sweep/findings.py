@@ -13,6 +13,9 @@ from podsim.report.units import DURATION, PERCENT, PLAIN
 from podsim.report.wording import capitalised, duration_text, in_sentence, listed, number_text
 
 MOST_LEVELS = 4  # in one sentence, beside the one that they are held against
+MOST_SIDE_EFFECTS = 3  # levels with a sentence each about the other measures
+_FROM_TRAFFIC = ("following", "junction", "single_track", "berth", "waiting_for_a_platoon")
+_NEGLIGIBLE = 2e-4  # of a measure
 _MORE_IS_BETTER = ("served_share", "punctuality", "throughput")
 _NOTABLE_SPREAD = 0.25  # of an effect, from one setting of another key to the next
 _NOTABLE_CAUSE = 0.15  # of the extra time lost
@@ -28,6 +31,9 @@ def findings(study: Study) -> Findings | None:
 
 
 def _about(study: Study, key: Key, main: Measure, *others: Measure) -> Iterator[str]:
+    if key in study.idle_keys:
+        yield from _no_difference(study, key)
+        return
     levels = [level for level in study.levels(key) if level.runs[main.column].notna().any()]
     if len(levels) < 2:
         return
@@ -43,7 +49,7 @@ def _about(study: Study, key: Key, main: Measure, *others: Measure) -> Iterator[
         found.sort(key=lambda pair: abs(pair[1].change))
     far, effect = found[-1]
     # A mean over another key must not hide that the answer depends on that key.
-    other_keys = [other for other in study.keys if other is not key and not (other.sampled and key.sampled)]
+    other_keys = [other for other in study.telling_keys if other is not key and not (other.sampled and key.sampled)]
     overturned = {other: "" if key.numeric else _overturned(study, key, main, base, other) for other in other_keys}
     first, *further = [sentence for sentence in overturned.values() if sentence] or [""]
     yield _main_sentence(study, key, main, base, found) + (f" But the order depends on {first}" if first else "")
@@ -54,7 +60,16 @@ def _about(study: Study, key: Key, main: Measure, *others: Measure) -> Iterator[
     if effect.clear and effect.change:
         yield from _causes(study, key, base, far)
     yield from _dependence(study, key, main, base, far, [other for other in other_keys if not overturned[other]])
-    yield from _side_effects(study, key, others, base, far)
+    for level, _ in found if len(found) <= MOST_SIDE_EFFECTS else found[-1:]:
+        yield from _side_effects(study, key, others, base, level)
+
+
+def _no_difference(study: Study, key: Key) -> Iterator[str]:
+    values = listed(map(key.text, key.places), MOST_LEVELS + 1)
+    yield f"It makes no difference: {values} give the same {listed(in_sentence(m.title) for m in study.headline)}."
+    to_traffic = [PER_JOURNEY + cause for cause in study.causes if cause in _FROM_TRAFFIC]
+    if key.name.startswith(("signalling.", "coupling.")) and to_traffic and study.runs[to_traffic].max(axis=None) == 0:
+        yield "No journey lost time to another vehicle in any run, so this traffic is too sparse to tell them apart."
 
 
 def _best(study: Study, key: Key, levels: Sequence[Level], measure: Measure) -> Level:
@@ -72,7 +87,7 @@ def _best(study: Study, key: Key, levels: Sequence[Level], measure: Measure) -> 
 def _main_sentence(study: Study, key: Key, measure: Measure, base: Level, found: list[tuple[Level, Contrast]]) -> str:
     value = measure.unit.text(study.mean(base.runs, measure.column).mean or 0.0)
     if not any(contrast.change for _, contrast in found):
-        return f"{measure.title} does not depend on it: {value}."
+        return f"{measure.title} is {value}, whatever the {in_sentence(key.title)}."
     if len(found) > MOST_LEVELS:
         sizes = [contrast.change for _, contrast in found]
         kept = {0, len(found) // 2, len(found) - 1, int(np.argmin(sizes)), int(np.argmax(sizes))}
@@ -91,6 +106,8 @@ def _change_text(measure: Measure, contrast: Contrast) -> str:
         return f"not clearly different ({signed(measure, contrast.change)})"
     more, less = ("longer", "shorter") if measure.unit is DURATION else ("higher", "lower")
     share = abs(contrast.change / contrast.base) if contrast.base > 0 and measure.unit is not PERCENT else np.inf
+    if share < _NEGLIGIBLE:
+        return f"all but the same ({signed(measure, contrast.change)})"
     relative = f" ({number_text(100 * share, 2)}%)" if share < 3 else ""
     return f"{_size(measure, abs(contrast.change))}{relative} {more if contrast.change > 0 else less}"
 

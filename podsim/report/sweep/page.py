@@ -52,7 +52,7 @@ def answer(study: Study) -> Iterator[Block]:
         notes.append(f"{'The same in every run: ' if len(study.runs) > 1 else 'The run had '}{listed(steady)}.")
     if len(study.runs) and "journeys.count" not in study.runs:
         notes.append("These runs hold no journey times or lateness; run the command again to measure them.")
-    if found and sum(len(key.places) > 1 for key in study.keys) > 1:
+    if found and len(study.telling_keys) > 1:
         notes.append("What is said of one key is a mean over the others.")
     only_sampled = study.keys and all(key.sampled for key in study.keys)  # the points then give the intervals
     if study.runs["seed"].nunique() == 1 and not only_sampled:
@@ -63,27 +63,23 @@ def answer(study: Study) -> Iterator[Block]:
 
 def _headline_figures(study: Study) -> Iterator[Block]:
     """Against a number where there is one. A key that gets no lines there gets figures of its own."""
-    left = sorted(_plotted_keys(study), key=lambda key: (not key.numeric, not key.sampled, -len(key.places)))
+    left = sorted(study.telling_keys, key=lambda key: (not key.numeric, not key.sampled, -len(key.places)))
     measures = study.headline
     while left and measures:
         key = left.pop(0)
-        yield plots.against(study, key, measures)
-        left = [other for other in left if other not in plots.keys_with_lines(study, key)]
+        yield plots.against(study, key, study.telling_keys, measures)
+        left = [other for other in left if other not in plots.keys_with_lines(key, study.telling_keys)]
         measures = measures[:_MEASURES_FOR_FURTHER_KEYS]
 
 
-def _plotted_keys(study: Study) -> list[Key]:
-    return [key for key in study.keys if len(key.places) > 1]
-
-
 def _all_results(study: Study) -> Iterator[Block]:
-    keys = _plotted_keys(study)
+    keys = [key for key in study.keys if len(key.places) > 1]
     if keys and study.headline:
         table = _by_setting(study, keys)
         yield table if len(table.rows) <= _MOST_SETTINGS_UNFOLDED else Fold("The table of settings", [table])
     for key in keys if study.changing else ():
         title = f"All {len(study.changing)} measures that vary, against {in_sentence(key.title)} ({key.name})"
-        yield Fold(title, [plots.against(study, key, study.changing, slug(key.name))])
+        yield Fold(title, [plots.against(study, key, keys, study.changing, slug(key.name))])
     if study.changing and not keys:
         yield Fold(f"All {len(study.changing)} measures that vary", [_over_all_runs(study, study.changing)])
     if constant := [measure for measure in study.measures if measure not in study.changing]:

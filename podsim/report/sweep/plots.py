@@ -22,26 +22,26 @@ _MOST_LINES = len(theme.SYMBOLS) - 1
 _MOST_BINS = 8
 
 
-def keys_with_lines(study: Study, key: Key) -> list[Key]:
+def keys_with_lines(key: Key, among: Sequence[Key]) -> list[Key]:
     """As many of the other varied keys as fit in a legend, with a line for each of their settings."""
     apart: list[Key] = []
-    for other in study.keys:
+    for other in among:
         fits = math.prod(len(each.places) for each in (*apart, other)) <= _MOST_LINES
-        if other is not key and not other.sampled and len(other.places) > 1 and fits:
+        if other is not key and not other.sampled and fits:
             apart.append(other)
     return apart
 
 
-def against(study: Study, key: Key, measures: Sequence[Measure], name: str = "") -> Gallery:
-    """A small figure for each measure. With a `name`, they are exported several to a sheet."""
-    apart = keys_with_lines(study, key)
+def against(study: Study, key: Key, keys: Sequence[Key], measures: Sequence[Measure], name: str = "") -> Gallery:
+    """A small figure for each measure, with lines for the other `keys`. A `name` exports several to a sheet."""
+    apart = keys_with_lines(key, keys)
     groups = group_by(study.runs, [other.name for other in apart])
     columns = [measure.column for measure in measures]
     lines = {capitalised(setting_text(apart, levels)): runs for levels, runs in groups.items()}
     draw = _sampled_series if key.sampled else _varied_series
     series = [draw(study, key, line, runs, columns) for line, runs in lines.items()]
     panels = [_panel(study, key, measure, [each[measure.column] for each in series]) for measure in measures]
-    averaged = [in_sentence(o.title) for o in study.keys if o is not key and o not in apart and len(o.places) > 1]
+    averaged = [in_sentence(o.title) for o in keys if o is not key and o not in apart]
     names = [f"{slug(column)}-by-{slug(key.name)}" for column in columns]
     return gallery(panels, names, _caption(study, key, averaged), name)
 
@@ -93,7 +93,7 @@ def _sampled_series(study: Study, key: Key, name: str, runs: pd.DataFrame, colum
 
 def lost_time(study: Study) -> Iterator[Figure]:
     """A bar for each setting, or where they are too many, for some values of each key."""
-    keys = [key for key in study.keys if len(key.places) > 1]
+    keys = study.telling_keys
     settings = rows_by(study.runs, [key.name for key in keys])
     caption = "The time that a journey takes beyond what it would take alone with a perfect radio."
     if len(settings) <= MOST_BARS and not any(key.sampled for key in keys):

@@ -46,6 +46,7 @@ class Study:
         self._leading = leading(self.measures, runs)
         self.headline = [measure for measure in self._leading if self._reads_differently(measure)]
         self._troubled = results.troubled()
+        self.idle_keys = [key for key in self.keys if self._makes_no_difference(key)]
 
     @property
     def steady(self) -> list[Measure]:
@@ -55,6 +56,21 @@ class Study:
     def _reads_differently(self, measure: Measure) -> bool:
         values = self.runs[measure.column]
         return measure.unit.text(values.min(), 4) != measure.unit.text(values.max(), 4)
+
+    def _makes_no_difference(self, key: Key) -> bool:
+        """Whether runs that differ in `key` alone all agree in the leading measures and in the time lost."""
+        columns = [*(measure.column for measure in self.headline), *(PER_JOURNEY + cause for cause in self.causes)]
+        if key.sampled or len(key.places) < 2 or not self.headline or len(self.runs) < len(self.results.runs):
+            return False
+        same = ["seed", *(name for name in self.results.keys if name != key.name)]
+        twins = self.runs.groupby(same, dropna=False)[columns]
+        agree = np.isclose(twins.min(), twins.max(), rtol=1e-6, atol=5e-4, equal_nan=True).all()
+        return bool(agree and twins.count().isin([0, len(key.places)]).all(axis=None))
+
+    @property
+    def telling_keys(self) -> list[Key]:
+        """Those with several values that make a difference."""
+        return [key for key in self.keys if len(key.places) > 1 and key not in self.idle_keys]
 
     def is_troubled(self, runs: pd.DataFrame) -> bool:
         """Whether any of these runs was unsafe or left vehicles behind."""

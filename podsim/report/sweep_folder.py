@@ -17,6 +17,7 @@ RESULTS = "results.parquet"
 PAGE = "report.html"
 
 OK, FAILED, PENDING = "ok", "failed", "pending"
+LEFT_BEHIND = "left vehicles behind"
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,11 @@ class SweepResults:
             faults[f"had planned vehicles that never {what} (up to {missing.max():,.0f} in a run)"] = missing > 0
         return faults
 
-    def troubled(self) -> pd.Series:
-        """True for each run that was unsafe, or left planned vehicles behind."""
-        return pd.DataFrame(self._faults()).any(axis=1)
+    def troubled(self) -> pd.DataFrame:
+        """A row for each run, which is true under each kind of trouble that it had."""
+        collided, violated, deadlocked, unstarted, unarrived = self._faults().values()
+        unfinished = unstarted | unarrived
+        return pd.DataFrame({"were unsafe": collided | violated, "deadlocked": deadlocked, LEFT_BEHIND: unfinished})
 
     def troubles(self) -> dict[str, pd.DataFrame]:
         """What a reader must know before trusting any mean, each with the runs that it is about."""

@@ -126,7 +126,7 @@ def test_vehicles_left_behind_are_as_loud_as_a_violation_and_never_make_a_winner
     assert blocks(tmp_path, Notice) == [Notice(f"{text} Only with fixed block.", "danger") for text in warnings]
     first, caution = said(tmp_path)["Signalling system"]
     assert first.startswith("Mean journey time is 100 s with virtual coupling.")
-    assert caution.startswith("Caution: some runs with fixed block")
+    assert caution.startswith("Caution: some runs with fixed block left vehicles behind,")
 
 
 def test_a_sampled_key_is_told_by_thirds_and_pods_by_their_own_measures(tmp_path):
@@ -136,6 +136,12 @@ def test_a_sampled_key_is_told_by_thirds_and_pods_by_their_own_measures(tmp_path
         "Mean door-to-door time is 10 min 20 s at 1–3%. "
         "It is 30 s (4.8%) longer at 4–6%, and 60 s (9.7%) longer at 7–9%."
     ]
+
+
+def test_a_time_won_by_rejecting_pods_is_not_left_unremarked(tmp_path):
+    columns = {"pods.mean_wait": [100.0, 50.0], "pods.served_share": [1.0, 0.6]}
+    folder = make_sweep(tmp_path, {"control.strategy": ["central", "greedy"]}, columns)
+    assert said(folder)["Dispatch strategy"][1].endswith("served: from 60% with greedy to 100% with central.")
 
 
 def test_the_unpaired_interval_is_welchs():

@@ -7,7 +7,7 @@ import pandas as pd
 from podsim.report.page import Block, Fold, Notice, Table
 from podsim.report.sweep.keys import Key, setting_text
 from podsim.report.sweep.study import Study
-from podsim.report.sweep_folder import FAILED, OK, rows_by
+from podsim.report.sweep_folder import FAILED, LEFT_BEHIND, OK, rows_by
 from podsim.report.wording import counted, in_sentence, listed
 
 _MOST_FAILURES = 200
@@ -32,11 +32,13 @@ def verdict(study: Study) -> Iterator[Block]:
     results = study.results
     for text, runs in results.troubles().items():
         yield Notice(text + _where(study, runs), "danger")
-    if not results.troubled().any() and len(finished := results.with_status(OK)):
+    troubled = results.troubled().any()
+    if not troubled.drop(LEFT_BEHIND).any() and len(finished := results.with_status(OK)):
         timetabled = finished.reindex(columns=["vehicles.arrived"]).to_numpy(float, na_value=0).any()
         arrived = ", and every planned vehicle arrived" if timetabled and "vehicles.planned" in finished else ""
         which = "any run" if len(finished) == len(results.runs) else "the runs that finished"
-        yield Notice(f"No separation violation, collision or deadlock in {which}{arrived}.", "good")
+        safe = f"No separation violation, collision or deadlock in {which}"
+        yield f"{safe}." if troubled[LEFT_BEHIND] else Notice(f"{safe}{arrived}.", "good")
     if len(failed := results.with_status(FAILED)):
         first = failed.head(_MOST_FAILURES)
         cells = zip(*(first[name].tolist() for name in (*results.keys, "seed", "error")), strict=True)

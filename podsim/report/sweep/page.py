@@ -92,13 +92,14 @@ def _all_results(study: Study) -> Iterator[Block]:
 
 def _by_setting(study: Study, keys: list[Key]) -> Table:
     settings = list(rows_by(study.runs, [key.name for key in keys]).items())
+    any_trouble = study.trouble_in(study.runs)
     shown = [(levels, study.runs.iloc[found]) for levels, found in settings[:_MOST_SETTINGS]]
     rows = [
         [*map(Key.text, keys, levels), *(_mean_text(study, runs, measure) for measure in study.headline)]
-        + (["unsafe or unfinished" if study.is_troubled(runs) else ""] if study.is_troubled(study.runs) else [])
+        + ([study.trouble_in(runs)] if any_trouble else [])
         for levels, runs in shown
     ]
-    columns = [*(key.title for key in keys), *(measure.title for measure in study.headline), "Caution"]
+    columns = [*(key.title for key in keys), *(measure.title for measure in study.headline), "Some runs"]
     notes = ["Mean ± half the 95% confidence interval over the seeds."] if study.runs["seed"].nunique() > 1 else []
     if len(settings) > len(rows):
         notes.append(f"The first {len(rows)} of {len(settings):,} settings; results.csv holds all.")

@@ -72,9 +72,10 @@ class Study:
         """Those with several values that make a difference."""
         return [key for key in self.keys if len(key.places) > 1 and key not in self.idle_keys]
 
-    def is_troubled(self, runs: pd.DataFrame) -> bool:
-        """Whether any of these runs was unsafe or left vehicles behind."""
-        return bool(self._troubled[runs.index].any())
+    def trouble_in(self, runs: pd.DataFrame) -> str:
+        """What went wrong in any of these runs, such as `deadlocked or left vehicles behind`; else empty."""
+        found = self._troubled.loc[runs.index].any()
+        return " or ".join(found.index[found])
 
     def levels(self, key: Key, runs: pd.DataFrame | None = None) -> list[Level]:
         runs = self.runs if runs is None else runs

@@ -48,7 +48,7 @@ def _expand_timetables(draft: Draft, network_feed: "Feed | None") -> list["Trip"
         if feed is None:
             raise draft.document.refusal([Problem(path, "the network is no GTFS feed", "name one here, as `gtfs`")])
         trips = trips_of_day(feed, wanted, draft.notes)
-        if wanted.start and draft.get("start_time") is None:
+        if draft.get("start_time") is None:
             draft.put(("start_time",), wanted.start)
         if isinstance(wanted, TimetableServices):
             services = trips

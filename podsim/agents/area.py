@@ -1,15 +1,13 @@
 """What every agent of on-demand traffic knows beforehand: stations, addresses, and how long things usually take."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from podsim.agents.ride import Ride
+from podsim.agents.running_times import RunningTimes
 from podsim.comms.channel import typical_delay
-from podsim.scenario import schema
 from podsim.signalling.settings import Settings
-from podsim.world.network import Track
 from podsim.world.railway import Railway
 
 WAITING_COST = 1.0  # seconds of empty running that one second of a pod's wait is worth, to planners and to bidders
@@ -29,17 +27,20 @@ class Area:
         self.by_auction = scenario.control.strategy == "auction"
         self.source, self.coordinator = first_address, first_address + 1
         self.terminal = {station: first_address + 2 + i for i, station in enumerate(self.berths)}
+        self.announcer = first_address + 2 + len(self.berths)
 
         settings = Settings.of(scenario, railway.clock)
         self.delay = sum(typical_delay(scenario.comms.v2i)) + scenario.step  # of one message
         self._start_up = (settings.notice + settings.reaction) * scenario.step
         self.lead = _EARLY + self.delay  # by which a carrier aims to be early
         self.reserve = min(_RESERVE, self.demand.max_wait / 4)  # that a new job must have before its deadline
+        # Before a deadline, the time by which a carrier that stands at the platform should have been told.
+        self.last_call = max(self.reserve, _EARLY) + self.delay
         self.heartbeat = min(max(scenario.control.interval / 2, _FASTEST_HEARTBEAT), _SLOWEST_HEARTBEAT)
         # From one carrier's pickup to that of the next in the same berth.
         clearing = math.sqrt(2 * (self._vehicle.length + scenario.signalling.margin) / self._vehicle.acceleration)
         self.turnover = self.demand.loading + self._start_up + self.lead + 2 * clearing
-        self._times: dict[int, dict[int, float]] = {}
+        self.times = RunningTimes(railway, self._vehicle, self._start_up)
 
     @cached_property
     def rates(self) -> dict[int, float]:
@@ -54,30 +55,10 @@ class Area:
     def name(self, station: int) -> str:
         return self.railway.network.nodes[station].id
 
-    def times_from(self, origin: int) -> dict[int, float]:
-        """From the wish to leave to standing in a berth, on a free line, for each station in reach."""
-        if origin not in self._times:
-            tracks = self.railway.network.tracks
-            self._times[origin] = {origin: 0.0} | {
-                station: self._start_up + fastest_run([tracks[track] for track in hop], self._vehicle)
-                for station, hop in self.railway.reachable(origin).items()
-            }
-        return self._times[origin]
-
     def running_time(self, origin: int, destination: int) -> float:
-        return self.times_from(origin).get(destination, math.inf)
-
-    def pickup(self, ride: Ride, station: int, free_at: float, slowness: float) -> float:
-        """When loading can begin, for a carrier that is free at `station`."""
-        return max(ride.earliest, free_at + slowness * self.running_time(station, ride.origin) + self.delay)
-
-    def delivery(self, ride: Ride, pickup: float, slowness: float) -> float:
-        running = slowness * self.running_time(ride.origin, ride.destination)
-        return pickup + self.demand.loading + running + self.demand.unloading
-
-    def time_to_leave(self, ride: Ride, station: int, slowness: float) -> float:
-        """A carrier leaves no earlier than it must: it takes no berth in vain, and its plan can still change."""
-        return ride.earliest - self.lead - slowness * self.running_time(station, ride.origin)
+        """With every line open. `Ways` allows for closures."""
+        trip = self.times.trips(origin).get(destination)
+        return trip.time if trip else math.inf
 
 
 def first_free(pickups: Iterable[float], berths: int, earliest: float, turnover: float) -> float:
@@ -95,21 +76,3 @@ def first_free(pickups: Iterable[float], berths: int, earliest: float, turnover:
 
 def area_of(model: Any) -> Area:
     return model.on_demand.area
-
-
-def fastest_run(tracks: Sequence[Track], vehicle: schema.VehicleType) -> float:
-    """Seconds from rest to rest, at the vehicle's nominal rates."""
-    gain, loss = vehicle.acceleration, vehicle.braking
-    limits = [min(track.speed, vehicle.max_speed) for track in tracks]
-    speeds = [0.0, *map(min, limits, limits[1:]), 0.0]  # where two tracks meet
-    for i, track in enumerate(tracks):
-        speeds[i + 1] = min(speeds[i + 1], math.sqrt(speeds[i] ** 2 + 2 * gain * track.length))
-    time = 0.0
-    for i, track in reversed(list(enumerate(tracks))):
-        last = speeds[i + 1]
-        first = speeds[i] = min(speeds[i], math.sqrt(last**2 + 2 * loss * track.length))
-        peak = math.sqrt((2 * gain * loss * track.length + loss * first**2 + gain * last**2) / (gain + loss))
-        top = min(peak, limits[i])
-        cruising = track.length - (top**2 - first**2) / (2 * gain) - (top**2 - last**2) / (2 * loss)
-        time += (top - first) / gain + (top - last) / loss + cruising / top
-    return time

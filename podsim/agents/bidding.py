@@ -19,6 +19,10 @@ class Bidder(Hauler):
         others = [job for job in self.jobs if job.id != ride.id]
         reserve = self.area.reserve if len(others) == len(self.jobs) else 0.0
         start = self.outlook()
+        if not self.ways.can_carry(ride):
+            return math.inf, 0
+        if start == (ride.origin, self.now) and not others:
+            reserve = 0.0  # nothing can hold it up
         without, expected = self._cost(start, others)
         best = (math.inf, 0)
         for place in range(len(others) + 1):
@@ -44,7 +48,7 @@ class Bidder(Hauler):
         station, time = self.outlook()
         ends = [station, *(job.destination for job in self.jobs[-1:])]
         for end in dict.fromkeys(ends):
-            stays = end == ends[-1] and not self.jobs
+            stays = end == ends[-1] and not self.jobs and time < math.inf
             self.send_once(self.area.terminal[end], "register", sent=self.now, free_at=time, stays=stays)
 
     def gave_up(self, ride: Ride) -> None:
@@ -90,9 +94,10 @@ class Bidder(Hauler):
 
     def _cost(self, start: tuple[int, float], jobs: Sequence[Ride]) -> tuple[float, list[float]]:
         """Of doing these jobs in order, and the time of each pickup."""
-        area, (station, time), cost, pickups = self.area, start, 0.0, []
+        ways, (station, time), cost, pickups = self.ways, start, 0.0, []
         for job in jobs:
-            pickups.append(area.pickup(job, station, time, self.slowness))
-            cost += area.running_time(station, job.origin) + WAITING_COST * (pickups[-1] - job.ready)
-            station, time = job.destination, area.delivery(job, pickups[-1], self.slowness)
+            pickups.append(ways.pickup(job, station, time))
+            way = ways.quickest(station, job.origin, time, job.earliest)
+            cost += (way.time if way else math.inf) + WAITING_COST * (pickups[-1] - job.ready)
+            station, time = job.destination, ways.delivery(job, pickups[-1])
         return cost, pickups

@@ -8,6 +8,7 @@ from podsim.agents.forecast import HORIZON, Forecast
 from podsim.agents.host import Host
 from podsim.agents.messenger import Messenger
 from podsim.agents.ride import Ride
+from podsim.agents.ways import Reopenings, Ways, note_closure
 
 _MOST_CALLED = 6  # carriers that one station passes a call on to
 _REMEMBERED = 3  # heartbeats for which a registration holds
@@ -26,6 +27,8 @@ class Exchange(Messenger):
     def __init__(self, model: Host, area: Area, station: int) -> None:
         super().__init__(model, area.terminal[station], area.name(station))
         self.area, self.station, self.forecast = area, station, Forecast(area)
+        self._reopenings: Reopenings = {}
+        self.ways = Ways(area, self._reopenings)
         self._registered: dict[int, _Registration] = {}
         self._booked: dict[str, float] = {}
         self._asked = 0  # neighbours that it has asked in vain
@@ -50,8 +53,15 @@ class Exchange(Messenger):
         """Has the nearest stations, as far as a carrier could come from them in time, pass a pod's call on."""
         self.on_relay(self.address, ride.as_message(), to_beat)
         for station in self._nearest(0, reach):
-            if self.now + self.area.running_time(station, self.station) <= ride.deadline:
+            if self.ways.arrival(station, self.station, self.now) <= ride.deadline:
                 self.send_once(self.area.terminal[station], "relay", ride=ride.as_message(), to_beat=to_beat)
+
+    def idle_carriers(self) -> list[int]:
+        """Those that stand here without a job."""
+        return sorted(v for v, one in self._carriers().items() if one.stays and one.free_at <= one.sent)
+
+    def on_line_closed(self, sender: int, tracks: list[int], until: float) -> None:
+        note_closure(self._reopenings, tracks, until)
 
     def on_register(self, sender: int, sent: float, free_at: float, stays: bool) -> None:
         if sender not in self._registered or sent >= self._registered[sender].sent:
@@ -59,17 +69,22 @@ class Exchange(Messenger):
 
     def on_relay(self, sender: int, ride: list[Any], to_beat: float) -> None:
         offered = Ride(*ride)
-        latest = offered.deadline - self.area.running_time(self.station, offered.origin)
-        able = [(not one.stays, one.free_at, v) for v, one in self._carriers().items() if one.free_at <= latest]
+        able = [
+            (not one.stays, one.free_at, v)
+            for v, one in self._carriers().items()
+            if self.ways.arrival(self.station, offered.origin, one.free_at) <= offered.deadline
+        ]
         for *_, carrier in sorted(able)[:_MOST_CALLED]:
             self.send_once(carrier, "call", ride=ride, to_beat=to_beat)
 
     def on_shortage(self, sender: int, station: int, worth: float) -> None:
         """It offers an idle carrier that would be worth twice as much over there."""
-        staying = {v: one for v, one in self._carriers().items() if one.stays}
-        idle = [v for v, one in staying.items() if one.free_at <= one.sent]
-        near = self.area.running_time(self.station, station) < HORIZON / 2
-        if idle and near and 2 * self.forecast.pods(self.station, self.now) / len(staying) < worth:
+        staying, idle = sum(one.stays for one in self._carriers().values()), self.idle_carriers()
+        if (
+            idle
+            and self._is_near(self.station, station)
+            and 2 * self.forecast.pods(self.station, self.now) / staying < worth
+        ):
             self.send_once(sender, "spare", carrier=min(idle), station=self.station)
 
     def on_spare(self, sender: int, carrier: int, station: int) -> None:
@@ -85,12 +100,17 @@ class Exchange(Messenger):
         self._seeking = worth >= 1 and staying < max(self.area.berths[self.station] - 1, 0 if in_use else 1)
         if self._seeking:
             asked = self._nearest(self._asked, _NEIGHBOURS)
-            asked = [station for station in asked if self.area.running_time(station, self.station) < HORIZON / 2]
+            asked = [station for station in asked if self._is_near(station, self.station)]
             self._asked = self._asked + _NEIGHBOURS if len(asked) == _NEIGHBOURS else 0
             for station in asked:
                 self.send_once(self.area.terminal[station], "shortage", station=self.station, worth=worth)
         pause = max(self.model.railway.scenario.control.interval, self.area.heartbeat + 4 * self.area.delay)
         self.wake_at(self.now + pause, "_seek_carrier")
+
+    def _is_near(self, origin: int, destination: int) -> bool:
+        """Whether an idle carrier could usefully set off now."""
+        way = self.ways.open_now(origin, destination, self.now)
+        return way is not None and way.time < HORIZON / 2
 
     def _nearest(self, skipped: int, count: int) -> list[int]:
         """Stations that it can send to come first; the others may still be able to send here."""

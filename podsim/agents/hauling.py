@@ -2,17 +2,15 @@
 
 import math
 
-from podsim.agents.area import Area, area_of
-from podsim.agents.carrier import Carrier
 from podsim.agents.host import Host
+from podsim.agents.navigation import Navigator
 from podsim.agents.ride import Ride
+from podsim.agents.ways import Ways
 
 _KEEPS_BERTH = 120.0  # so long before a pickup at its own station, a carrier no longer makes room
-_LEARNING = 0.2  # the weight of the latest trip in `slowness`
-_MOST_SLOWNESS = 2.0  # a trip that took longer met an incident, not the usual traffic
 
 
-class Hauler(Carrier):
+class Hauler(Navigator):
     """Works through `jobs` in order, and then goes to `parking`. Both may be changed at any time: call `proceed`.
 
     Once it has asked a terminal for a pod, that job is its `ride`, and it waits for the answer however long that takes.
@@ -24,24 +22,14 @@ class Hauler(Carrier):
         self.parking: int | None = None
         self.ride: Ride | None = None
         self.finished: dict[str, float] = {}  # the deadlines of pods that it has loaded or been refused
-        self.slowness = 1.0  # how much longer its trips have taken than on a free line
-        self.held_until = -math.inf
         self._picked_up: float | None = None
         self._unloaded: float | None = None
-        self._trip = (0.0, 0.0)  # its start, and its time on a free line
-
-    @property
-    def area(self) -> Area:
-        return area_of(self.model)
-
-    def outlook_changed(self) -> None:
-        """Where or when it will be free is no longer what it was."""
 
     def gave_up(self, ride: Ride) -> None:
         """It has dropped a job that it cannot reach in time."""
 
     def outlook(self) -> tuple[int, float]:
-        """Where and when it could turn to its `jobs`; the time is infinite after a breakdown for good."""
+        """Where and when it could turn to its `jobs`; the time is infinite if it is broken or cut off for good."""
         area, ride = self.area, self.ride
         station, time = self._next_stand()
         if ride is None:
@@ -51,7 +39,8 @@ class Hauler(Carrier):
         if station == ride.destination:
             return station, time + area.demand.unloading
         pickup = max(ride.ready, self.now) if self._picked_up is None else self._picked_up
-        return ride.destination, area.delivery(ride, max(pickup, time - area.demand.loading), self.slowness)
+        arrival = self.ways.arrival(station, ride.destination, max(time, pickup + area.demand.loading))
+        return ride.destination, arrival + area.demand.unloading
 
     def proceed(self) -> None:
         """Takes the next step, if it is at rest and the time for that has come."""
@@ -63,30 +52,23 @@ class Hauler(Carrier):
         if self.jobs:
             self._turn_to(self.jobs[0], self.station)
         elif self.parking is not None:
-            station, self.parking = self.parking, None
-            if station in self.model.railway.reachable(self.station):
-                goal = self.area.name(station)
-                self.log("reposition", f"to {goal}", place=self.area.name(self.station), destination=goal)
-                self.travel_to(station)
+            self._park(self.parking, self.station)
 
     def drop_hopeless_jobs(self) -> None:
-        station, time = self.outlook()
-        for job in [job for job in self.jobs if time + self.area.running_time(station, job.origin) > job.deadline]:
-            self.jobs.remove(job)
-            self.gave_up(job)
-
-    def travel_to(self, station: int, ready: float = 0.0) -> None:
-        super().travel_to(station, ready)
-        assert self.station is not None
-        self._trip = (max(self.now, ready), self.area.running_time(self.station, station))
-        self.outlook_changed()
+        """Those that it could not reach in time even on a free line, or not deliver."""
+        (station, time), ways = self.outlook(), Ways(self.area, self._reopenings)
+        for job in list(self.jobs):
+            if ways.arrival(station, job.origin, time) > job.deadline or not ways.can_carry(job):
+                self.jobs.remove(job)
+                self.gave_up(job)
 
     def arrived(self, station: int) -> None:
-        start, free_run = self._trip
-        if self.held_until < start:
-            self.slowness += _LEARNING * (min((self.now - start) / free_run, _MOST_SLOWNESS) - self.slowness)
+        super().arrived(station)
         if self.ride is None:
             self.proceed()
+            return
+        if station != self.ride.destination:
+            self._carry(self.ride, station, self.now)
             return
         self.cab.set_movable(False)
         self._unloaded = self.now + self.area.demand.unloading
@@ -103,13 +85,26 @@ class Hauler(Carrier):
         self.outlook_changed()
 
     def asked_for_berth(self, refuge: int) -> None:
-        """It sets off early for its next job, if the way round by the refuge would make it late."""
+        """It sets off early for its next job, if the way round by the refuge would make it late.
+
+        With a closure before the refuge it takes the nearest station that it can get to, and without one it stays.
+        """
         assert self.station is not None
-        if self.jobs and (job := self.jobs[0]).origin in self.model.railway.reachable(self.station):
-            there = self.now + self.slowness * self.area.running_time(self.station, refuge)
-            if there > self.area.time_to_leave(job, refuge, self.slowness):
-                refuge = job.origin
-        self.travel_to(refuge)
+        ways, goals = self.ways, [refuge, *self.model.railway.reachable(self.station)]
+        if self.jobs:
+            there = ways.arrival(self.station, refuge, self.now)
+            if ways.arrival(refuge, self.jobs[0].origin, there) > self.jobs[0].earliest - self.area.lead:
+                goals.insert(0, self.jobs[0].origin)
+        for goal in goals:
+            if goal != self.station and (way := ways.open_now(self.station, goal, self.now)):
+                self.travel_to(way.first_stop)
+                return
+
+    def on_line_closed(self, sender: int, tracks: list[int], until: float) -> None:
+        super().on_line_closed(sender, tracks, until)
+        self.drop_hopeless_jobs()
+        self.proceed()
+        self.outlook_changed()
 
     def on_boarding(self, sender: int, pickup: float | None) -> None:
         """The terminal's answer: when loading begins, or None if the pod is not to be had."""
@@ -122,16 +117,34 @@ class Hauler(Carrier):
         else:
             self._picked_up = pickup
             self.cab.set_loaded(True)
-            self.travel_to(self.ride.destination, ready=pickup + self.area.demand.loading)
+            self._carry(self.ride, self.ride.origin, pickup + self.area.demand.loading)
+
+    def _carry(self, ride: Ride, station: int, ready: float) -> None:
+        """Cut off for good, it keeps its berth and leaves the line free."""
+        if way := self.ways.quickest(station, ride.destination, ready):
+            self.travel_to(way.first_stop, way.opens)
+        else:
+            self.cab.set_movable(False)
+            self.outlook_changed()
+
+    def _park(self, goal: int, station: int) -> None:
+        """A move that would have to wait for a closure is not made."""
+        way = self.ways.open_now(station, goal, self.now) if goal != station else None
+        if way is None or way.first_stop == goal:
+            self.parking = None
+        if way:
+            name = self.area.name(way.first_stop)
+            self.log("reposition", f"to {name}", place=self.area.name(station), destination=name)
+            self.travel_to(way.first_stop)
 
     def _turn_to(self, job: Ride, station: int) -> None:
         clock, area = self.model.railway.clock, self.area
-        due = area.time_to_leave(job, station, self.slowness)
+        due, first_stop = self.ways.fetch(job, station, self.now)
         settles = job.earliest - _KEEPS_BERTH if station == job.origin else math.inf
         if clock.ticks(min(due, settles)) > self.model.tick:
             self.wake_at(min(due, settles), "proceed")
         elif station != job.origin:
-            self.travel_to(job.origin)
+            self.travel_to(first_stop)
         elif clock.ticks(due) > self.model.tick:
             self.cab.set_movable(False)
             self.wake_at(due, "proceed")
@@ -154,16 +167,3 @@ class Hauler(Carrier):
         self.proceed()
         if self.ride is None and self.destination is None:
             self.outlook_changed()
-
-    def _next_stand(self) -> tuple[int, float]:
-        """Where its present trip ends, and when it can leave there."""
-        area, cab, time = self.area, self.cab, max(self.now, self.held_until)
-        if self.destination is None:
-            assert self.station is not None
-            return self.station, time
-        if self.station is not None:
-            left = area.running_time(self.station, self.destination)
-            return self.destination, max(time, self._trip[0]) + self.slowness * left
-        stop, ahead = cab.stop_node(cab.stop_number), max(0.0, cab.distance_to_stop)
-        left = area.running_time(cab.itinerary.origin, stop) * ahead / (cab.front + ahead)
-        return self.destination, time + self.slowness * (left + area.running_time(stop, self.destination))

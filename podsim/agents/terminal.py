@@ -30,6 +30,22 @@ class Terminal(Exchange):
         if pod := self.pods.get(name):
             getattr(pod, method)()
 
+    def on_line_closed(self, sender: int, tracks: list[int], until: float) -> None:
+        super().on_line_closed(sender, tracks, until)
+        for pod in self.pods.values():
+            pod.call_again()
+
+    def on_register(self, sender: int, sent: float, free_at: float, stays: bool) -> None:
+        super().on_register(sender, sent, free_at, stays)
+        if stays and free_at <= sent:
+            for pod in self.pods.values():
+                pod.hail()
+
+    def unclaimed_carriers(self, pod: Pod) -> list[int]:
+        """The idle ones here that no other waiting pod has turned to."""
+        claimed = {carrier for other in self.pods.values() if other is not pod for carrier in other.counts_on()}
+        return [carrier for carrier in self.idle_carriers() if carrier not in claimed]
+
     def on_heard(self, sender: int, pod: str) -> None:
         if pod in self.pods:
             self.pods[pod].heard = True

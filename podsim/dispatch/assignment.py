@@ -4,7 +4,7 @@ import math
 
 from podsim.agents.area import WAITING_COST
 from podsim.coordinator.problem import Carrier, Line, Problem, Request
-from podsim.dispatch.strategy import Situation
+from podsim.dispatch.strategy import CUT_OFF, Situation
 
 _UNIT = 10.0  # seconds
 
@@ -19,7 +19,11 @@ def as_problem(situation: Situation) -> Problem:
     origins = dict.fromkeys(request["origin"] for request in situation["requests"])
     trips = dict.fromkeys((station, origin) for station in times for origin in origins)
     trips.update(dict.fromkeys((request["origin"], request["destination"]) for request in situation["requests"]))
-    lines = tuple(Line(a, b, max(1, math.ceil(times[a][b] / _UNIT))) for a, b in trips if a != b and b in times[a])
+    lines = tuple(
+        Line(a, b, max(1, math.ceil(times[a][b] / _UNIT)))
+        for a, b in trips
+        if a != b and times[a].get(b, CUT_OFF) < CUT_OFF
+    )
     loading, unloading = units(situation["loading"]), units(situation["unloading"])
     windows = []
     for request in situation["requests"]:

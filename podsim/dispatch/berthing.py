@@ -8,14 +8,13 @@ from dataclasses import replace
 
 from podsim.agents.area import Area, first_free
 from podsim.agents.ride import Ride
+from podsim.agents.ways import Ways
 from podsim.dispatch.roster import Prospect
 
 
 class Berthing:
-    def __init__(
-        self, area: Area, berths: Mapping[int, int], prospects: Mapping[int, Prospect], slowness: float
-    ) -> None:
-        self._area, self._berths, self._prospects, self._slowness = area, berths, prospects, slowness
+    def __init__(self, area: Area, ways: Ways, berths: Mapping[int, int], prospects: Mapping[int, Prospect]) -> None:
+        self._area, self._ways, self._berths, self._prospects = area, ways, berths, prospects
 
     def timed(self, jobs: Mapping[int, Sequence[Ride]], promised: Container[str]) -> dict[int, list[Ride]]:
         """Each carrier's jobs with their slots. A new job is left out if it finds no berth, or costs a promise."""
@@ -45,7 +44,7 @@ class Berthing:
         def line_up(carrier: int, place: int, station: int, free_at: float) -> None:
             if place < len(jobs[carrier]):
                 job = jobs[carrier][place]
-                arrival = area.pickup(job, station, free_at, self._slowness)
+                arrival = self._ways.pickup(job, station, free_at)
                 heapq.heappush(queue, (arrival, job.deadline, carrier, place, station, free_at))
 
         for carrier in jobs:
@@ -65,5 +64,5 @@ class Berthing:
                 newest[job.origin] = job.id
             slot = min(pickup, job.deadline - area.reserve) if pickup > arrival else 0.0
             timed[carrier].append(replace(job, slot=float(round(slot))))
-            line_up(carrier, place + 1, job.destination, area.delivery(job, pickup, self._slowness))
+            line_up(carrier, place + 1, job.destination, self._ways.delivery(job, pickup))
         return timed, culprits

@@ -12,6 +12,7 @@ from podsim.agents.forecast import Forecast
 from podsim.agents.host import Host
 from podsim.agents.messenger import Messenger
 from podsim.agents.ride import Ride
+from podsim.agents.ways import Reopenings, Ways, note_closure
 from podsim.comms.messages import V2I
 from podsim.dispatch.berthing import Berthing
 from podsim.dispatch.roster import Assignment, Prospect, Report
@@ -35,13 +36,15 @@ class Coordinator(Messenger):
         self._open: dict[str, Ride] = {}
         self._closed: dict[str, float] = {}  # until their deadlines, so that a late copy does not open them again
         self._promised: set[str] = set()
+        self._reopenings: Reopenings = {}
         self._outages = 0
         for event in model.railway.scenario.events:
             if isinstance(event, schema.Outage) and event.channel == "coordinator":
                 self.wake_at(event.at, "_count_outage", 1)
                 if event.duration is not None:
                     self.wake_at(event.at + event.duration, "_count_outage", -1)
-        self.wake_at(area.delay, "_plan")  # once the first requests are in
+        self._next_plan = area.delay  # once the first requests are in
+        self.wake_at(self._next_plan, "_keep_interval")
 
     def on_request(self, sender: int, ride: list[Any]) -> None:
         wish = Ride(*ride)
@@ -59,56 +62,69 @@ class Coordinator(Messenger):
             if ride := self._open.pop(name, None):
                 self._closed[name] = ride.deadline
 
+    def on_line_closed(self, sender: int, tracks: list[int], until: float) -> None:
+        note_closure(self._reopenings, tracks, until)
+
     def _count_outage(self, change: int) -> None:
         self._outages += change
         self.offline = self._outages > 0
 
+    def _keep_interval(self) -> None:
+        self._next_plan = self.now + self._control.interval
+        self.wake_at(self._next_plan, "_keep_interval")
+        self._plan()
+
     def _plan(self) -> None:
-        self.wake_at(self.now + self._control.interval, "_plan")
         self._open = {name: ride for name, ride in self._open.items() if ride.deadline >= self.now}
         self._closed = {name: deadline for name, deadline in self._closed.items() if deadline >= self.now}
         self._promised.intersection_update(self._open)
         if self.offline or not self._carriers:
             return
-        effective = self.now + self._control.latency + self._area.delay
-        slowness = round(statistics.fmean(one.report.slowness for one in self._carriers.values()), 2)
-        berths = self._usable_berths()
-        rides = self._waiting(berths)
-        prospects = self._prospects(rides, effective, slowness)
+        effective, ways, berths = self._effective(self.now), self._ways(), self._usable_berths()
+        rides = self._waiting(berths, ways)
+        prospects = self._prospects(rides, ways, effective)
         rides = {name: ride for name, ride in rides.items() if ride.deadline >= effective}
         reported = {carrier: self._carriers[carrier].report.sent for carrier in prospects}
         situation = self._briefing.situation(
-            self.now, effective, prospects, reported, rides, self._promised, berths, slowness
+            self.now, effective, prospects, reported, rides, self._promised, berths, ways
         )
         began = time.perf_counter()
         orders = ask(self._strategy, self._control.strategy, situation)
         self.solver_time += time.perf_counter() - began
         self.solves += bool(rides)
         jobs, parking = self._read(orders, prospects, rides)
-        timed = Berthing(self._area, berths, prospects, slowness).timed(jobs, self._promised)
+        timed = Berthing(self._area, ways, berths, prospects).timed(jobs, self._promised)
         for carrier, prospect in prospects.items():
             self._order(carrier, [ride for ride, _ in prospect.begun] + timed[carrier], parking.get(carrier), effective)
+
+    def _effective(self, decided: float) -> float:
+        """When orders reach the carriers."""
+        return decided + self._control.latency + self._area.delay
+
+    def _ways(self) -> Ways:
+        slowness = round(statistics.fmean(one.report.slowness for one in self._carriers.values()), 2)
+        return Ways(self._area, self._reopenings, slowness)
 
     def _usable_berths(self) -> dict[int, int]:
         broken = Counter(one.report.berth for one in self._carriers.values() if one.report.free_at == math.inf)
         return {station: max(0, berths - broken[station]) for station, berths in self._area.berths.items()}
 
-    def _waiting(self, berths: Mapping[int, int]) -> dict[str, Ride]:
-        """The requests that no carrier is known to be loading, and that have a berth at both ends."""
+    def _waiting(self, berths: Mapping[int, int], ways: Ways) -> dict[str, Ride]:
+        """The requests that no carrier is known to be loading, and that have a berth at both ends and a way."""
         loading = {one.report.ride for one in self._carriers.values()}
         return {
             name: ride
             for name, ride in self._open.items()
-            if name not in loading and berths[ride.origin] and berths[ride.destination]
+            if name not in loading and berths[ride.origin] and berths[ride.destination] and ways.can_carry(ride)
         }
 
-    def _prospects(self, rides: dict[str, Ride], effective: float, slowness: float) -> dict[int, Prospect]:
+    def _prospects(self, rides: dict[str, Ride], ways: Ways, effective: float) -> dict[int, Prospect]:
         """Of the carriers that can be given orders. What they will have begun is taken out of `rides`."""
         usual = statistics.median_low(one.report.sent for one in self._carriers.values())
         prospects = {}
         for carrier, known in sorted(self._carriers.items()):
             if known.report.free_at < math.inf and known.report.sent >= usual - _SILENT * self._area.heartbeat:
-                prospects[carrier] = known.prospect(self._area, rides, self.now, effective, slowness)
+                prospects[carrier] = known.prospect(self._area, ways, rides, self.now, effective)
                 for ride, _ in prospects[carrier].begun:
                     del rides[ride.id]
             elif known.jobs:
@@ -138,13 +154,17 @@ class Coordinator(Messenger):
         known = self._carriers[carrier]
         if jobs == known.jobs and parking in (None, known.parking):
             return
-        known.amend(jobs, parking, effective)
-        self._promised.update(job.id for job in jobs)
-        order = {"number": known.order, "jobs": [job.as_message() for job in jobs], "parking": parking}
+        order = self._amend(carrier, jobs, parking, effective)
         if self._control.latency:
             self.wake_at(self.now + self._control.latency, "_send_order", carrier, order)
         else:
             self._send_order(carrier, order)
+
+    def _amend(self, carrier: int, jobs: list[Ride], parking: int | None, effective: float) -> dict[str, Any]:
+        known = self._carriers[carrier]
+        known.amend(jobs, parking, effective)
+        self._promised.update(job.id for job in jobs)
+        return {"number": known.order, "jobs": [job.as_message() for job in jobs], "parking": parking}
 
     def _send_order(self, carrier: int, order: dict[str, Any]) -> None:
         """Until the carrier reports it, or a later one has left."""

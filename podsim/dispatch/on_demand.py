@@ -6,9 +6,11 @@ from podsim.agents.area import Area
 from podsim.agents.fleet_carrier import FleetCarrier
 from podsim.agents.pod import Pod
 from podsim.agents.terminal import Terminal
+from podsim.dispatch.announcer import Announcer
 from podsim.dispatch.coordinator import Coordinator
 from podsim.dispatch.demand import Source
 from podsim.dispatch.strategy import Strategy, build_strategy, strategy_class
+from podsim.dispatch.urgency import PLANS_EARLY, PromptCoordinator
 
 
 class OnDemand:
@@ -19,7 +21,7 @@ class OnDemand:
     def __init__(self, model: Any) -> None:
         self._model = model
         self.area = Area(model.railway, model.first_dispatch_address)
-        self.addresses = 2 + len(self.area.terminal)
+        self.addresses = 3 + len(self.area.terminal)
         self._pod_class = model.agent_class("pod", Pod)
         self._strategy_class = strategy_class(model.railway.scenario)
         self._strategy: Strategy | None = None
@@ -30,7 +32,9 @@ class OnDemand:
         Source(model, area, {station: Terminal(model, area, station, self._pod_class) for station in area.berths})
         if self._strategy_class:
             self._strategy = build_strategy(self._strategy_class, model.railway.scenario)
-            self._coordinator = Coordinator(model, area, self._strategy)
+            prompt = model.railway.scenario.control.strategy in PLANS_EARLY
+            self._coordinator = (PromptCoordinator if prompt else Coordinator)(model, area, self._strategy)
+        Announcer(model, area, [area.coordinator] if self._coordinator else list(area.terminal.values()))
 
     def figures(self) -> dict[str, float]:
         if self._coordinator is None:

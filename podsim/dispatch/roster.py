@@ -1,12 +1,12 @@
 """What the coordinator knows of one carrier: its last report, and what it has been told."""
 
-import math
 from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from podsim.agents.area import Area
 from podsim.agents.ride import Ride
+from podsim.agents.ways import Ways
 
 
 class Report(NamedTuple):
@@ -21,6 +21,9 @@ class Report(NamedTuple):
     parking: int | None
     finished: list[str]
     slowness: float
+
+    def stands_ready_at(self, station: int) -> bool:
+        return self.berth == station and self.ride is None and self.free_at <= self.sent
 
 
 class Prospect(NamedTuple):
@@ -51,26 +54,26 @@ class Assignment:
         self.known_from = {job.id: self.known_from.get(job.id, effective) for job in jobs}
         self.jobs, self.parking, self.order = jobs, parking, self.order + 1
 
-    def prospect(self, area: Area, wanted: Container[str], now: float, effective: float, slowness: float) -> Prospect:
+    def prospect(self, area: Area, ways: Ways, wanted: Container[str], now: float, effective: float) -> Prospect:
         """Follows the carrier from its report through the jobs that are still `wanted`, up to `effective`."""
         report, begun = self.report, []
         station, time = report.station, report.free_at
         jobs = [job for job in self.jobs if job.id in wanted]
-        if not jobs and self.parking is not None and area.running_time(station, self.parking) < math.inf:
-            station, time = self.parking, max(time, now) + slowness * area.running_time(station, self.parking)
+        if not jobs and self.parking is not None and ways.open_now(station, self.parking, max(time, now)):
+            station, time = self.parking, ways.arrival(station, self.parking, max(time, now))
         while jobs:
             job = jobs[0]
-            leaves = max(time, area.time_to_leave(job, station, slowness))
+            leaves, _ = ways.fetch(job, station, time)
             if job.id not in report.jobs:
                 leaves = max(leaves, now, self.known_from[job.id])
-            pickup = area.pickup(job, station, leaves, slowness)
+            pickup = ways.pickup(job, station, leaves)
             if leaves > effective or pickup > job.deadline + area.delay:
                 break
-            station, time = job.origin, leaves + slowness * area.running_time(station, job.origin)
+            station, time = job.origin, ways.arrival(station, job.origin, leaves)
             if max(time, job.earliest - area.lead) > effective:
                 break
             begun.append((jobs.pop(0), pickup))
-            station, time = job.destination, area.delivery(job, pickup, slowness)
+            station, time = job.destination, ways.delivery(job, pickup)
         return Prospect(station, max(time, effective), begun, jobs, self._loading(area))
 
     def _loading(self, area: Area) -> tuple[int, float] | None:

@@ -5,8 +5,9 @@ from collections.abc import Container, Mapping
 from podsim.agents.area import Area
 from podsim.agents.forecast import Forecast
 from podsim.agents.ride import Ride
+from podsim.agents.ways import Ways
 from podsim.dispatch.roster import Prospect
-from podsim.dispatch.strategy import VERSION, Situation
+from podsim.dispatch.strategy import CUT_OFF, VERSION, Situation
 
 
 class Briefing:
@@ -22,13 +23,12 @@ class Briefing:
         rides: Mapping[str, Ride],
         promised: Container[str],
         berths: Mapping[int, int],
-        slowness: float,
+        ways: Ways,
     ) -> Situation:
         area = self._area
         names = {station: area.name(station) for station in berths}
         expected = {station: pods for station in berths if (pods := self._forecast.pods(station, now))}
-        named = {*expected, *(prospect.station for prospect in prospects.values())}
-        named.update(end for ride in rides.values() for end in (ride.origin, ride.destination))
+        leaves = dict.fromkeys(expected, effective) | self._first_departures(prospects, rides, ways, effective)
         return {
             "version": VERSION,
             "time": now,
@@ -58,10 +58,26 @@ class Briefing:
             "berths": {names[station]: count for station, count in berths.items()},
             "expected": {names[station]: pods for station, pods in expected.items()},
             "running_times": {
-                names[origin]: {names[station]: slowness * time for station, time in area.times_from(origin).items()}
-                for origin in sorted(named)
+                names[origin]: {
+                    names[station]: min(ways.running_time(origin, station, leaves[origin]), CUT_OFF)
+                    for station in area.times.trips(origin)
+                }
+                for origin in sorted(leaves)
             },
             "loading": area.demand.loading,
             "unloading": area.demand.unloading,
             "reserve": area.reserve,
         }
+
+    def _first_departures(
+        self, prospects: Mapping[int, Prospect], rides: Mapping[str, Ride], ways: Ways, effective: float
+    ) -> dict[int, float]:
+        """From each station. No later one waits longer for a closure, so a plan that counts from these holds."""
+        departures = [(prospect.free_at, prospect.station) for prospect in prospects.values()]
+        for ride in rides.values():
+            pickup = max(ride.ready, effective)
+            departures += [
+                (pickup + self._area.demand.loading, ride.origin),
+                (ways.delivery(ride, pickup), ride.destination),
+            ]
+        return {station: time for time, station in sorted(departures, reverse=True)}

@@ -10,6 +10,7 @@ from podsim.plugins import choose
 from podsim.scenario.schema import Scenario
 
 VERSION = 1
+CUT_OFF = 1e6  # the running time of a way that is closed for good; JSON has no infinity
 STRATEGIES = {
     "central": "podsim.dispatch.central:Central",
     "greedy": "podsim.dispatch.greedy:Greedy",

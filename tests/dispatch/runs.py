@@ -80,6 +80,47 @@ def rough_scenario(seed):
     )
 
 
+def closure(link, at, duration=None):
+    return {"at": at, "type": "closure", "from": link[0], "to": link[1], "duration": duration}
+
+
+def hurried_scenario(seed):
+    """A random tree or ring with closures that end, and pods in bursts that leave just time for the radio."""
+    rng = random.Random(seed)
+    names = "ABCDE"[: rng.randint(2, 5)]
+    nodes = [{"id": name, "platforms": rng.choice([1, 2, 4])} for name in names]
+    links = [(rng.choice(names[:i]), names[i]) for i in range(1, len(names))]
+    if len(names) > 2 and rng.random() < 0.5:
+        links = list(pairwise(names + names[0]))
+    layouts = rng.choice([["double"], ["double", "single"]])
+    tracks = [
+        {"from": a, "to": b, "length": rng.choice([300, 600, 1500]), "speed": 20, "layout": rng.choice(layouts)}
+        for a, b in links
+    ]
+    trips = []
+    for _ in range(4):
+        origin, ready = rng.choice(names), rng.randint(0, 600)
+        trips += [(origin, rng.choice(names.replace(origin, "")), ready + rng.choice([0, 0, 7]))] * rng.choice(
+            [1, 1, 4]
+        )
+    delay, latency = rng.choice([0.5, 0.5, 2, 8]), rng.choice([0, 5, 40, 300])
+    max_wait = 5 * delay + rng.choice([10, 40, 200])
+    berths = sum(node["platforms"] for node in nodes)
+    return line(
+        seed=seed,
+        duration=2500,
+        network={"nodes": nodes, "tracks": tracks},
+        carriers=rng.choice([1, berths // 2, berths - 1]),
+        comms={"v2v": {"period": 0.5, "delay": 0.5}, "v2i": {"delay": delay}},
+        demand=requests(*trips, notice=rng.choice([0, 0, 100]), max_wait=max_wait),
+        control={"strategy": STRATEGIES[seed % 3], "interval": rng.choice([20, 60, 900]), "latency": latency},
+        events=[
+            closure(rng.choice(links), rng.randint(0, 600), rng.choice([20, 120, 500]))
+            for _ in range(rng.randint(1, 3))
+        ],
+    )
+
+
 class Pod(NamedTuple):
     id: str
     origin: str
@@ -146,3 +187,33 @@ class Run:
         for spans in loads.values():
             assert all(first[1] <= second[0] for first, second in pairwise(sorted(spans)))
         return self
+
+    def rejected_beside_an_idle_carrier(self):
+        """Pods with an open way, at whose station a carrier stood empty from `ready` until the deadline."""
+        demand, stays, found = self.scenario.demand, self.stays(), []
+        for pod in self.pods.values():
+            start, end = pod.ready, pod.ready + demand.max_wait
+            if pod.status == "rejected" and self._stays_open(pod.origin, pod.destination, start, end):
+                busy = {
+                    other.carrier
+                    for other in self.pods.values()
+                    if other.picked_up is not None and other.picked_up <= end + 30 and (other.delivered or 1e9) > start
+                }
+                for carrier, spans in stays.items():
+                    if carrier not in busy and any(at == pod.origin and a <= start and end <= b for at, a, b in spans):
+                        found.append((pod, carrier))
+        return found
+
+    def _stays_open(self, origin, destination, start, end):
+        closed = [
+            {event.origin, event.destination}
+            for event in self.scenario.events
+            if event.type == "closure" and event.at <= end and event.at + (event.duration or 1e9) >= start
+        ]
+        links = [link for link in self.scenario.network.tracks if {link.origin, link.destination} not in closed]
+        steps = [(link.origin, link.destination) for link in links]
+        steps += [(link.destination, link.origin) for link in links if link.layout != "one_way"]
+        reached = {origin}
+        while more := {b for a, b in steps if a in reached} - reached:
+            reached |= more
+        return destination in reached

@@ -2,7 +2,8 @@ from collections import Counter
 
 import pytest
 
-from podsim.agents.area import Area, fastest_run, first_free
+from podsim.agents.area import Area, first_free
+from podsim.agents.running_times import fastest_run
 from podsim.dispatch.demand import rides
 from podsim.scenario.loader import load_scenario
 from podsim.world.railway import Railway

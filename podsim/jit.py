@@ -109,12 +109,17 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS, **_NO_WRAPPER)(function))
 
 
+def compiled(function: Function) -> Function:
+    """Likewise, but called and not copied in: for long parts that few runs need."""
+    return cast(Function, numba.njit(**_OPTIONS, **_NO_WRAPPER)(function))
+
+
 def formula(function: Function) -> Function:
     """A plain Python function that kernels can call too."""
     return cast(Function, register_jitable(forceinline=True, _nrt=False, error_model="numpy")(function))
 
 
-def record(**fields: str) -> np.dtype[Any]:
+def record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 

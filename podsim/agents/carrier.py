@@ -55,6 +55,8 @@ class Carrier(PlatoonMember):
             self.leader_changed()
         if alerts & state.FOLLOWER_CHANGED:
             self.follower_changed()
+        if alerts & state.STALLED:
+            self.log("stall", "it cannot start on this climb", **self.where())
         if alerts & state.LEFT:
             self._log_stop("leave")
         if alerts & state.SIGNED_OFF:

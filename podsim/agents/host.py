@@ -22,6 +22,7 @@ class Event(NamedTuple):
     until: float | None = None
     other: str | None = None  # the vehicle or pod that it also concerns
     destination: str | None = None
+    rule: str | None = None  # that a violation breaks
 
 
 SETS_OFF, DEPARTS, ARRIVES = range(3)

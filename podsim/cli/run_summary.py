@@ -10,7 +10,7 @@ def trouble(summary: dict[str, Any]) -> list[str]:
     lines = []
     if (safety := summary["safety"])["violations"]:
         counts = f"violations: {safety['violations']}, collisions: {safety['collisions']}"
-        lines.append(f"UNSAFE: separation was broken ({counts}); events.parquet has the times and places.")
+        lines.append(f"UNSAFE: a safety rule was broken ({counts}); events.parquet has the times and places.")
     if deadlock := summary["deadlock"]:
         lines.append(f"DEADLOCK at {deadlock['time']:g} s: {', '.join(deadlock['vehicles'])} wait for each other.")
     return lines

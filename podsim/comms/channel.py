@@ -56,7 +56,7 @@ def _random_delay(model: _Statistics, key: draws.Key) -> float:
 
 @inlined
 def _delay(model: _Statistics, sender: int, receiver: int, sequence: int, time: float) -> float:
-    link = draws.subkey(np.uint64(model.key), (np.int64(sender) << 32) + receiver)
+    link = draws.subkey(np.uint64(model.key), sender * 2**32 + receiver)
     message = draws.subkey(link, sequence)
     fate = message
     if model.spell > 0:

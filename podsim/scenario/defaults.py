@@ -26,6 +26,8 @@ def with_defaults(scenario: Scenario) -> Scenario:
 
 
 def with_emergency_braking(vehicle: VehicleType) -> VehicleType:
+    if vehicle.braking_curve:
+        vehicle = _filled(vehicle, "braking", max(rate for _, rate in vehicle.braking_curve))
     return _filled(vehicle, "emergency_braking", _EMERGENCY_FACTOR * vehicle.braking)
 
 

@@ -4,9 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from podsim.units import Acceleration, Force, Mass, Metres, Ratio, Seconds, Speed, Whole
+from podsim.units import GRAVITY, Acceleration, Force, Mass, Metres, Ratio, Seconds, Speed, Whole
 
 FORMAT_VERSION = 1
+BRAKING_POINTS = 32
 
 Name = Annotated[str, Field(min_length=1)]
 Duration = Annotated[Seconds, Field(ge=0)]
@@ -79,18 +80,35 @@ class Network(Section):
     nodes: list[Node]
     tracks: list[Track]
 
+    @property
+    def steepest(self) -> float:
+        return max((abs(track.gradient) for track in self.tracks), default=0.0)
+
 
 class VehicleType(Section):
     length: Length = 35.0
     max_speed: Limit = 40.0
     acceleration: Rate = Field(0.8, description="With a tractive-effort curve, the cap on acceleration")
-    braking: Rate = 1.0
+    braking: Rate = Field(1.0, description="With a braking curve, the cap on it; left out, its highest rate")
+    braking_curve: list[tuple[Speed, Rate]] | None = Field(
+        None,
+        min_length=1,
+        max_length=BRAKING_POINTS,
+        description="(speed, rate) points of braking on the level",
+    )
+    braking_on_gradient: bool = Field(False, description="The gradient adds to service braking, or takes from it")
     emergency_braking: Rate = Field(1.5, description="Left out, it is 1.5 times `braking`")
     mass: Annotated[Mass, Field(gt=0)] = 30000.0
     rotating_mass: float = Field(1.0, ge=1, description="Factor on the mass for parts that turn")
     tractive_effort: list[tuple[Speed, Force]] | None = Field(None, description="(speed, force) points")
     resistance: tuple[float, float, float] = Field((0.0, 0.0, 0.0), description="A + B v + C v², in newtons")
     regeneration: Share = Field(0.0, description="Share of braking energy that is recovered")
+
+    def braking_range(self, steepest: float) -> tuple[float, float]:
+        """The weakest and the strongest service braking, at any speed and on gradients up to `steepest` either way."""
+        rates = [min(rate, self.braking) for _, rate in self.braking_curve or [(0.0, self.braking)]]
+        pull = GRAVITY * steepest / self.rotating_mass * self.braking_on_gradient
+        return min(rates) - pull, min(max(rates) + pull, max(self.emergency_braking, self.braking))
 
 
 class Signalling(Section):

@@ -90,6 +90,8 @@ class Observer:
     def look(self, tick: int) -> Snapshot:
         """Its marks are valid until the next look."""
         equipment, samples = self._equipment, None
+        if tick in self.supervisor.closures_begin:
+            self.supervisor.excuse(equipment.active, equipment.motion_rows)
         if self._period and tick >= 0 and tick % self._period == 0:
             self._buffer = grown(self._buffer, len(self._trailer))
             count = _sample(equipment.cabs, equipment.active, equipment.restrictions, tick, self._buffer)

@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from podsim.agents.host import Event
+from podsim.jit import NONE
 from podsim.measures.collection import Measures
 from podsim.scenario.writer import scenario_yaml
-from podsim.signalling.supervisor import COLLISION, HEAD_ON, RULES, SEPARATION
+from podsim.signalling.findings import BREACHES, COLLISION, RULES
 from podsim.simulation import measure_tables, tables
 from podsim.simulation.harvest import Harvest, Totals, merged_ages
 from podsim.simulation.observer import SAMPLE, Finding
@@ -99,22 +100,17 @@ class Recorder:
 
     def _describe(self, kind: str, finding: Finding) -> Event:
         vehicles = self._railway.vehicles
-        other = vehicles[finding.other].id
-        detail = f"could not stop short of a switch or crossing that was still set for {other}"
-        if finding.rule == SEPARATION:
-            detail = f"{finding.gap:.1f} m behind {other}, needs {finding.required:.1f} m"
-        elif finding.rule == COLLISION:
-            detail = f"ran into {other}"
-        elif finding.rule == HEAD_ON:
-            detail = f"shares the track with the oncoming {other}"
+        rule, other = RULES[finding.rule], None if finding.other == NONE else vehicles[finding.other].id
+        detail = BREACHES[rule].format(other=other, gap=finding.gap, required=finding.required)
         place = self._railway.network.tracks[finding.track].id
         return Event(
             finding.tick,
             finding.vehicle,
             kind,
             vehicles[finding.vehicle].id,
-            f"{RULES[finding.rule]}: {detail}",
+            f"{rule}: {detail}",
             place,
             finding.offset,
             other=other,
+            rule=rule,
         )

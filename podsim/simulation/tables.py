@@ -26,7 +26,7 @@ TRAJECTORY_COLUMNS = pa.schema(
 )  # fmt: skip
 EVENT_COLUMNS = pa.schema(
     {"time": NUMBER, "type": TEXT, "agent": TEXT, "detail": TEXT, "place": TEXT, "offset": NUMBER, "until": NUMBER,
-     "other": TEXT, "destination": TEXT}
+     "other": TEXT, "destination": TEXT, "rule": TEXT}
 )  # fmt: skip
 
 

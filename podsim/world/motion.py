@@ -3,6 +3,7 @@
 from podsim.jit import Columns, Row, Table, inlined, record, tick_kernel
 from podsim.world.physics import advance, wheel_work
 from podsim.world.routes import TRACK
+from podsim.world.slopes import mean_gradient
 
 # EXPECTED and GONE vehicles are not in the simulation, but talk to the trackside: to get a berth, and to sign off.
 ABSENT, EXPECTED, GONE, BERTHED, DWELLING, RUNNING = range(6)
@@ -17,6 +18,8 @@ MOTION = record(
     leg="i4",  # under the front; off the line, its berth
     entry="i4",  # the berth that it last left: its body reaches no further back
     loaded="?",
+    coupled_reach="f8",  # the furthest that it has been let run as the accepted follower of another
+    excused_until="f8",  # for the supervisors: as far as an authority from before the last closure may reach
     distance="f8", loaded_distance="f8", traction_work="f8", braking_work="f8",
     moving_steps="i8", jerk_squares="f8", max_jerk="f8",
 )  # fmt: skip
@@ -70,7 +73,10 @@ def move(
             continue
         front, speed = advance(vehicle.front, vehicle.speed, commands[v], step)
         kind, leg = types[vehicle.type], legs[vehicle.route + vehicle.leg]
-        _meter(vehicle, kind, leg.gradient, front - vehicle.front, speed, step)
+        gradient = leg.gradient
+        if vehicle.front - kind.length < leg.start or front > leg.end:
+            gradient = mean_gradient(legs, vehicle.route + vehicle.leg, vehicle.front, front, kind.length)
+        _meter(vehicle, kind, gradient, front - vehicle.front, speed, step)
         while (front > leg.end + ROUNDING or leg.kind != TRACK) and not leg.last:
             vehicle.leg += 1
             leg = legs[vehicle.route + vehicle.leg]

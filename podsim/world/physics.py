@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from podsim.jit import Real, Row, Table, formula, record
-from podsim.scenario.schema import VehicleType
+from podsim.scenario.schema import BRAKING_POINTS, VehicleType
 from podsim.units import GRAVITY
 
 VEHICLE_TYPE = record(
@@ -14,10 +14,14 @@ VEHICLE_TYPE = record(
     mass="f8", inertia="f8", drag_0="f8", drag_1="f8", drag_2="f8", regeneration="f8",
     effort_first="i4", effort_end="i4",  # its points in the table of tractive efforts
     units="i4", unit_pitch="f8",  # a train of several vehicles, and the distance from one front to the next
+    brakes_vary="?", braking_on_gradient="?", weakest_braking="f8", strongest_braking="f8",  # anywhere, at any speed
+    brake_points="i4", brake_speeds=("f8", BRAKING_POINTS), brake_rates=("f8", BRAKING_POINTS),
 )  # fmt: skip
 
 
-def type_tables(trains: Sequence[tuple[VehicleType, int]], spacing: float = 0.0) -> tuple[Table, Table]:
+def type_tables(
+    trains: Sequence[tuple[VehicleType, int]], spacing: float = 0.0, steepest: float = 0.0
+) -> tuple[Table, Table]:
     """The VEHICLE_TYPE rows and the (speed, force) points of trains of so many vehicles each, `spacing` apart."""
     rows = []
     points: list[tuple[float, float]] = []
@@ -28,10 +32,18 @@ def type_tables(trains: Sequence[tuple[VehicleType, int]], spacing: float = 0.0)
         masses = (kind.mass * units, kind.mass * units * kind.rotating_mass)
         drag = (term * units for term in kind.resistance)
         length = kind.length * units + spacing * (units - 1)
+        train = (units, kind.length + spacing)
         rows.append(
-            (length, *rates, *masses, *drag, kind.regeneration, first, len(points), units, kind.length + spacing)
+            (length, *rates, *masses, *drag, kind.regeneration, first, len(points), *train, *_brakes(kind, steepest))
         )
     return np.array(rows, VEHICLE_TYPE), np.array(points, float).reshape(-1, 2)
+
+
+def _brakes(kind: VehicleType, steepest: float) -> tuple[object, ...]:
+    curve = np.zeros((BRAKING_POINTS, 2))
+    curve[: len(kind.braking_curve or ())] = np.reshape(kind.braking_curve or (), (-1, 2))
+    flags = (bool(kind.braking_curve) or kind.braking_on_gradient, kind.braking_on_gradient)
+    return *flags, *kind.braking_range(steepest), len(kind.braking_curve or ()), *curve.T
 
 
 @formula

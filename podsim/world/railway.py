@@ -44,7 +44,7 @@ class Railway:
         self._timetable = self._plan_services()
         self.vehicles = self._list_vehicles()
         trains = [(scenario.vehicles[name], units) for name, units in self._trains]
-        self.types, self.efforts = type_tables(trains, scenario.coupling.spacing)
+        self.types, self.efforts = type_tables(trains, scenario.coupling.spacing, scenario.network.steepest)
         self.resources = self._size_resources()
         self.routes = Routes(self.network, self.resources)
 
@@ -114,8 +114,8 @@ class Railway:
             appears = service.appears(place) + entry_delay(scenario, service.id, departure)
             departs = appears + (service.coupled - 1) * scenario.coupling.time
             kind = (scenario.vehicles[service.vehicle], self._type(service.vehicle, units))
-            plan = (self._duties[key], departure, appears, departs)
-            vehicles.append(Vehicle(name, *kind, self._timetable[key].origin, key, *plan, place % units > 0))
+            origin, duty = self._timetable[key].origin, self._duties[key]
+            vehicles.append(Vehicle(name, *kind, origin, key, duty, departure, appears, departs, place % units > 0))
         for name, station in scenario.fleet_vehicles():
             assert scenario.fleet
             kind = (scenario.vehicles[scenario.fleet.vehicle], self._type(scenario.fleet.vehicle, 1))

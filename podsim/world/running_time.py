@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from scipy.integrate import solve_ivp
@@ -16,6 +16,7 @@ PathRows = Sequence[tuple[float, float, float]]  # start, speed limit, rise per 
 
 _STALLED = 1e-3  # m/s
 _PRECISION = 1e-8
+_PARTS = 16  # of a train, each with its own gradient
 
 
 class FastestRun(NamedTuple):
@@ -26,6 +27,7 @@ class FastestRun(NamedTuple):
 
 class StallError(InputError):
     def __init__(self, place: float, gradient: float) -> None:
+        self.place = place
         super().__init__(
             f"the train stalls at {place:,.0f} m, on a gradient of {1000 * gradient:g}‰: its tractive effort does not "
             "overcome the resistance there; give it more effort or less load, or ease the gradient"
@@ -59,15 +61,23 @@ def fastest_run(train: VehicleType, path: PathRows) -> FastestRun:
 
 
 def _stretches(train: VehicleType, path: PathRows) -> list[_Stretch]:
-    """A limit holds until the tail has left it. The gradient is the one at the front."""
+    """A limit holds until the tail has left it. A change of gradient comes over the train part by part."""
     starts = [row[0] for row in path]
     left_behind = [start + train.length for start in starts[1:]]
-    edges = sorted({*starts, *(place for place in left_behind if place < starts[-1])})
+    changes = sorted(
+        (start + train.length * (part + 0.5) / _PARTS, (gradient - before) / _PARTS)
+        for (_, _, before), (start, _, gradient) in pairwise(path[:-1])
+        for part in range(_PARTS if gradient != before else 0)
+    )
+    changed_at = [place for place, _ in changes]
+    gradients = list(accumulate((change for _, change in changes), initial=path[0][2]))
+    edges = sorted({*starts, *(place for place in (*left_behind, *changed_at) if place < starts[-1])})
     stretches, exit_speed = [], 0.0
     for start, end in reversed(list(pairwise(edges))):
         under_train = path[bisect_right(left_behind, start) : bisect_right(starts, start)]
         permitted = min(train.max_speed, *(limit for _, limit, _ in under_train))
-        stretches.append(_Stretch(start, end, permitted, under_train[-1][2], min(exit_speed, permitted)))
+        gradient = round(gradients[bisect_right(changed_at, start)], 12)
+        stretches.append(_Stretch(start, end, permitted, gradient, min(exit_speed, permitted)))
         exit_speed = _ceiling(stretches[-1], start, train.braking)
     return stretches[::-1]
 

@@ -56,7 +56,9 @@ def test_every_key_and_column_is_documented(run):
             name for key, value in document.items() for name in (key, *(keys(value) if isinstance(value, dict) else ()))
         }
 
-    reference = (Path(__file__).parents[2] / "docs/results.md").read_text(encoding="utf-8")
+    reference = "".join(
+        (Path(__file__).parents[2] / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("results", "measures")
+    )
     documented = {word for quoted in re.findall(r"`([^`\n]+)`", reference) for word in quoted.split(".")}
     tables = (run.nodes, run.tracks, run.vehicles, run.trajectories, run.pods, run.events)
     tables += (run.stops, run.journeys, run.passages)

@@ -33,10 +33,12 @@ def test_a_limit_holds_until_the_tail_has_left_it():
 
 
 def test_momentum_takes_a_train_over_a_short_ramp_but_not_a_long_one():
-    reach = 20**2 / 2 / (0.03 * GRAVITY - 0.2)
-    assert fastest_run(HEAVY, [(0, 20, 0), (2000, 20, 0.03), (1990 + reach, 20, 0), (9000, 0, 0)]).top_speed == 20
-    with pytest.raises(StallError, match=f"stalls at {2000 + reach:,.0f} m, on a gradient of 30‰"):
+    # It begins to slow once the share 0.2 / (0.03 g) of its 300 m is on the ramp.
+    reach = 20**2 / 2 / (0.03 * GRAVITY - 0.2) + 150 * (1 + 0.2 / (0.03 * GRAVITY))
+    assert fastest_run(HEAVY, [(0, 20, 0), (2000, 20, 0.03), (1900 + reach, 20, 0), (9000, 0, 0)]).top_speed == 20
+    with pytest.raises(StallError, match="on a gradient of 30‰") as stall:
         fastest_run(HEAVY, [(0, 20, 0), (2000, 20, 0.03), (2010 + reach, 20, 0), (9000, 0, 0)])
+    assert stall.value.place == pytest.approx(2000 + reach, abs=1)
     with pytest.raises(StallError, match="stalls at 0 m"):
         fastest_run(HEAVY, [(0, 20, 0.03), (1000, 0, 0)])
 

@@ -7,7 +7,7 @@ from podsim.scenario.checks.on_demand import on_demand_problems
 from podsim.scenario.checks.services import service_problems
 from podsim.scenario.checks.settings import settings_problems
 from podsim.scenario.checks.size import size_problems
-from podsim.scenario.checks.vehicles import vehicle_problems
+from podsim.scenario.checks.vehicles import climb_problems, vehicle_problems
 from podsim.scenario.schema import Scenario
 
 
@@ -15,7 +15,7 @@ def problems_of(scenario: Scenario) -> list[Problem]:
     if too_large := list(size_problems(scenario)):
         return too_large
     index = NetworkIndex(scenario.network)
-    return [
+    problems = [
         *network_problems(scenario.network, index),
         *vehicle_problems(scenario),
         *service_problems(scenario, index),
@@ -23,3 +23,4 @@ def problems_of(scenario: Scenario) -> list[Problem]:
         *on_demand_problems(scenario, index),
         *settings_problems(scenario, index),
     ]
+    return problems or list(climb_problems(scenario))

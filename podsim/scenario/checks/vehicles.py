@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from podsim.inputs.problems import Problem
 from podsim.inputs.syntax import KeyPath
-from podsim.scenario.schema import Scenario, Track, VehicleType
+from podsim.scenario.schema import Scenario, VehicleType
 from podsim.units import GRAVITY
+
+_LEAST_BRAKING = 0.01
 
 
 def types_in_use(scenario: Scenario) -> set[str]:
@@ -18,7 +20,6 @@ def vehicle_ids(scenario: Scenario) -> set[str]:
 
 def vehicle_problems(scenario: Scenario) -> Iterator[Problem]:
     used = types_in_use(scenario)
-    steepest = max(scenario.network.tracks, key=_climb, default=None)
     for name, vehicle in scenario.vehicles.items():
         path = ("vehicles", name)
         if vehicle.emergency_braking < vehicle.braking:
@@ -26,51 +27,41 @@ def vehicle_problems(scenario: Scenario) -> Iterator[Problem]:
             yield Problem((*path, "emergency_braking"), cause, "raise it, or leave it out for 1.5 times braking")
         if min(vehicle.resistance) < 0:
             yield Problem((*path, "resistance"), "has a negative term", "A, B and C must be 0 or more")
-        if vehicle.tractive_effort is not None:
-            yield from _traction_problems(vehicle, steepest if name in used else None, (*path, "tractive_effort"))
-        elif name in used and steepest:
-            yield from _climbing_problems(vehicle, steepest, (*path, "acceleration"))
-        if name in used and scenario.signalling.system == "fixed_block":
-            yield from _block_problems(name, vehicle, scenario)
+        if (points := vehicle.tractive_effort) is not None:
+            yield from _curve_problems(points, "force", (*path, "tractive_effort")) or _start_problems(vehicle, path)
+        if vehicle.braking_curve:
+            yield from _curve_problems(vehicle.braking_curve, "rate", (*path, "braking_curve"))
+        if name in used and vehicle.braking_on_gradient:
+            steepest = scenario.network.steepest
+            if vehicle.braking_range(steepest)[0] < _LEAST_BRAKING:
+                cause = f"its brakes could not stop it on the network's steepest gradient, {1000 * steepest:g} ‰"
+                yield Problem((*path, "braking_on_gradient"), cause, "raise the braking rates, or lower the gradient")
 
 
-def _climb(track: Track) -> float:
-    return track.gradient if track.layout == "one_way" else abs(track.gradient)
+def climb_problems(scenario: Scenario) -> Iterator[Problem]:
+    """For a scenario that is otherwise sound. Only a vehicle that could not start on every gradient is tried out."""
+    steepest = scenario.network.steepest
+    if weak := [name for name in sorted(types_in_use(scenario)) if not _can_start(scenario.vehicles[name], steepest)]:
+        from podsim.world.climbs import stall_problems
+
+        yield from stall_problems(scenario, weak)
 
 
-def _traction_problems(vehicle: VehicleType, steepest: Track | None, path: KeyPath) -> Iterator[Problem]:
-    points = vehicle.tractive_effort or []
+def _can_start(vehicle: VehicleType, climb: float) -> bool:
+    if vehicle.tractive_effort:
+        return vehicle.tractive_effort[0][1] > vehicle.resistance[0] + vehicle.mass * GRAVITY * climb
+    return vehicle.acceleration > GRAVITY * climb / vehicle.rotating_mass
+
+
+def _curve_problems(points: list[tuple[float, float]], value: str, path: KeyPath) -> list[Problem]:
     speeds = [speed for speed, _ in points]
     if not points or speeds != sorted(set(speeds)) or min(map(min, points)) < 0:
-        yield Problem(path, "is no curve", "list [speed, force] points by rising speed, with nothing negative")
-        return
-    climb = max(0.0, _climb(steepest)) if steepest else 0.0
-    if (force := points[0][1]) <= (needed := vehicle.resistance[0] + vehicle.mass * GRAVITY * climb):
-        where = _slope(steepest) if steepest and climb else "level track"
-        cause = f"{force:g} N cannot start the vehicle on {where}, which takes more than {needed:.0f} N"
-        yield Problem(path, cause, "raise the force, or lower the mass or the gradient")
+        return [Problem(path, "is no curve", f"list [speed, {value}] points by rising speed, with nothing negative")]
+    return []
 
 
-def _climbing_problems(vehicle: VehicleType, steepest: Track, path: KeyPath) -> Iterator[Problem]:
-    if vehicle.acceleration <= (needed := GRAVITY * _climb(steepest) / vehicle.rotating_mass):
-        cause = f"{vehicle.acceleration:g} m/s² cannot start the vehicle on {_slope(steepest)}"
-        yield Problem(path, cause, f"raise it above {needed:.3g}, or lower the gradient")
-
-
-def _slope(track: Track) -> str:
-    return f"the {1000 * _climb(track):g} ‰ between '{track.origin}' and '{track.destination}'"
-
-
-def _block_problems(name: str, vehicle: VehicleType, scenario: Scenario) -> Iterator[Problem]:
-    tracks = scenario.network.tracks
-    blocks: dict[KeyPath, float] = {
-        ("network", "tracks", i, "block_length"): track.block_length
-        for i, track in enumerate(tracks)
-        if track.block_length
-    }
-    if len(blocks) < len(tracks):
-        blocks["signalling", "block_length"] = scenario.signalling.block_length
-    for path, length in blocks.items():
-        if vehicle.length > length:
-            cause = f"the vehicle '{name}' ({vehicle.length:g} m) is longer than a block ({length:g} m)"
-            yield Problem(path, cause, "raise block_length, or use a shorter vehicle")
+def _start_problems(vehicle: VehicleType, path: KeyPath) -> Iterator[Problem]:
+    if vehicle.tractive_effort and not _can_start(vehicle, 0.0):
+        force, needed = vehicle.tractive_effort[0][1], vehicle.resistance[0]
+        cause = f"{force:g} N cannot start the vehicle on level track, which takes more than {needed:.0f} N"
+        yield Problem((*path, "tractive_effort"), cause, "raise the force, or lower the resistance")

@@ -7,7 +7,7 @@ if it holds back, and is still rolling at that moment.
 import math
 
 from podsim.jit import NEVER, Row, Table, inlined
-from podsim.signalling.following import curve_acceleration
+from podsim.signalling.onboard.protection import steer
 from podsim.signalling.settings import Settings
 from podsim.world.motion import BERTHED, RUNNING
 from podsim.world.physics import braking_distance
@@ -63,4 +63,4 @@ def hold_back(unit: Row, kind: Row, leader: Row, settings: Settings, tick: int) 
     speed = share * min(unit.permitted, math.sqrt(squared_gain / (1 - share * share)))
     heard_at = unit.line_free_at + (unit.beacon_heard - unit.beacon_sent) + settings.reaction
     aim = last_clear - speed * max(0, heard_at - tick) * settings.step
-    return curve_acceleration(aim - unit.plan_front, speed, unit.plan_speed, kind.braking, settings.step)
+    return steer(unit, aim, speed, settings.step)

@@ -93,7 +93,7 @@ class Cab:
         """From the berth that it stands in."""
         v, motion, onboard = self._v, self._motion, self._onboard
         motion.route[v] = self._equipment.railway.route(route_key).first
-        motion.front[v] = motion.leg[v] = motion.entry[v] = 0
+        motion.front[v] = motion.leg[v] = motion.entry[v] = motion.coupled_reach[v] = motion.excused_until[v] = 0
         for field, value in UNINFORMED.items():
             getattr(onboard, field)[v] = value
         if self._equipment.settings.system == VIRTUAL_COUPLING:

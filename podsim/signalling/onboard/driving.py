@@ -3,20 +3,26 @@
 import math
 
 from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, tick_kernel
-from podsim.signalling.following import curve_acceleration
 from podsim.signalling.onboard.approach import hold_back
 from podsim.signalling.onboard.free_run import easing
 from podsim.signalling.onboard.hindrance import held_by_limit, hindered
 from podsim.signalling.onboard.modes import drop_link, update_mode
 from podsim.signalling.onboard.pacing import review_pace
-from podsim.signalling.onboard.protection import LEAST_MOVE, coupled_limit, end_of_authority, highest_acceleration
+from podsim.signalling.onboard.protection import (
+    LEAST_MOVE,
+    coupled_limit,
+    end_of_authority,
+    highest_acceleration,
+    steer,
+    stopping_point,
+)
 from podsim.signalling.onboard.speed_limits import survey
-from podsim.signalling.onboard.state import COUPLED, JOINED, SILENT, SWING_UNIT, Cabs, Meters
+from podsim.signalling.onboard.state import COUPLED, JOINED, SILENT, STALLED, SWING_UNIT, Cabs, Meters, alert
 from podsim.signalling.onboard.stops import arrive_if_there, stand
 from podsim.signalling.settings import Settings
 from podsim.world.causes import DRIVING, FOLLOWING, INCIDENT, PACING, RESTRICTED, WAITING
 from podsim.world.motion import PRESENT, RUNNING
-from podsim.world.physics import advance, braking_distance, full_power
+from podsim.world.physics import advance, full_power
 
 _NOTICEABLE = 1e-6  # m/s²
 
@@ -33,11 +39,9 @@ def _coupled_aim(unit: Row, settings: Settings, tick: int) -> float:
 
 
 @inlined
-def _trail(unit: Row, kind: Row, aim: float, speed: float, step: float) -> float:
+def _trail(unit: Row, aim: float, speed: float, step: float) -> float:
     """For a limit that stands still, the braking is left to protection."""
-    if speed <= 0:
-        return math.inf
-    return curve_acceleration(aim - unit.plan_front, speed, unit.plan_speed, kind.braking, step)
+    return steer(unit, aim, speed, step) if speed > 0 else math.inf
 
 
 @inlined
@@ -47,12 +51,12 @@ def _follow(unit: Row, kind: Row, types: Table, settings: Settings, limit: float
     by_trackside = limit <= unit.block_limit
     if not by_trackside:
         aim = _coupled_aim(unit, settings, tick)
-        wish, by_trackside = _trail(unit, kind, aim, unit.coupled_speed, step), aim < unit.block_limit
+        wish, by_trackside = _trail(unit, aim, unit.coupled_speed, step), aim < unit.block_limit
     if by_trackside:
         aim = _aim(unit.block_limit, unit.block_speed, unit.block_due, tick, step)
-        uncoupled = _trail(unit, kind, aim, unit.block_speed, step)
+        uncoupled = _trail(unit, aim, unit.block_speed, step)
         if limit > unit.block_limit:
-            uncoupled = min(uncoupled, highest_acceleration(unit, kind.braking, unit.block_limit, step))
+            uncoupled = min(uncoupled, highest_acceleration(unit, kind, unit.block_limit, step))
         wish = max(wish, uncoupled)
     if unit.line_free_at != NEVER and unit.link >= JOINED:
         wish = min(wish, hold_back(unit, kind, types[unit.leader_type], settings, tick))
@@ -60,10 +64,10 @@ def _follow(unit: Row, kind: Row, types: Table, settings: Settings, limit: float
 
 
 @inlined
-def _wait_for_follower(unit: Row, kind: Row, settings: Settings, tick: int) -> float:
+def _wait_for_follower(unit: Row, settings: Settings, tick: int) -> float:
     if unit.waits_until <= tick or unit.link == JOINED or not unit.leads:
         return math.inf
-    return easing(unit, kind, settings.slow_to * unit.permitted, settings.step)
+    return easing(unit, settings.slow_to * unit.permitted, settings.step)
 
 
 @inlined
@@ -72,23 +76,28 @@ def _command(cabs: Cabs, v: int, efforts: Table, settings: Settings, wish: float
     if unit.halt_rate > 0:
         if tick < unit.halt_until or unit.plan_speed > 0:
             hindered(meters, v, unit, INCIDENT, settings, tick)
-            return -unit.halt_rate
+            return -(unit.halt_rate if unit.halt_rate > kind.braking else unit.braking)
         unit.halt_rate = 0
     limit = end_of_authority(unit, settings, tick)
-    permitted = highest_acceleration(unit, kind.braking, min(limit, unit.stop_at), settings.step)
+    if unit.link >= JOINED:
+        cabs.motion[v].coupled_reach = max(cabs.motion[v].coupled_reach, limit)
+    permitted = highest_acceleration(unit, kind, min(limit, unit.stop_at), settings.step)
     power = full_power(kind, efforts, unit.plan_speed, unit.gradient)
-    unhindered = max(-kind.braking, min(power, (unit.speed_cap - unit.plan_speed) / settings.step))
-    waiting, pacing, own_wish = _wait_for_follower(unit, kind, settings, tick), math.inf, math.isnan(wish)
+    if power <= 0 and unit.plan_speed == 0 and not unit.stalled:
+        unit.stalled = True
+        alert(cabs, v, STALLED)
+    unhindered = max(-unit.braking, min(power, (unit.speed_cap - unit.plan_speed) / settings.step))
+    waiting, pacing, own_wish = _wait_for_follower(unit, settings, tick), math.inf, math.isnan(wish)
     if own_wish:
         wish = _follow(unit, kind, cabs.types, settings, limit, tick)
         if unit.pace < math.inf:
-            pacing = easing(unit, kind, unit.pace, settings.step)
+            pacing = easing(unit, unit.pace, settings.step)
     else:
         tally, standing = meters.tally[0], unit.plan_speed == 0 and wish <= 0
         tally.decisions += 1
         tally.overruled += not standing and min(wish, waiting, unhindered) > permitted + _NOTICEABLE
     least = min(wish, power, waiting, pacing, permitted)
-    command = max(-kind.braking, least)
+    command = max(-unit.braking, least)
 
     if command >= unhindered - _NOTICEABLE:
         if unit.restricted and unhindered < power:
@@ -146,10 +155,10 @@ def drive(
             survey(vehicle, unit, kind, cabs.legs, restrictions, settings.step)
         if tick >= unit.review_at:
             review_pace(vehicle, unit, ghosts[0], kind, efforts, cabs.legs, restrictions, settings, tick)
-        stopping_point = unit.plan_front + braking_distance(unit.plan_speed, kind.braking)
+        stops_at = stopping_point(unit)
         if unit.link >= JOINED:
-            update_mode(cabs, v, settings, stopping_point, _coupled_aim(unit, settings, tick), tick)
-        elif stopping_point > unit.block_limit + 0.5:
+            update_mode(cabs, v, settings, stops_at, _coupled_aim(unit, settings, tick), tick)
+        elif stops_at > unit.block_limit + 0.5:
             tally.opening_gap += 1
         commands[v] = _command(cabs, v, efforts, settings, wishes[v], meters, tick)
         unit.plan_front, unit.plan_speed = advance(unit.plan_front, unit.plan_speed, commands[v], settings.step)

@@ -19,9 +19,9 @@ _LONGEST = 5_000_000  # steps that are not cruising; a vehicle that needs more h
 
 
 @inlined
-def easing(unit: Row, kind: Row, speed: float, step: float) -> float:
+def easing(unit: Row, speed: float, step: float) -> float:
     """The acceleration that brings the vehicle to `speed`, without hard braking."""
-    return max(-GENTLE * kind.braking, (speed - unit.plan_speed) / step)
+    return max(-GENTLE * unit.braking, (speed - unit.plan_speed) / step)
 
 
 @inlined
@@ -31,12 +31,12 @@ def free_step(
     """Moves `ghost` on, at no more than its `pace`. Returns the steps taken: many when it cruises, 0 once it stands."""
     if ghost.plan_front >= ghost.survey_at:
         survey(vehicle, ghost, kind, legs, restrictions, step)
-    most = min(full_power(kind, efforts, ghost.plan_speed, ghost.gradient), easing(ghost, kind, ghost.pace, step))
-    command = max(-kind.braking, min(most, highest_acceleration(ghost, kind.braking, ghost.stop_at, step)))
+    most = min(full_power(kind, efforts, ghost.plan_speed, ghost.gradient), easing(ghost, ghost.pace, step))
+    command = max(-ghost.braking, min(most, highest_acceleration(ghost, kind, ghost.stop_at, step)))
     if ghost.plan_speed == 0 and command <= 0:
         return 0
     if abs(command) < _CRUISING:
-        clear = min(ghost.survey_at, ghost.stop_at - braking_distance(ghost.plan_speed, kind.braking))
+        clear = min(ghost.survey_at, ghost.stop_at - braking_distance(ghost.plan_speed, ghost.braking))
         steps = int(min((clear - ghost.plan_front) / (ghost.plan_speed * step), NEVER)) - 1
         if steps > 0:
             ghost.plan_front += steps * ghost.plan_speed * step

@@ -7,6 +7,7 @@ from podsim.signalling.onboard.protection import end_of_authority
 from podsim.signalling.onboard.state import JOINED, Cabs
 from podsim.signalling.rules import virtual_coupling_gap
 from podsim.signalling.settings import Settings
+from podsim.world.braking import mean_rate
 from podsim.world.motion import RUNNING
 
 
@@ -21,16 +22,17 @@ def observe(cabs: Cabs, settings: Settings, active: Table, tick: int, out: Table
         count += 1
         seen.vehicle, seen.front, seen.speed, seen.permitted_speed = v, vehicle.front, vehicle.speed, unit.permitted
         seen.authority = min(end_of_authority(unit, settings, tick), unit.stop_at) - vehicle.front
-        seen.acceleration, seen.braking = kind.acceleration, kind.braking
+        seen.acceleration = kind.acceleration
+        seen.braking = mean_rate(kind, cabs.legs, vehicle.route + vehicle.leg, vehicle.front, vehicle.speed)
         seen.coupled = unit.link >= JOINED
         seen.gap = seen.target_gap = seen.leader_speed = seen.leader_acceleration = seen.age = math.nan
         if seen.coupled:
             seen.age = (tick - unit.beacon_sent) * settings.step
             seen.leader_speed, seen.leader_acceleration = unit.leader_speed, unit.leader_acceleration
             seen.gap = unit.leader_tail + unit.leader_speed * seen.age - vehicle.front
-            emergency_braking = cabs.types[unit.leader_type].emergency_braking
+            emergency_braking = max(cabs.types[unit.leader_type].emergency_braking, kind.strongest_braking)
             rule = virtual_coupling_gap(
-                vehicle.speed, kind.braking, unit.leader_speed, emergency_braking, settings.margin
+                vehicle.speed, seen.braking, unit.leader_speed, emergency_braking, settings.margin
             )
             # The age that this beacon will have reached when the next one is overdue.
             oldest = unit.beacon_due - (unit.beacon_heard if settings.extrapolate else unit.beacon_sent)

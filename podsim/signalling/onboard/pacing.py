@@ -4,9 +4,8 @@ import math
 
 from podsim.jit import Row, Table, inlined
 from podsim.signalling.onboard.free_run import free_step
-from podsim.signalling.onboard.protection import LEAST_MOVE
+from podsim.signalling.onboard.protection import LEAST_MOVE, stopping_point
 from podsim.signalling.settings import Settings
-from podsim.world.physics import braking_distance
 
 _REVIEW = 5.0  # seconds between two looks at the clock
 _COARSE_STEP = 1.0  # of the run that the driver has in mind
@@ -23,15 +22,15 @@ def _time_to_stop(
     """At that pace, on a free line. It gives up once the time is over `enough`."""
     ghost.plan_front, ghost.plan_speed, ghost.pace, ghost.survey_at = unit.plan_front, unit.plan_speed, pace, -math.inf
     ghost.tail_leg, ghost.stop, ghost.usable, ghost.setback = unit.tail_leg, unit.stop, unit.usable, unit.setback
-    ghost.authority_sent = unit.authority_sent
+    ghost.authority_sent, ghost.curve_shift = unit.authority_sent, 0.0
     time = 0.0
     while time <= enough:
         steps = free_step(vehicle, ghost, kind, efforts, legs, restrictions, _COARSE_STEP)
         time += steps * _COARSE_STEP
-        if ghost.plan_front + braking_distance(ghost.plan_speed, kind.braking) >= ghost.stop_at - 2 * LEAST_MOVE:
+        if not kind.brakes_vary and stopping_point(ghost) >= ghost.stop_at - 2 * LEAST_MOVE:
             return time + ghost.plan_speed / kind.braking
         if steps == 0:
-            return math.inf
+            return time if ghost.plan_front >= ghost.stop_at - 2 * LEAST_MOVE else math.inf
     return time
 
 

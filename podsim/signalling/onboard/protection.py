@@ -7,9 +7,11 @@ takes back what it has set. So a lost or late message costs distance, never safe
 import math
 
 from podsim.jit import Row, inlined
+from podsim.signalling.following import curve_acceleration
+from podsim.signalling.onboard.brake_curves import speed_within
 from podsim.signalling.onboard.state import JOINED
 from podsim.signalling.settings import Settings
-from podsim.world.physics import speed_to_stop_within
+from podsim.world.physics import braking_distance, speed_to_stop_within
 
 LEAST_MOVE = 0.01  # a standing vehicle does not start for less
 _CRAWL = 1e-6
@@ -30,10 +32,24 @@ def end_of_authority(unit: Row, settings: Settings, tick: int) -> float:
 
 
 @inlined
-def highest_acceleration(unit: Row, braking: float, limit: float, step: float) -> float:
+def stopping_point(unit: Row) -> float:
+    return unit.plan_front + braking_distance(unit.plan_speed, unit.braking) + unit.curve_shift
+
+
+@inlined
+def steer(unit: Row, aim: float, speed: float, step: float) -> float:
+    """The wish that brings the stopping point onto `aim`, which moves at `speed`."""
+    return curve_acceleration(aim - unit.plan_front - unit.curve_shift, speed, unit.plan_speed, unit.braking, step)
+
+
+@inlined
+def highest_acceleration(unit: Row, kind: Row, limit: float, step: float) -> float:
     """The most that the speed limits and a stop at `limit` permit. It never asks for more than service braking."""
     room = limit - unit.plan_front
-    speed = min(unit.speed_cap, speed_to_stop_within(room, unit.plan_speed, braking, step))
+    if kind.brakes_vary:
+        speed = min(unit.speed_cap, speed_within(unit, kind, limit - stopping_point(unit), step))
+    else:
+        speed = min(unit.speed_cap, speed_to_stop_within(room, unit.plan_speed, unit.braking, step))
     if speed < _CRAWL or (unit.plan_speed == 0 and room < LEAST_MOVE):
-        return -braking
-    return max(-braking, (speed - unit.plan_speed) / step)
+        return -unit.braking
+    return max(-unit.braking, (speed - unit.plan_speed) / step)

@@ -77,7 +77,7 @@ def hear_beacons(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, t
         heard = vehicle.state >= PRESENT and in_range and has_coverage(vehicle, cabs.legs, shadows)
         if not (count_arrival(traffic[0], beacon, heard) and from_leader and beacon.sent > unit.beacon_sent):
             continue
-        leader, braking = cabs.types[unit.leader_type], cabs.types[vehicle.type].braking
+        leader, braking = cabs.types[unit.leader_type], cabs.types[vehicle.type].strongest_braking
         unit.beacon_sent, unit.beacon_heard = beacon.sent, tick
         unit.beacon_due = max(beacon.sent + settings.v2v_oldest, tick + settings.v2v_period)
         unit.leader_tail, unit.leader_speed = front - leader.length, beacon.speed

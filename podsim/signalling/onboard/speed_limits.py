@@ -3,8 +3,10 @@
 import math
 
 from podsim.jit import Row, Table, inlined
-from podsim.world.physics import braking_distance, speed_to_stop_within
+from podsim.signalling.onboard.brake_curves import reckon_brakes, speed_for_limit
+from podsim.world.physics import braking_distance
 from podsim.world.routes import PLATFORM, TRACK
+from podsim.world.slopes import mean_gradient
 
 
 @inlined
@@ -24,7 +26,11 @@ def survey(vehicle: Row, unit: Row, kind: Row, legs: Table, restrictions: Table,
     while unit.tail_leg < unit.stop and legs[vehicle.route + unit.tail_leg].end < front - kind.length:
         unit.tail_leg += 1
     holds_until = legs[vehicle.route + unit.tail_leg].end + kind.length
-    sight = braking_distance(kind.max_speed, kind.braking) + 2 * kind.max_speed * step
+    sight = 1.01 * braking_distance(kind.max_speed, kind.weakest_braking) + 2 * kind.max_speed * step
+    tail, unit.braking, unit.gradient = vehicle.route + unit.tail_leg, kind.braking, math.nan
+    if kind.brakes_vary:
+        reckon_brakes(unit, kind, legs, tail, step)
+        holds_until = front
     permitted, cap, restricted = kind.max_speed, math.inf, math.inf
     for k in range(unit.tail_leg, unit.stop):
         leg = legs[vehicle.route + k]
@@ -34,16 +40,20 @@ def survey(vehicle: Row, unit: Row, kind: Row, legs: Table, restrictions: Table,
         limit = limit_on(leg, restrictions, unit.authority_sent)
         here = math.inf
         if leg.start <= front:
-            here, unit.gradient = limit, leg.gradient
-            permitted = min(permitted, limit)
+            here, permitted = limit, min(permitted, limit)
+            if leg.kind == TRACK and math.isnan(unit.gradient):
+                unit.gradient = leg.gradient
+            elif leg.kind == TRACK and leg.gradient != unit.gradient:
+                unit.gradient, holds_until = mean_gradient(legs, tail, front, front, kind.length), front
         elif limit < permitted:
-            room = leg.start - front + braking_distance(limit, kind.braking)
-            here = max(limit, speed_to_stop_within(room, unit.plan_speed, kind.braking, step))
+            here = max(limit, speed_for_limit(unit, kind, legs, tail, leg.start, limit, step))
             cap, holds_until = min(cap, here), front
         else:
             holds_until = min(holds_until, leg.start)
         if limit < leg.speed:
             restricted = min(restricted, here)
+    if math.isnan(unit.gradient):
+        unit.gradient = 0.0
     unit.permitted, unit.speed_cap, unit.survey_at = permitted, min(permitted, cap), holds_until
     unit.restricted = restricted <= unit.speed_cap
     stop = legs[vehicle.route + unit.stop]

@@ -14,6 +14,7 @@ SILENT, HEARD, JOINED, PARTING = range(4)
 
 # What the equipment wakes its agent for.
 APPEARED, ARRIVED, DEPARTED, LEADER_CHANGED, FOLLOWER_CHANGED, LEFT, SIGNED_OFF = (1 << bit for bit in range(7))
+STALLED = 1 << 7
 
 # Places are metres along the own route, and times are ticks.
 ONBOARD = record(
@@ -21,6 +22,7 @@ ONBOARD = record(
     plan_front="f8", plan_speed="f8",
     # Speed limits, as last surveyed
     permitted="f8", speed_cap="f8", gradient="f8", survey_at="f8", restricted="?",
+    braking="f8", curve_shift="f8",  # the service rate here, and by how much the true stopping point lies further
     # From the trackside
     block_limit="f8", block_speed="f8", route_limit="f8", shift="f8", shared_until="f8", stop_at="f8",
     authority_sent="i4", usable="i4", leader="i4", leader_trip="i4", follower="i4",
@@ -38,6 +40,7 @@ ONBOARD = record(
     cause="i4", hindered_at="i4", radio_lag="i4", beacon_lag="i4",
     halt_until="i4", trip="i4", halt_rate="f8", setback="f8",
     route_key="i8", revision="i4", tail_leg="i4", stop="i4", appears_at="i4", ready_at="i4", movable="?", leads="?",
+    stalled="?",
 )  # fmt: skip
 
 RESTRICTION = record(track="i4", speed="f8", begins="i4", ends="i4")

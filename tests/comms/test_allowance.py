@@ -6,7 +6,7 @@ import podsim
 from podsim.comms.allowance import allowance
 from podsim.scenario.schema import V2I, V2V
 from podsim.world.clock import Clock
-from tests.building import scenario, service, station, track
+from tests.building import convoy
 
 CLOCK = Clock(0.1)
 
@@ -26,17 +26,14 @@ def test_it_grows_from_nothing_as_the_channel_gets_worse(channel, key):
     assert ticks[1] <= (key == "jitter")  # a delay of whole steps is then a step longer half the time
 
 
-def convoy(*overrides):
-    services = [service("s", "AB", coupled=5)]
-    document = scenario([station("A"), station("B")], [track("A", "B", 20000)], services, record={"every": 0})
-    return podsim.run(document, overrides=overrides)
-
-
 @pytest.mark.parametrize(("system", "channel"), [("moving_block", "v2i"), ("virtual_coupling", "v2v")])
 @pytest.mark.parametrize("fault", ["{loss: 0.2}", "{delay: 0.5, jitter: 0.5}"])
 def test_an_unsteady_radio_does_not_make_followers_brake_and_pull_by_turns(system, channel, fault):
-    """Five vehicles need 120 MJ to reach their speed."""
-    radio = [f"signalling.system={system}", f"comms.{channel}={fault}"]
-    smooth, close = convoy(*radio), convoy(*radio, f"comms.{channel}.allowance=0")
-    assert smooth["energy"]["traction"] < 140e6
-    assert smooth["comfort"]["rms_jerk"] < close["comfort"]["rms_jerk"] / 2
+    def run(*radio):
+        return podsim.run(
+            convoy(30000, duration=700), overrides=[f"signalling.system={system}", "record.every=0", *radio]
+        )
+
+    steady, unsteady = run(), run(f"comms.{channel}={fault}")
+    without = run(f"comms.{channel}={fault}", f"comms.{channel}.allowance=0")
+    assert unsteady["energy"]["traction"] < 1.15 * steady["energy"]["traction"] < without["energy"]["traction"]

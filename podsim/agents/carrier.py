@@ -1,5 +1,7 @@
 """The Carrier agent: a rail vehicle."""
 
+from typing import Any
+
 from podsim.agents.coupling import PlatoonMember
 from podsim.agents.host import ARRIVES, DEPARTS, SETS_OFF, Host, Milestone
 from podsim.scenario import schema
@@ -73,10 +75,12 @@ class Carrier(PlatoonMember):
         self.log(event.type, until=until, **where)
         self.halted(until)
 
-    def on_detour(self, sender: int, hops: list[list[int]], revision: int) -> None:
-        old = self.cab.itinerary
-        self.cab.amend_route(Itinerary(old.origin, tuple(map(tuple, hops)), old.stays), revision)
-        self.log("detour", "around a closure")
+    def on_detour(self, sender: int, itinerary: list[Any], revision: int, common: int, cause: int, reason: str) -> None:
+        self.cab.amend_route(Itinerary.from_message(itinerary), revision, common, cause)
+        if self.now < 0:  # routes are set a little before the run begins
+            self.wake_at(0, "log", "detour", reason)
+        else:
+            self.log("detour", reason)
 
     def on_make_room(self, sender: int, trip: int, refuge: int, diverted: bool) -> None:
         """`diverted` takes back a trip that would deadlock; the carrier goes on to its destination from `refuge`."""

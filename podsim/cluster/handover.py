@@ -40,8 +40,7 @@ def take_over(model: RailModel, parcel: dict[str, Any]) -> None:
     equipment.commands[:, v] = parcel["commands"]
     for name, due in zip(_SENT_BY_VEHICLES, parcel["last_due"], strict=True):
         model.radio.last_due[name][v] = due
-    origin, hops, stays = parcel["itinerary"]
-    equipment.motion.route[v] = model.railway.routes.add(Itinerary(origin, tuple(map(tuple, hops)), stays)).first
+    equipment.motion.route[v] = model.railway.routes.add(Itinerary.from_message(parcel["itinerary"])).first
     if equipment.motion.state[v] != ABSENT:
         equipment.serve(v, True)
         model.carrier_class(v).unpacked(model, parcel["agent"])

@@ -25,6 +25,7 @@ WAIT_CALL = record(**_HEADER, until="<i4", trip="<i4", front="<f8")  # `front` i
 REPORT = record(
     **_HEADER, route="<i8", trip="<i4", revision="<i4", state="<i4", stop="<i4", ready_at="<i4", movable="<i4",
     front="<f8", speed="<f8",
+    joined="<i4",  # the vehicle ahead, if it has joined that one's platoon
 )  # fmt: skip
 AUTHORITY = record(
     **_HEADER,

@@ -9,7 +9,7 @@ from podsim.agents.host import ARRIVES, SETS_OFF, Milestone
 from podsim.jit import Table
 from podsim.measures.free_runs import FreeRuns
 from podsim.measures.lost_time import Hindrance, losses_on_hop, still_owed
-from podsim.world.causes import BERTH_TAKEN, CAUSES, CLOSURE, DISTURBANCE, DRIVING
+from podsim.world.causes import BERTH_TAKEN, CAUSES, DISTURBANCE, DRIVING
 from podsim.world.railway import Railway
 from podsim.world.routes import Itinerary
 from podsim.world.timetable import LEAST_STAY, Timetable
@@ -67,7 +67,7 @@ class Journeys:
         progress = self._under_way.pop(v, None) or self._first_departure(v, timetable)
         call = timetable[arrival.stop_number]
         flat_out = free.duration(self._railway.vehicles[v].type, progress.planned, arrival.stop_number)
-        self._book_hop(progress, arrival, flat_out, CLOSURE)
+        self._book_hop(progress, arrival, flat_out, arrival.itinerary.diverted_for)
         due = 0 if call.arrival is None else clock.ticks(call.arrival)
         # A driver who keeps to the plan aims a shade early, and one behind another at a platform stops short.
         alone = int(min(arrival.tick, max(progress.leaves_alone + flat_out, due)))
@@ -109,9 +109,8 @@ class Journeys:
             self._under_way[arrival.vehicle] = progress
             return
         flat_out = self._free.duration(self._railway.vehicles[arrival.vehicle].type, progress.planned, 1)
-        self._book_hop(
-            progress, arrival, flat_out, CLOSURE if arrival.itinerary.origin == progress.origin else BERTH_TAKEN
-        )
+        sent_aside = arrival.itinerary.origin != progress.origin
+        self._book_hop(progress, arrival, flat_out, BERTH_TAKEN if sent_aside else arrival.itinerary.diverted_for)
         alone = int(min(arrival.tick, progress.leaves_alone + flat_out))
         progress.owed = still_owed(progress.owed, arrival.tick - alone)
         yield self._finished(progress, arrival, None, alone)

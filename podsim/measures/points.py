@@ -19,7 +19,7 @@ def at_stops(railway: Railway, milestones: Iterable[Milestone]) -> Table:
     rows = []
     for tick, vehicle, kind, station, number, itinerary, _ in milestones:
         if kind in (ARRIVES, DEPARTS):
-            ways = (itinerary.hops[number - 1][-1], NONE) if kind == ARRIVES else (NONE, itinerary.hops[number][0])
+            ways = (itinerary.hop_to(number)[-1], NONE) if kind == ARRIVES else (NONE, itinerary.hop_to(number + 1)[0])
             rows += [(railway.clock.seconds(tick), 0.0, v, station, *ways) for v in railway.train_of(vehicle)]
     return np.array(rows, PASSAGE)
 

@@ -67,6 +67,9 @@ def _oddities(scenario: Scenario) -> Iterator[str]:
     joined = {end for track in scenario.network.tracks for end in (track.origin, track.destination)}
     if alone := [node.id for node in scenario.network.nodes if node.id not in joined]:
         yield f"no track leads to {counted(len(alone), 'node')}: {listed(alone)}"
+    both_ways = {(track.origin, track.destination) for track in scenario.network.tracks if track.layout != "one_way"}
+    if twice := sorted(f"{a}–{b}" for a, b in both_ways if a < b and (b, a) in both_ways):
+        yield f"a track runs both ways unless it is one_way, so these links are parallel tracks: {listed(twice)}"
     berths = sum(node.platforms for node in scenario.network.nodes if not node.inline)
     if 0 < berths == len(scenario.fleet_vehicles()):
         yield "the fleet fills every berth, so its trips can deadlock; leave one free"

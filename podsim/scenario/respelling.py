@@ -35,6 +35,7 @@ def respelt(scenario: Scenario) -> dict[str, Any]:
     service_ids = Names(service.id for service in scenario.services)
     for service in services:
         _respell(service, "next", service_ids)
+        _respell(service, "via", nodes)
     _respell(data.get("record", {}), "points", nodes)
     if isinstance(carriers := fleet.get("carriers"), dict):
         homes = {nodes.find(home) or home: count for home, count in carriers.items()}

@@ -133,6 +133,7 @@ class Coupling(Section):
     max_size: PositiveCount | None = Field(None, description="Vehicles in a platoon")
     max_length: Length | None = Field(None, description="Sum of the vehicles' lengths")
     slow_to: Annotated[Ratio, Field(gt=0, le=1)] = Field(0.75, description="A waiting leader's share of its speed")
+    max_hold: Duration = Field(120.0, description="Most time that others are held for the rest of a platoon to pass")
     time: Duration = Field(30.0, description="To couple one more vehicle at a station")
     spacing: Distance = Field(5.0, description="Between vehicles coupled at a station, under fixed block")
 
@@ -188,6 +189,7 @@ class Service(Section):
     id: Name
     vehicle: Name = "standard"
     stops: list[Name] = Field(min_length=2)
+    via: list[Name] = Field([], description="Nodes that it passes without a stop, in this order")
     depart: Duration = 0.0
     every: Duration | None = None
     count: PositiveCount | None = None

@@ -28,6 +28,7 @@ class Settings(NamedTuple):
     notice: int  # how far ahead of need the trackside sets a route
     slow_to: float
     min_shared: float
+    max_hold: int
 
     @classmethod
     def of(cls, scenario: schema.Scenario, clock: Clock) -> "Settings":
@@ -51,4 +52,5 @@ class Settings(NamedTuple):
             notice=phase + 2 * v2i_period + v2i_allowance + clock.ticks(setup),
             slow_to=float(scenario.coupling.slow_to),
             min_shared=float(scenario.coupling.min_shared),
+            max_hold=clock.ticks(scenario.coupling.max_hold),
         )

@@ -155,16 +155,19 @@ class RailModel(mesa.Model):
 
     def _post_signallers(self) -> None:
         railway = self.railway
-        closures = [event for event in railway.scenario.events if isinstance(event, schema.Closure)]
-        if not (closures or railway.scenario.fleet):
-            return
-        for address in np.unique(self.equipment.interlocking_of).tolist():
-            if self.serves(address):
-                vehicles = np.flatnonzero(self.equipment.interlocking_of == address)
-                signaller = Signaller(self, address, self.interlocking, vehicles)
-                for closure in closures:
-                    if railway.interlocking_address(railway.network.index[closure.origin]) == address:
-                        signaller.expect(closure)
+        vehicles: dict[int, list[int]] = defaultdict(list)
+        for v, address in enumerate(self.equipment.interlocking_of.tolist()):
+            vehicles[address].append(v)
+        signallers = {
+            address: Signaller(self, address, self.interlocking, np.array(vehicles[address]))
+            for address in sorted(vehicles)
+            if self.serves(address)
+        }
+        for event in railway.scenario.events:
+            if isinstance(event, schema.Closure):
+                address = railway.interlocking_address(railway.network.index[event.origin])
+                if address in signallers:
+                    signallers[address].expect(event)
 
     def _happen(self, event: schema.Event) -> None:
         railway = self.railway

@@ -21,6 +21,7 @@ class Track(NamedTuple):
     opposite: int  # the track that shares its rails, or NONE
     piece: Piece
     reverse: bool  # it runs against its piece
+    parallel: bool  # an earlier track runs between the same nodes
 
 
 class Network:
@@ -54,6 +55,7 @@ class Network:
             name += "'"
         self._track_ids.add(name)
         origin, destination = self.index[start], self.index[end]
+        parallel = name != f"{start}>{end}"
         gradient = -piece.whole.gradient if reverse else piece.whole.gradient
         self.leaving[origin].append(len(self.tracks))
         self.entering[destination].append(len(self.tracks))
@@ -69,6 +71,7 @@ class Network:
                 opposite,
                 piece,
                 reverse,
+                parallel,
             )
         )
 
@@ -85,6 +88,33 @@ class Network:
         if last.piece.inner and any(not self.tracks[t].piece.inner for t in self._touching(last.destination)):
             return [t for t in options if not self.tracks[t].piece.inner]
         return options
+
+    def back(self, track: int) -> list[int]:
+        """The track on which a vehicle stands once it has turned back at the end of `track`, if there is one."""
+        last = self.tracks[track]
+        options = [t for t in self.leaving[last.destination] if self.tracks[t].destination == last.origin]
+        return [t for t in options if self.tracks[t].piece is last.piece] or options[:1]
+
+    def turns_back(self, way_in: int, way_out: int) -> bool:
+        """Whether these tracks, before and after a stop, mean a reversal on the running line."""
+        last = self.tracks[way_in]
+        return self.nodes[last.destination].inline and self.tracks[way_out].destination == last.origin
+
+    def running_line(self, name: str) -> int:
+        """The node that a vehicle passes if it runs through this one. It differs at a station with a siding."""
+        return self._through.get(name, self.index[name])
+
+    @cached_property
+    def _through(self) -> dict[str, int]:
+        found = {}
+        for track in self.tracks:
+            whole = track.piece.whole
+            if track.piece.inner:
+                for end, name in ((track.piece.origin, whole.origin), (track.piece.destination, whole.destination)):
+                    node = self.index[end]
+                    if end != name and all(self.tracks[t].piece.inner for t in self._touching(node)):
+                        found[name] = node
+        return found
 
     def _touching(self, node: int) -> list[int]:
         return sorted(self.entering[node] + self.leaving[node])
@@ -105,16 +135,22 @@ class Network:
         if spec.platforms and not spec.inline:
             return False
         layouts = {self.tracks[t].opposite == NONE for t in self._touching(node)}
-        return len(layouts) <= 1 and len(self.neighbours(node)) <= 2
+        return len(layouts) <= 1 and len(self.neighbours(node)) <= 2 and not self._has_parallel_tracks(node)
+
+    def _has_parallel_tracks(self, node: int) -> bool:
+        touching = self._touching(node)
+        return len({(self.tracks[t].origin, self.tracks[t].destination) for t in touching}) < len(touching)
 
     def is_straight(self, way_in: int, way_out: int) -> bool:
         """Unless the node says otherwise, its straight route is the first that the scenario's tracks allow."""
         node = self.tracks[way_in].destination
+        if self.tracks[way_in].parallel or self.tracks[way_out].parallel:
+            return False  # of parallel tracks, the first is the straight one
         ends = {self.tracks[way_in].origin, self.tracks[way_out].destination}
         if named := self.nodes[node].straight:
             return ends == {self.index[neighbour] for neighbour in named}
         routes = sorted(sorted((first, second)) for first in self.entering[node] for second in self.onward(first))
-        return ends == {self.tracks[t].origin + self.tracks[t].destination - node for t in routes[0]}
+        return not routes or ends == {self.tracks[t].origin + self.tracks[t].destination - node for t in routes[0]}
 
     def tracks_of(self, link: schema.Between) -> list[int]:
         """Every track, in either direction, that the scenario's link between two nodes became."""

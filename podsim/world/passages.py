@@ -41,7 +41,7 @@ def _find_passages(strides: Table, legs: Table, types: Table, step: float, out: 
                 if place + ROUNDING < stride.front_before:
                     break
                 before = k - 1
-                while legs[before].kind == LOCK:
+                while legs[before].kind == LOCK or legs[before].unplanned:
                     before -= 1
                 if legs[k].kind == legs[before].kind == TRACK and stride.front > place + ROUNDING:
                     if count < len(out):

@@ -3,76 +3,108 @@
 import heapq
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import pairwise, takewhile
 
 from podsim.world.network import Network
 
 Hop = tuple[int, ...]  # the tracks from one stop to the next
+_Place = tuple[int, int, int]  # stops made, via points passed, and the track
+_START = (-1, -1, -1)
 
 
 def _search(
-    network: Network, first: Iterable[int], via: Sequence[int], top_speed: float, closed: Collection[int]
-) -> Iterator[tuple[int, float, list[Hop]]]:
-    """(node, running time, hops) for every node that can be reached after stopping at `via`, nearest first."""
+    network: Network,
+    first: Iterable[int],
+    calls: Sequence[int],
+    via: Sequence[int],
+    top_speed: float,
+    closed: Collection[int],
+) -> Iterator[tuple[int, list[Hop]]]:
+    """(station, hops) for each that can be reached after stopping at `calls` and passing `via`.
+
+    Those with the fewest reversals on the line come first, and among them the nearest.
+    """
     tracks = network.tracks
-    queue: list[tuple[float, int, int, tuple[int, int]]] = []
-    came_from: dict[tuple[int, int], tuple[int, int]] = {}
-    start = (-1, -1)
+    queue: list[tuple[int, float, _Place, _Place]] = []
+    came_from: dict[_Place, _Place] = {}
 
-    def extend(time: float, stops_made: int, options: Iterable[int], before: tuple[int, int]) -> None:
+    def extend(reversals: int, time: float, made: int, passed: int, options: Iterable[int], before: _Place) -> None:
         for t in options:
-            if t not in closed and (stops_made, t) not in came_from:
-                heapq.heappush(
-                    queue, (time + tracks[t].length / min(tracks[t].speed, top_speed), stops_made, t, before)
-                )
+            if t not in closed and (made, passed, t) not in came_from:
+                running = tracks[t].length / min(tracks[t].speed, top_speed)
+                heapq.heappush(queue, (reversals, time + running, (made, passed, t), before))
 
-    extend(0.0, 0, first, start)
+    extend(0, 0.0, 0, 0, first, _START)
     while queue:
-        time, stops_made, track, before = heapq.heappop(queue)
-        if (stops_made, track) in came_from:
+        reversals, time, place, before = heapq.heappop(queue)
+        if place in came_from:
             continue
-        came_from[stops_made, track] = before
+        came_from[place] = before
+        made, passed, track = place
         node = tracks[track].destination
-        if stops_made < len(via):
-            extend(time, stops_made + (node == via[stops_made]), network.onward(track), (stops_made, track))
-            continue
-        if network.nodes[node].platforms:
-            backwards: list[list[int]] = [[] for _ in range(len(via) + 1)]
-            state = (stops_made, track)
-            while state != start:
-                backwards[state[0]].append(state[1])
-                state = came_from[state]
-            yield node, time, [tuple(reversed(hop)) for hop in backwards]
-        extend(time, stops_made, network.onward(track), (stops_made, track))
+        if made < len(calls) and node == calls[made]:
+            inline = network.nodes[node].inline
+            extend(reversals, time, made + 1, passed, network.onward(track) if inline else network.leaving[node], place)
+            extend(reversals + 1, time, made + 1, passed, network.back(track) if inline else (), place)
+            if not via:
+                continue
+        elif made == len(calls) and passed == len(via) and network.nodes[node].platforms:
+            backwards: list[list[int]] = [[] for _ in range(len(calls) + 1)]
+            step = place
+            while step != _START:
+                backwards[step[0]].append(step[2])
+                step = came_from[step]
+            yield node, [tuple(reversed(hop)) for hop in backwards]
+        extend(
+            reversals, time, made, passed + (passed < len(via) and node == via[passed]), network.onward(track), place
+        )
 
 
 def fastest_hops(
-    network: Network, first: Iterable[int], stops: Sequence[int], top_speed: float, closed: Collection[int] = ()
+    network: Network,
+    first: Iterable[int],
+    stops: Sequence[int],
+    top_speed: float,
+    closed: Collection[int] = (),
+    via: Sequence[int] = (),
 ) -> list[Hop] | None:
-    """The fastest way that begins on one of the tracks `first` and calls at `stops`, or None.
+    """The fastest way that begins on one of the tracks `first`, calls at `stops` and passes `via`, or None.
 
-    A vehicle reverses only where it stops in a berth off the line.
+    A vehicle reverses where it stops in a berth off the line, and at an inline platform if there is no other way.
     """
     hops: list[Hop] = []
-    via: list[int] = []
+    calls: list[int] = []
     for i, stop in enumerate(stops):
-        if network.nodes[stop].inline and i < len(stops) - 1:
-            via.append(stop)
+        if (via or network.nodes[stop].inline) and i < len(stops) - 1:
+            calls.append(stop)
             continue
-        found = next((way for node, _, way in _search(network, first, via, top_speed, closed) if node == stop), None)
+        found = next(
+            (way for node, way in _search(network, first, calls, via, top_speed, closed) if node == stop), None
+        )
         if found is None:
             return None
         hops += found
-        first, via = network.leaving[stop], []
+        first, calls = network.leaving[stop], []
     return hops
 
 
 def stations_from(network: Network, origin: int, top_speed: float, closed: Collection[int] = ()) -> dict[int, Hop]:
     """The fastest hop to each other station that can be reached, nearest first."""
     found: dict[int, Hop] = {}
-    for node, _, hops in _search(network, network.leaving[origin], (), top_speed, closed):
+    for node, hops in _search(network, network.leaving[origin], (), (), top_speed, closed):
         if node != origin:
             found.setdefault(node, hops[0])
     return found
+
+
+def cramped_reversal(network: Network, hops: Sequence[Hop], length: float) -> int | None:
+    """An inline platform at which a train of this length would turn back, but not stand wholly on its way out."""
+    for came, goes in pairwise(hops):
+        if network.turns_back(came[-1], goes[0]):
+            retraced = takewhile(lambda pair: pair[1] in network.back(pair[0]), zip(reversed(came), goes, strict=False))
+            if sum(network.tracks[track].length for track, _ in retraced) <= length + 1:
+                return network.tracks[goes[0]].origin
+    return None
 
 
 def distances_from(network: Network, sources: Iterable[int], reach: float) -> dict[int, float]:

@@ -8,8 +8,9 @@ from podsim.scenario import schema
 from podsim.scenario.duties import Duty, as_one_service, duties
 from podsim.world.clock import Clock
 from podsim.world.disturbances import entry_delay
+from podsim.world.loops import Loops
 from podsim.world.network import Network
-from podsim.world.paths import Hop, fastest_hops, stations_from
+from podsim.world.paths import Hop, cramped_reversal, fastest_hops, stations_from
 from podsim.world.physics import type_tables
 from podsim.world.resources import Resources
 from podsim.world.routes import Itinerary, Route, Routes
@@ -37,11 +38,12 @@ class Railway:
         self.scenario = scenario
         self.clock = Clock(scenario.step)
         self.network = Network(scenario)
+        self.loops = Loops(self.network)
         self._trains: dict[tuple[str, int], int] = {}
         self._reachable: dict[int, dict[int, Hop]] = {}
         self._duties = duties(scenario)
         self._services = [as_one_service(duty) for duty in self._duties]
-        self._timetable = self._plan_services()
+        self._timetable = self._plan_duties()
         self.vehicles = self._list_vehicles()
         trains = [(scenario.vehicles[name], units) for name, units in self._trains]
         self.types, self.efforts = type_tables(trains, scenario.coupling.spacing, scenario.network.steepest)
@@ -71,6 +73,10 @@ class Railway:
         hops = () if origin == destination else (self.reachable(origin)[destination],)
         return self.routes.add(Itinerary(origin, hops, stays=True))
 
+    @property
+    def planned_hops(self) -> set[Hop]:
+        return {hop for itinerary in set(self._timetable) for hop in itinerary.hops}
+
     def reachable(self, origin: int) -> dict[int, Hop]:
         """The hop to each station that a fleet carrier can go to from `origin`, nearest first."""
         if origin not in self._reachable:
@@ -85,18 +91,36 @@ class Railway:
             return False
         return spec.berth_length is None or self.scenario.vehicles[fleet.vehicle].length <= spec.berth_length
 
-    def _plan_services(self) -> list[Itinerary]:
-        network, planned = self.network, []
-        known: dict[tuple[str, ...], Itinerary] = {}
-        for service in self._services:
-            if (key := (service.vehicle, *service.stops)) not in known:
-                origin, *stops = (network.index[stop] for stop in service.stops)
-                top_speed = self.scenario.vehicles[service.vehicle].max_speed
-                if (hops := fastest_hops(network, network.leaving[origin], stops, top_speed)) is None:
-                    raise InputError(f"service '{service.id}': no route calls at its stops; add the missing tracks")
-                known[key] = Itinerary(origin, tuple(hops), stays=False)
+    def _plan_duties(self) -> list[Itinerary]:
+        known: dict[tuple[object, ...], Itinerary] = {}
+        planned = []
+        for duty in self._duties:
+            key = (duty[0].vehicle, duty[0].coupled, *((*service.stops, None, *service.via) for service in duty))
+            if key not in known:
+                known[key] = self._plan(duty)
             planned.append(known[key])
         return planned
+
+    def _plan(self, duty: Duty) -> Itinerary:
+        network, spec, units = self.network, self.scenario.vehicles[duty[0].vehicle], self._units(duty[0])
+        length = units * spec.length + (units - 1) * self.scenario.coupling.spacing
+        hops: list[Hop] = []
+        for service in duty:
+            origin, *stops = (network.index[stop] for stop in service.stops)
+            first = network.leaving[origin]
+            if hops and network.nodes[origin].inline:
+                first = network.onward(hops[-1][-1]) + network.back(hops[-1][-1])
+            via = [network.running_line(node) for node in service.via]
+            if (found := fastest_hops(network, first, stops, spec.max_speed, via=via)) is None:
+                raise InputError(f"service '{service.id}': no route calls at its stops; add the missing tracks")
+            if (node := cramped_reversal(network, [*hops[-1:], *found], length)) is not None:
+                raise InputError(
+                    f"service '{service.id}': the train ({length:g} m) is too long to turn back at the inline platform "
+                    f"'{network.nodes[node].id}', as it would stand beyond a stop or a junction; "
+                    "make that an off-line station"
+                )
+            hops += found
+        return Itinerary(network.index[duty[0].stops[0]], tuple(hops), stays=False)
 
     def _units(self, service: schema.Service) -> int:
         """How many of the service's vehicles move as one body."""
@@ -131,6 +155,8 @@ class Railway:
         if any(event.type == "closure" for event in scenario.events):
             anywhere = max([anywhere, *lengths])  # a detour can take any train anywhere
         longest, widest = [anywhere] * len(self.network.tracks), [1] * len(self.network.nodes)
+        for track in self.loops.tracks:
+            longest[track] = max([anywhere, *lengths])
         for service, itinerary in zip(self._services, self._timetable, strict=True):
             length = lengths[self._type(service.vehicle, self._units(service))]
             for hop in itinerary.hops:

@@ -1,7 +1,7 @@
 """Everything that vehicles take turns on, numbered: rails, berths, flat crossings and switches.
 
-A *haven* is a resource in which at least two vehicles can wait without standing in anyone else's way: the berths of a
-station, or a run of directed tracks between two nodes where routes meet. Deadlock avoidance reasons on havens.
+A *holding place* is a resource in which at least two vehicles can wait without standing in anyone else's way: the
+berths of a station, or a run of directed tracks between two nodes where routes meet. Room in it is booked ahead.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from podsim.jit import NONE
 from podsim.scenario import schema
 from podsim.world.network import Network
 
-_STANDING_SLACK = 0.1  # a vehicle comes to a stand a little short of its end of authority
+STANDING_SLACK = 0.1  # a vehicle comes to a stand a little short of its end of authority
 
 
 class Resources:
@@ -38,9 +38,15 @@ class Resources:
         self.places = np.ones(self.count, np.int32)
         for node, spec in enumerate(network.nodes):
             self.places[self.berths(node)] = spec.platforms // widest[node]
+        self.widest = widest
+        self.longest: dict[int, float] = {}  # the longest train that each line with room for several is counted in
+        self.within_line: set[int] = set()  # the tracks of such lines, but for the last of each
         for section in self._sections():
-            spacing = max(longest[track] for track in section) + signalling.margin + _STANDING_SLACK
-            self.places[section[-1]] = max(1, self._standing_room(section, spacing, signalling.system == "fixed_block"))
+            length = max(longest[track] for track in section)
+            spacing = length + signalling.margin + STANDING_SLACK
+            if (room := self._standing_room(section, spacing, signalling.system == "fixed_block")) > 1:
+                self.places[section[-1]], self.longest[section[-1]] = room, length
+                self.within_line.update(section[:-1])
 
     def berths(self, node: int) -> int:
         return self._berths + node

@@ -1,11 +1,13 @@
 """Routes: the resources that a vehicle passes from its first stop to its last, as rows of one table."""
 
 import math
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from podsim.jit import NONE, Columns, Table, grown, record
+from podsim.world.causes import FOLLOWING
 from podsim.world.network import Network
 from podsim.world.paths import Hop
 from podsim.world.resources import Resources
@@ -21,8 +23,11 @@ LEG = record(
     direction="i4",  # vehicles share a resource only if they use it in the same direction
     track="i4", offset="f8",  # where the leg begins; a stop counts as the end of the track that leads to it
     node="i4",
-    haven="?", last="?", near_platform="?",
-    next_haven="i4", next_stop="i4",  # the first from here on; without a haven, the last leg
+    holding="?", last="?", near_platform="?", single="?",
+    may_wait="?",  # a vehicle's claims may end here
+    unplanned="?",  # a berth in which it only waits for others
+    turns_back="?",  # a platform that it leaves the way it came, so that its tail becomes its front
+    next_holding="i4", next_stop="i4",  # the first from here on; without a holding place, the last leg
 )  # fmt: skip
 
 
@@ -30,6 +35,18 @@ class Itinerary(NamedTuple):
     origin: int
     hops: tuple[Hop, ...]
     stays: bool  # the vehicle keeps its last berth; otherwise it leaves the simulation
+    waits: tuple[int, ...] = ()  # the hops that end in a berth at which it has no stop planned
+    diverted_for: int = FOLLOWING  # the cause to which a longer way than the planned one is booked
+
+    def hop_to(self, stop_number: int) -> Hop:
+        """The tracks from the planned stop before to that one."""
+        ends = [0, *(number + 1 for number in range(len(self.hops)) if number not in self.waits)]
+        return tuple(chain.from_iterable(self.hops[ends[stop_number - 1] : ends[stop_number]]))
+
+    @classmethod
+    def from_message(cls, fields: list[Any]) -> "Itinerary":
+        origin, hops, stays, waits, diverted_for = fields
+        return cls(origin, tuple(map(tuple, hops)), stays, tuple(waits), diverted_for)
 
 
 class Route(NamedTuple):
@@ -44,6 +61,8 @@ class _Leg(NamedTuple):
     track: int
     node: int
     speed: float = math.inf
+    unplanned: bool = False
+    turns_back: bool = False
 
 
 class Routes:
@@ -56,7 +75,7 @@ class Routes:
         self._used = 0
         self._known: dict[Itinerary, Route] = {}
         self.itineraries: dict[int, Itinerary] = {}  # by `Route.first`
-        self.stops: dict[int, list[int]] = {}  # likewise: the legs that are stops
+        self.stops: dict[int, list[int]] = {}  # likewise: the legs that are planned stops
 
     def add(self, itinerary: Itinerary) -> Route:
         if itinerary not in self._known:
@@ -68,24 +87,35 @@ class Routes:
                 self.columns = Columns(self.legs)
             self.legs[route.first : self._used] = self._measure(legs, itinerary.stays)
             self.itineraries[route.first] = itinerary
-            self.stops[route.first] = [i for i, leg in enumerate(legs) if leg.kind >= BERTH]
+            self.stops[route.first] = [i for i, leg in enumerate(legs) if leg.kind >= BERTH and not leg.unplanned]
         return self._known[itinerary]
+
+    def common_legs(self, route: Route, other: Route) -> int:
+        """How many legs two routes begin with that are the same."""
+        size = min(route.size, other.size)
+        own, its = (self.legs[["resource", "direction"]][each.first : each.first + size] for each in (route, other))
+        return int(np.append(own != its, True).argmax())
 
     def _lay_out(self, itinerary: Itinerary) -> list[_Leg]:
         network, node = self._network, itinerary.origin
         beside = itinerary.hops[0][0] if itinerary.hops else NONE
         legs = [_Leg(BERTH, self._resources.berths(node), 0, beside, node)]
         before = NONE
-        for hop in itinerary.hops:
+        for number, hop in enumerate(itinerary.hops):
             for track in hop:
-                legs += self._passage(node, before, track)
+                if legs[-1].kind == PLATFORM and network.turns_back(before, track):
+                    legs[-1] = legs[-1]._replace(turns_back=True)
+                else:
+                    legs += self._passage(node, before, track)
                 legs.append(_Leg(TRACK, network.rails(track), track, track, node, network.tracks[track].speed))
                 before, node = track, network.tracks[track].destination
             if network.nodes[node].inline:
                 legs.append(_Leg(PLATFORM, self._resources.berths(node), before, before, node))
             else:
                 legs += self._passage(node, before, NONE)
-                legs.append(_Leg(BERTH, self._resources.berths(node), 0, before, node))
+                legs.append(
+                    _Leg(BERTH, self._resources.berths(node), 0, before, node, unplanned=number in itinerary.waits)
+                )
                 before = NONE
         return legs
 
@@ -121,10 +151,11 @@ class Routes:
         for leg in legs:
             starts.append(starts[-1] + (network.tracks[leg.track].length if leg.kind == TRACK else 0))
         rows: list[tuple[object, ...]] = []
-        next_haven = next_stop = last
+        next_holding = next_stop = last
         for i, leg in reversed(list(enumerate(legs))):
-            haven = self._is_haven(leg) if i < last else stays
-            next_haven = i if haven else next_haven
+            may_wait = self._may_wait(leg)
+            holding = may_wait and bool(self._resources.places[leg.resource] >= 2) if i < last else stays
+            next_holding = i if holding else next_holding
             next_stop = i if leg.kind >= BERTH else next_stop
             gradient, block_length, offset, near_platform = 0.0, 1.0, 0.0, False
             if leg.track != NONE:
@@ -134,9 +165,12 @@ class Routes:
                 near_platform = network.nodes[track.origin].inline or network.nodes[track.destination].inline
             place = (starts[i], starts[i + 1], leg.speed, gradient, block_length)
             use = (leg.kind, leg.resource, leg.direction, leg.track, offset, leg.node)
-            rows.append((*place, *use, haven, i == last, near_platform, next_haven, next_stop))
+            single = leg.kind == TRACK and network.tracks[leg.track].opposite != NONE
+            flags = (holding, i == last, near_platform, single, may_wait, leg.unplanned, leg.turns_back)
+            rows.append((*place, *use, *flags, next_holding, next_stop))
         return rows[::-1]
 
-    def _is_haven(self, leg: _Leg) -> bool:
-        on_line = leg.kind == PLATFORM or (leg.kind == BERTH and self._network.nodes[leg.node].inline)
-        return not on_line and bool(self._resources.places[leg.resource] >= 2)
+    def _may_wait(self, leg: _Leg) -> bool:
+        if leg.kind == TRACK:
+            return leg.track not in self._resources.within_line
+        return leg.kind == BERTH and not self._network.nodes[leg.node].inline

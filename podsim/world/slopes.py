@@ -19,9 +19,9 @@ def _share_beyond(start: float, end: float, length: float) -> float:
 def mean_gradient(legs: Table, k: int, start: float, end: float, length: float) -> float:
     """While the front goes from `start` to `end`. Leg `k` is any under the body, counted through the whole table.
 
-    Beyond the berths at either end, the line counts as going on as it ends.
+    Beyond a berth or a reversal at either end, the line counts as going on as it ends.
     """
-    while legs[k].start > start - length and legs[k].kind != BERTH:
+    while legs[k].start > start - length and legs[k].kind != BERTH and not legs[k].turns_back:
         k -= 1
     while legs[k].kind != TRACK and not legs[k].last:
         k += 1
@@ -29,7 +29,7 @@ def mean_gradient(legs: Table, k: int, start: float, end: float, length: float) 
     while not legs[k].last:
         k += 1
         leg = legs[k]
-        if leg.start >= end or leg.kind == BERTH:
+        if leg.start >= end or leg.kind == BERTH or leg.turns_back:
             break
         if leg.kind == TRACK and leg.gradient != before:
             mean += (leg.gradient - before) * _share_beyond(start - leg.start, end - leg.start, length)

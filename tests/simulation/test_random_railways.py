@@ -5,13 +5,36 @@ import os
 import pytest
 
 import podsim
-from tests.random_railways import random_scenario, with_random_events
+from tests import referee
+from tests.random_railways import random_scenario, with_random_demand, with_random_events
+
+REFEREED = 900  # seconds, which hold every event and most of the traffic
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("PODSIM_CASES", "40"))))
-def test_nothing_breaks_a_rule_and_every_vehicle_arrives(seed):
-    scenario = with_random_events(random_scenario(seed))
-    summary = podsim.run(scenario, overrides=["record.every=0"])
+def run_until_done(scenario):
+    """A fleet keeps a run busy to its end, so a short one is tried first."""
+    for duration in (4000, 15000, 60000) if scenario.fleet else (60000,):
+        summary = podsim.run(scenario, overrides=["record.every=0", f"duration={duration}"])
+        if summary["deadlock"] or not left_over(summary):
+            break
+    return summary
+
+
+def left_over(summary):
+    vehicles, pods = summary["vehicles"], summary["pods"]
+    return (
+        vehicles["planned"]
+        - vehicles["arrived"]
+        + (pods["total"] - pods["delivered"] - pods["rejected"] if pods else 0)
+    )
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PODSIM_CASES", "24"))))
+def test_nothing_breaks_a_rule_and_all_traffic_ends(seed, tmp_path):
+    scenario = with_random_demand(with_random_events(random_scenario(seed)))
+    summary = run_until_done(scenario)
     assert summary["safety"]["violations"] == 0
     assert summary["deadlock"] is None
-    assert summary["vehicles"]["arrived"] == len(scenario.service_vehicles())
+    assert left_over(summary) == 0
+    podsim.run(scenario, tmp_path / "run", overrides=["record.every=0.5", f"duration={REFEREED}"], report=False)
+    assert referee.judge(referee.Run(tmp_path / "run"))["first"] == []

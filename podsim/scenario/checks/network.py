@@ -67,16 +67,11 @@ def network_problems(network: Network, index: NetworkIndex) -> Iterator[Problem]
     yield from repeated_ids((node.id for node in network.nodes), ("network", "nodes"))
     for i, node in enumerate(network.nodes):
         yield from _node_problems(node, index, ("network", "nodes", i))
-    taken: dict[tuple[str, str], int] = {}
     for i, track in enumerate(network.tracks):
         path, a, b = ("network", "tracks", i), track.origin, track.destination
         yield from index.unknown_ends(track, path)
-        directions = ((a, b),) if track.layout == "one_way" else ((a, b), (b, a))
         if a == b:
             yield Problem(path, f"leads from '{a}' to itself", "for a loop, put two nodes on it")
-        elif (other := min(taken.setdefault(direction, i) for direction in directions)) != i:
-            fix = "remove one (a track runs both ways unless it is one_way), or put a node on it"
-            yield Problem(path, f"tracks[{other}] already joins '{a}' and '{b}'", fix)
 
 
 def _node_problems(node: Node, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:

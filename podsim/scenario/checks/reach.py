@@ -1,11 +1,13 @@
-"""Where a vehicle can get to. It turns back only in an off-line berth at which it stops."""
+"""Where a vehicle can get to. It turns back only where it stops."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import permutations
 
 from podsim.scenario.schema import Network
+
+_Progress = tuple[int, int, str | None, str, bool]  # stops made, via points passed, last two nodes, and if it stands
 
 
 class Reach:
@@ -50,7 +52,7 @@ class Reach:
         return next((pair for pair in pairs if not self.connects(*pair)), None)
 
     def arrivals(self, start: str, came_from: Iterable[str | None], goal: str) -> set[str | None]:
-        """The neighbours from which a vehicle can enter `goal`, if it entered `start` from one of `came_from`."""
+        """The neighbours from which a vehicle can enter `goal`, if it stopped at `start` after one of `came_from`."""
         found: set[str | None] = set()
         for previous, node in self._moves(start, came_from, goal):
             if node == goal:
@@ -59,22 +61,47 @@ class Reach:
                     break
         return found
 
+    def passes(self, stops: Sequence[str], inline: Container[str], via: Sequence[str]) -> bool:
+        """Whether some route calls at `stops` and runs through `via`, each in its order."""
+        pending: list[_Progress] = [(1, 0, None, stops[0], True)]
+        seen = set(pending)
+        while pending:
+            made, passed, previous, node, stopped = pending.pop()
+            for following in self._onward(previous, node, stopped):
+                options: list[_Progress] = [
+                    (made, passed + (following in via[passed : passed + 1]), node, following, False)
+                ]
+                if following == stops[made]:
+                    if made + 1 < len(stops):
+                        options.append((made + 1, passed, node if following in inline else None, following, True))
+                    elif passed == len(via):
+                        return True
+                pending += (new := [option for option in options if option not in seen])
+                seen.update(new)
+        return False
+
     def circuit_of(self, node: str) -> str:
         """The same for all nodes that could reach each other if no turn were barred."""
         return self._circuits.get(node, node)
 
+    def _onward(self, previous: str | None, node: str, stopped: bool) -> list[str]:
+        return [
+            following
+            for following in self._ahead[node]
+            if (stopped if following == previous else (previous, node, following) not in self._barred)
+        ]
+
     def _moves(self, start: str, came_from: Iterable[str | None], end: str | None = None) -> Iterator[tuple[str, str]]:
-        queue = deque((previous, start) for previous in came_from)
-        seen = set(queue)
+        queue = deque((previous, start, True) for previous in came_from)
+        seen = set()
         while queue:
-            previous, node = queue.popleft()
-            for following in self._ahead[node]:
-                turns = following != previous and (previous, node, following) not in self._barred
-                if turns and (node, following) not in seen:
+            previous, node, stopped = queue.popleft()
+            for following in self._onward(previous, node, stopped):
+                if (node, following) not in seen:
                     seen.add((node, following))
                     yield node, following
                     if following != end:
-                        queue.append((node, following))
+                        queue.append((node, following, False))
 
     @cached_property
     def _circuits(self) -> dict[str, str]:

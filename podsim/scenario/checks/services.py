@@ -34,7 +34,7 @@ def service_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Proble
         yield from _timing_problems(service, path)
         yield from _stop_problems(service, scenario, index, path)
         if all(stop in index.stations for stop in service.stops):
-            yield from _route_problems(service, index, path)
+            yield from list(_route_problems(service, index, path)) or _via_problems(service, index, path)
 
 
 def _clashing_vehicles(scenario: Scenario) -> Iterator[Problem]:
@@ -92,6 +92,28 @@ def _route_problems(service: Service, index: NetworkIndex, path: KeyPath) -> Ite
             fix = index.unreachable_hint(a, b)
             yield Problem((*path, "stops", i), f"'{b}' cannot be reached from '{a}'", fix)
         elif not arrivals:
-            cause = f"'{b}' cannot be reached from '{a}' without turning back at an inline platform"
-            yield Problem((*path, "stops", i), cause, f"make '{a}' an off-line station, or split the service")
+            cause = f"'{b}' cannot be reached from the inline platform '{a}' by a vehicle that has come this way"
+            yield Problem((*path, "stops", i), cause, f"make '{a}' an off-line station, or check its no_turns")
         came_from = arrivals if arrivals and index.stations[b].inline else _ANY_HEADING
+
+
+def _via_problems(service: Service, index: NetworkIndex, path: KeyPath) -> Iterator[Problem]:
+    stops, inline = service.stops, {stop for stop in service.stops if index.stations[stop].inline}
+    for i, node in enumerate(service.via):
+        place = (*path, "via", i)
+        if node not in index.nodes:
+            yield Problem(place, f"unknown node '{node}'", partial(suggest, node, index.nodes))
+        elif not index.reach.connects(stops[0], node):
+            yield Problem(
+                place, f"'{node}' cannot be reached from '{stops[0]}'", index.unreachable_hint(stops[0], node)
+            )
+        elif not index.reach.passes(stops, inline, service.via[: i + 1]):
+            after = f" after '{service.via[i - 1]}'" if i else ""
+            cause = f"no route from '{stops[0]}' to '{stops[-1]}' runs through '{node}'{after} without turning back"
+            if node in stops:
+                yield Problem(place, f"'{node}' is a stop, and {cause} besides", "leave it out of `via`")
+            else:
+                yield Problem(place, cause, "check the order of `via`, or make it a stop, where a vehicle can reverse")
+        else:
+            continue
+        return

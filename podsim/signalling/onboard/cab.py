@@ -1,6 +1,7 @@
 """One vehicle's equipment, as its agent reads and sets it."""
 
 import math
+from bisect import bisect_left
 
 from podsim.jit import LONG_AGO, NEVER, NONE
 from podsim.signalling.onboard.equipment import UNINFORMED, Equipment
@@ -55,8 +56,8 @@ class Cab:
 
     @property
     def stop_number(self) -> int:
-        """Of the stop that it is at, or else of the next; the first is 0."""
-        return self._stops().index(self._onboard.stop.item(self._v))
+        """Of the stop that it is at, or else of the next planned one; the first is 0."""
+        return bisect_left(self._stops(), self._onboard.stop.item(self._v))
 
     def stop_node(self, number: int) -> int:
         return self._equipment.railway.routes.columns.node.item(
@@ -65,7 +66,7 @@ class Cab:
 
     @property
     def distance_to_stop(self) -> float:
-        stop = self._motion.route.item(self._v) + self._onboard.stop.item(self._v)
+        stop = self._motion.route.item(self._v) + self._stops()[self.stop_number]
         return self._equipment.railway.routes.columns.start.item(stop) - self.front
 
     def _stops(self) -> list[int]:
@@ -102,11 +103,12 @@ class Cab:
         onboard.trip[v] += 1
         onboard.route_key[v], onboard.ready_at[v] = route_key, ready_at
 
-    def amend_route(self, itinerary: Itinerary, revision: int) -> None:
-        """Takes a route that is the same as the old one as far as any authority reaches."""
-        stop_number = self.stop_number
-        self._motion.route[self._v] = self._equipment.railway.routes.add(itinerary).first
-        self._onboard.stop[self._v] = self._stops()[stop_number]
+    def amend_route(self, itinerary: Itinerary, revision: int, common: int, cause: int) -> None:
+        """Takes a route whose first `common` legs, beyond which no authority reaches, are those of the old one."""
+        routes, self._onboard.diverted_for[self._v] = self._equipment.railway.routes, cause
+        self._motion.route[self._v] = route = routes.add(itinerary).first
+        if self._onboard.stop.item(self._v) >= common:
+            self._onboard.stop[self._v] = routes.columns.next_stop[route + common]
         self._onboard.revision[self._v], self._onboard.survey_at[self._v] = revision, -math.inf
 
     def halt(self, rate: float, until: int, at_once: bool) -> None:

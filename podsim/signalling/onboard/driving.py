@@ -160,9 +160,11 @@ def drive(
             update_mode(cabs, v, settings, stops_at, _coupled_aim(unit, settings, tick), tick)
         elif stops_at > unit.block_limit + 0.5:
             tally.opening_gap += 1
+        if unit.stop_unplanned and stopping_point(unit) + unit.plan_speed >= unit.stop_at:
+            hindered(meters, v, unit, unit.diverted_for, settings, tick)
         commands[v] = _command(cabs, v, efforts, settings, wishes[v], meters, tick)
         unit.plan_front, unit.plan_speed = advance(unit.plan_front, unit.plan_speed, commands[v], settings.step)
         _count(vehicle, unit, meters, ages, tick)
         if vehicle.speed == 0:
-            arrive_if_there(cabs, v, meters, tick)
+            arrive_if_there(cabs, v, settings, meters, tick)
     return meters.hindrance_count[0]

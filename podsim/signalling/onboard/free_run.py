@@ -69,11 +69,12 @@ def free_profile(railway: Railway, kind: int, route: int, stop_number: int) -> t
     vehicles, unrestricted = np.zeros(1, MOTION), np.zeros(0, RESTRICTION)
     vehicles["route"], vehicles["type"] = route, kind
     legs, entry = routes.columns, begin
-    while legs.kind[route + entry] != BERTH:  # from an inline platform, its body reaches back along the line
-        entry -= 1
+    while legs.kind[route + entry] != BERTH and not legs.turns_back[route + entry]:
+        entry -= 1  # from an inline platform, its body reaches back along the line
+    front = legs.start[route + begin] + legs.turns_back[route + begin] * railway.types["length"][kind]
     while True:
         ghosts = np.zeros(1, ONBOARD)
-        ghosts["plan_front"], ghosts["stop"], ghosts["pace"] = legs.start[route + begin], end, math.inf
+        ghosts["plan_front"], ghosts["stop"], ghosts["pace"] = front, end, math.inf
         ghosts["survey_at"], ghosts["authority_sent"] = -math.inf, LONG_AGO
         ghosts["tail_leg"] = entry
         tables = (railway.types, railway.efforts, routes.legs, unrestricted)

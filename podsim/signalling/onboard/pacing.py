@@ -41,6 +41,9 @@ def review_pace(
 ) -> None:  # fmt: skip
     """Finds the least cruising speed that is on time, by bisection; a vehicle that is late gets its top speed."""
     unit.review_at = tick + int(_REVIEW / settings.step)
+    if legs[vehicle.route + unit.stop].unplanned:  # how long it will wait there is not known
+        unit.pace = math.inf
+        return
     left = (unit.due - tick - settings.reaction - 1) * settings.step - _EARLY
     slow, fast, pace = _CRAWL, kind.max_speed, min(unit.pace, kind.max_speed)
     for _ in range(_HALVINGS):

@@ -57,4 +57,5 @@ def survey(vehicle: Row, unit: Row, kind: Row, legs: Table, restrictions: Table,
     unit.permitted, unit.speed_cap, unit.survey_at = permitted, min(permitted, cap), holds_until
     unit.restricted = restricted <= unit.speed_cap
     stop = legs[vehicle.route + unit.stop]
+    unit.stop_unplanned = stop.unplanned
     unit.stop_at = stop.start - (unit.setback if stop.kind == PLATFORM and unit.usable > unit.stop else 0.0)

@@ -38,7 +38,8 @@ ONBOARD = record(
     due="i4", review_at="i4", pace="f8",
     # What last held it back
     cause="i4", hindered_at="i4", radio_lag="i4", beacon_lag="i4",
-    halt_until="i4", trip="i4", halt_rate="f8", setback="f8",
+    diverted_for="i4", stop_unplanned="?",  # the cause of its last diversion, and whether its next stop is for that
+    halt_until="i4", stays_until="i4", trip="i4", halt_rate="f8", setback="f8",
     route_key="i8", revision="i4", tail_leg="i4", stop="i4", appears_at="i4", ready_at="i4", movable="?", leads="?",
     stalled="?",
 )  # fmt: skip

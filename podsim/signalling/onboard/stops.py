@@ -8,23 +8,45 @@ from podsim.signalling.onboard.protection import LEAST_MOVE, end_of_authority
 from podsim.signalling.onboard.state import APPEARED, ARRIVED, DEPARTED, LEFT, Cabs, Meters, alert
 from podsim.signalling.settings import Settings
 from podsim.world.causes import DRIVING, FOLLOWING, INCIDENT
-from podsim.world.motion import BERTHED, DWELLING, EXPECTED, GONE, PRESENT, RUNNING
+from podsim.world.motion import BERTHED, DWELLING, EXPECTED, GONE, PRESENT, ROUNDING, RUNNING
 from podsim.world.routes import BERTH, TRACK
+from podsim.world.timetable import LEAST_STAY
 
 
 @inlined
-def arrive_if_there(cabs: Cabs, v: int, meters: Meters, tick: int) -> None:
+def arrive_if_there(cabs: Cabs, v: int, settings: Settings, meters: Meters, tick: int) -> None:
     vehicle, unit = cabs.motion[v], cabs.onboard[v]
     at_rest = vehicle.speed == 0 and vehicle.acceleration == 0 and unit.plan_speed == 0
     if at_rest and unit.plan_front == vehicle.front >= unit.stop_at - 2 * LEAST_MOVE and unit.usable > unit.stop:
         stop = cabs.legs[vehicle.route + unit.stop]
-        vehicle.state, unit.ready_at, unit.review_at, unit.pace = DWELLING, NEVER, NEVER, math.inf
-        end_hop(meters, v, unit, FOLLOWING if unit.stop_at < stop.start else DRIVING, tick)
+        vehicle.state, unit.stays_until = DWELLING, tick + math.ceil(LEAST_STAY / settings.step)
+        if stop.unplanned:  # its agent hears nothing of it
+            unit.ready_at = unit.stays_until
+        else:
+            unit.ready_at, unit.review_at, unit.pace = NEVER, NEVER, math.inf
+            end_hop(meters, v, unit, FOLLOWING if unit.stop_at < stop.start else DRIVING, tick)
+            alert(cabs, v, ARRIVED)
         if stop.kind == BERTH:
             vehicle.state, vehicle.leg, vehicle.entry = BERTHED, unit.stop, unit.stop
             vehicle.front = unit.plan_front = stop.start
             unit.tail_leg = unit.stop
-        alert(cabs, v, ARRIVED)
+
+
+@inlined
+def _set_off(cabs: Cabs, v: int, front: float) -> None:
+    vehicle, unit = cabs.motion[v], cabs.onboard[v]
+    stop = cabs.legs[vehicle.route + unit.stop]
+    if stop.turns_back:
+        vehicle.front = unit.plan_front = front
+        vehicle.leg = vehicle.entry = unit.tail_leg = unit.stop
+    vehicle.state, unit.survey_at = RUNNING, -math.inf
+    unit.stop = cabs.legs[vehicle.route + unit.stop + 1].next_stop
+    leg = cabs.legs[vehicle.route + vehicle.leg]
+    while leg.kind != TRACK or leg.end + ROUNDING < front:
+        vehicle.leg += 1
+        leg = cabs.legs[vehicle.route + vehicle.leg]
+    if not stop.unplanned:
+        alert(cabs, v, DEPARTED)
 
 
 @inlined
@@ -40,18 +62,15 @@ def stand(cabs: Cabs, v: int, settings: Settings, meters: Meters, tick: int) -> 
         alert(cabs, v, APPEARED)
     if vehicle.state < PRESENT or tick < unit.ready_at:
         return
-    limit, at_last_stop = end_of_authority(unit, settings, tick), cabs.legs[vehicle.route + unit.stop].last
+    limit, stop = end_of_authority(unit, settings, tick), cabs.legs[vehicle.route + unit.stop]
+    front = stop.start + cabs.types[vehicle.type].length if stop.turns_back else vehicle.front
     if tick < unit.halt_until:
-        if not at_last_stop:
+        if not stop.last:
             hindered(meters, v, unit, INCIDENT, settings, tick)
-    elif at_last_stop:
+    elif stop.last:
         vehicle.state = GONE
         alert(cabs, v, LEFT)
-    elif vehicle.state == BERTHED and limit <= vehicle.front + LEAST_MOVE:
+    elif (vehicle.state == BERTHED or stop.turns_back) and limit <= front + LEAST_MOVE:
         held_by_limit(meters, v, unit, limit, settings, tick)
-    else:
-        vehicle.state, unit.survey_at = RUNNING, -math.inf
-        unit.stop = cabs.legs[vehicle.route + unit.stop + 1].next_stop
-        while cabs.legs[vehicle.route + vehicle.leg].kind != TRACK:
-            vehicle.leg += 1
-        alert(cabs, v, DEPARTED)
+    elif tick >= unit.stays_until or not stop.turns_back:
+        _set_off(cabs, v, front)

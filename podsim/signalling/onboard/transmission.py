@@ -50,4 +50,5 @@ def write_reports(cabs: Cabs, active: Table, interlocking_of: Table, shadows: Ta
             report.state, report.stop, report.ready_at = vehicle.state, unit.stop, max(unit.ready_at, unit.halt_until)
             report.movable = unit.movable and unit.halt_until <= tick
             report.front, report.speed = vehicle.front, vehicle.speed
+            report.joined = unit.leader if unit.link == JOINED else NONE
     return count

@@ -1,19 +1,18 @@
 """Why an authority ends where it does. Vehicles are told, and book their lost time to it."""
 
-from podsim.jit import NONE, Row, inlined
-from podsim.signalling.trackside.state import Panel
+from podsim.jit import Row, inlined
+from podsim.signalling.trackside.state import (
+    CLOSED,
+    CONFLICT,
+    FOLLOWS,
+    GIVES_WAY,
+    NOT_REFUSED,
+    OVERTAKEN,
+    PLATOON_PASSES,
+    Panel,
+)
 from podsim.world.causes import BERTH_TAKEN, CLOSURE, FOLLOWING, JUNCTION, RADIO, SINGLE_TRACK
 from podsim.world.routes import BERTH, LOCK, TRACK
-
-
-@inlined
-def _opposed(panel: Panel, leg: Row, ahead: int) -> bool:
-    """Whether that claim, or one before it, is for another direction."""
-    while ahead != NONE:
-        if panel.legs[panel.claims[ahead].leg].direction != leg.direction:
-            return True
-        ahead = panel.claims[ahead].ahead
-    return False
 
 
 @inlined
@@ -24,24 +23,28 @@ def _why_not_granted(panel: Panel, train: Row) -> int:
     leg = panel.legs[train.route + k]
     if leg.kind == TRACK and panel.resources[leg.resource].closed:
         return CLOSURE
-    if leg.kind == TRACK and _opposed(panel, leg, panel.claims[train.claims + k].ahead):
-        return SINGLE_TRACK
     return BERTH_TAKEN if panel.legs[train.route + train.granted].kind >= BERTH else JUNCTION
 
 
 @inlined
 def _why_not_claimed(panel: Panel, train: Row) -> int:
-    cause = FOLLOWING
-    for k in range(train.claimed, panel.legs[train.route + train.claimed].next_haven + 1):
-        leg = panel.legs[train.route + k]
-        resource = panel.resources[leg.resource]
-        if resource.closed:
-            return CLOSURE
-        if leg.kind == TRACK and _opposed(panel, leg, resource.last):
-            cause = SINGLE_TRACK
-        elif leg.kind >= BERTH and resource.room <= 1 and cause == FOLLOWING:
-            cause = BERTH_TAKEN
-    return cause
+    if train.refusal == NOT_REFUSED:
+        return FOLLOWING
+    leg = panel.legs[train.route + train.blocked_leg]
+    if train.refusal == CLOSED:
+        return CLOSURE
+    if train.refusal == PLATOON_PASSES:
+        return JUNCTION
+    if train.refusal == OVERTAKEN or train.refusal == FOLLOWS:
+        return FOLLOWING
+    if leg.kind >= BERTH:
+        return BERTH_TAKEN
+    if train.refusal != CONFLICT and train.refusal != GIVES_WAY:
+        return FOLLOWING
+    k = train.blocked_leg
+    while panel.legs[train.route + k].kind == LOCK:  # the switch at the start of single track counts as part of that
+        k += 1
+    return SINGLE_TRACK if panel.legs[train.route + k].single else JUNCTION
 
 
 @inlined

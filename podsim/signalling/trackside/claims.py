@@ -1,130 +1,159 @@
-"""Deadlock avoidance: the one place where turns are given out.
+"""Giving out turns. A vehicle claims its route up to the nearest place where it can wait without causing a deadlock."""
 
-A vehicle claims everything up to its next haven at once, and only if that haven has room for it. Resources then serve
-their claims in order, so the oldest unfinished claim can always be completed. A claim is also refused if it would close
-a ring of full havens that wait for each other. As every haven holds at least two, some other vehicle of that ring can
-then go instead, so a timetable never deadlocks.
-"""
+import math
 
-from podsim.jit import NEVER, NONE, Row, Table, inlined, kernel
-from podsim.signalling.trackside.state import Panel, enqueue
+from podsim.jit import LONG_AGO, NEVER, NONE, Row, Table, inlined, kernel
+from podsim.signalling.settings import Settings
+from podsim.signalling.trackside import bookings, precedence, standing
+from podsim.signalling.trackside.state import (
+    CONFLICT,
+    FOLLOWS,
+    GIVES_WAY,
+    NOT_REFUSED,
+    PLATOON_PASSES,
+    ROOM_KEPT,
+    Panel,
+    enqueue,
+    refuse,
+)  # fmt: skip
 from podsim.signalling.trackside.tracking import wants_more
-from podsim.world.routes import TRACK
+from podsim.world.routes import BERTH, TRACK
+
+# What `give_turns` is asked for. The last two put one vehicle, which has just been given a new route, to the test.
+EVERY_TURN, ONE_TURN, ONE_BOOKING = range(3)
 
 
 @inlined
-def _is_counted(panel: Panel, index: int) -> bool:
-    """Whether this claim is where its vehicle waits for its next turn."""
-    train = panel.trains[panel.claims[index].vehicle]
-    return train.haven != NONE and index == train.claims + train.claimed - 1
+def _conflicting(panel: Panel, v: int, leg: Row) -> int:
+    """The vehicle behind which `v` cannot queue on this leg, or NONE."""
+    index = panel.resources[leg.resource].last
+    if index == NONE or panel.claims[index].vehicle == v:
+        return NONE
+    its = panel.legs[panel.claims[index].leg]
+    opposed = leg.kind == BERTH or its.kind != leg.kind or its.direction != leg.direction
+    return (
+        panel.claims[index].vehicle if opposed and (leg.kind == TRACK or standing.is_standing(panel, index)) else NONE
+    )
 
 
 @inlined
-def _is_next_to_leave(panel: Panel, train: Row) -> bool:
-    if train.haven == NONE:
-        return True
-    claim = panel.claims[train.claims + train.claimed - 1]
-    return panel.legs[claim.leg].kind != TRACK or claim.ahead == NONE or not _is_counted(panel, claim.ahead)
+def _find_end(
+    panel: Panel, settings: Settings, v: int, target: int, clear_of: int, needed: int, tick: int
+) -> tuple[int, float, int]:
+    """The last leg to claim, or NONE; and where its front and its rear would then stand.
 
-
-@inlined
-def _wanted(panel: Panel, train: Row, claimed: int, here: int) -> int:
-    """The resource in which a vehicle needs room to leave the haven `here` for good; NONE if it has no such plan."""
-    while claimed < train.size and not train.diverted:
-        end = panel.legs[train.route + claimed].next_haven
-        if panel.legs[train.route + end].resource != here:
-            return panel.legs[train.route + end].resource
-        claimed = end + 1
-    return NONE
-
-
-@inlined
-def _leads_out(panel: Panel, wanted: int, search: int, stack: Table) -> bool:
-    """Whether a vehicle can leave its haven for `wanted`; if not, that is put up for the search."""
-    if wanted == NONE or panel.resources[wanted].room > 0:
-        return True
-    if panel.resources[wanted].visited != search:
-        panel.resources[wanted].visited = search
-        stack[1] += 1
-        stack[1 + stack[1]] = wanted
-    return False
-
-
-@inlined
-def _can_drain(panel: Panel, v: int, end: int, stack: Table) -> bool:
-    """Whether the haven that vehicle `v` would fill by claiming up to leg `end` could still empty again.
-
-    `stack` holds the number of the search, the depth, and then the havens that are still to be looked at.
+    It stands neither on a leg up to `clear_of`, nor on a resource with the mark `needed`.
     """
-    train = panel.trains[v]
-    leg = panel.legs[train.route + end]
-    stack[0] += 1
-    stack[1] = 0
-    _leads_out(panel, leg.resource, stack[0], stack)
-    if leg.kind != TRACK and _leads_out(panel, _wanted(panel, train, end + 1, leg.resource), stack[0], stack):
-        return True
-    while stack[1] > 0:
-        here = stack[1 + stack[1]]
-        stack[1] -= 1
-        index = panel.resources[here].first
-        while index != NONE:
-            claim = panel.claims[index]
-            if claim.vehicle != v and _is_counted(panel, index):
-                holder = panel.trains[claim.vehicle]
-                if _leads_out(panel, _wanted(panel, holder, holder.claimed, here), stack[0], stack):
-                    return True
-                if panel.legs[claim.leg].kind == TRACK:
-                    break  # on the line only the first can leave
-            index = claim.behind
+    train, limit, behind_at = panel.trains[v], math.inf, NONE
+    contested = precedence.first_contested(panel, settings, train, target, tick)
+    for k in range(train.rear, target + 1):
+        leg = panel.legs[train.route + k]
+        if k >= train.claimed:
+            train.blocker = _conflicting(panel, v, leg)
+            if k >= train.held_at:
+                refuse(panel, train, train.held_for, train.held_at)
+            elif train.blocker != NONE:
+                refuse(panel, train, CONFLICT, k)
+            elif k == contested:
+                refuse(panel, train, GIVES_WAY, k)
+            elif precedence.platoon_passes(panel, settings, v, k, tick):
+                refuse(panel, train, PLATOON_PASSES, k)
+            if train.refusal != NOT_REFUSED:
+                return NONE, 0.0, 0
+            if leg.turns_back or (contested != NONE and precedence.is_awaited(panel, train, leg)):
+                clear_of = max(clear_of, k)
+        if panel.resources[leg.resource].visited == needed:
+            clear_of = max(clear_of, k)
+        behind = standing.limit_on(panel, settings, v, k)
+        if behind < limit:
+            limit, behind_at = behind, k
+        if train.claimed <= k < target and leg.may_wait:
+            front, rear = standing.standing_place(panel, settings, train, k, limit)
+            if rear > clear_of:
+                return k, front, rear
+    if behind_at != NONE:
+        refuse(panel, train, FOLLOWS, behind_at)
+        return NONE, 0.0, 0
+    return target, 0.0, target + 1
+
+
+@inlined
+def _stands_on(panel: Panel, train: Row, needed: int) -> bool:
+    for k in range(train.rear, train.claimed):
+        if panel.resources[panel.legs[train.route + k].resource].visited == needed:
+            return True
     return False
 
 
 @inlined
-def _may_claim(panel: Panel, v: int, end: int, stack: Table) -> bool:
+def _rebook(panel: Panel, v: int, resource: int, leg: int) -> None:
+    train = panel.trains[v]
+    bookings.count_calls(panel, train, -1)
+    bookings.cancel_booking(panel, train)
+    bookings.book(panel, v, resource)
+    train.booked_leg = leg
+    bookings.count_calls(panel, train, 1)
+
+
+@inlined
+def _claim(panel: Panel, v: int, end: int, front: float, rear: int, tick: int) -> None:
     train = panel.trains[v]
     for k in range(train.claimed, end + 1):
-        leg = panel.legs[train.route + k]
-        if panel.resources[leg.resource].closed:
-            return False
-        if panel.resources[leg.resource].room < 1:
-            train.blocked_by = leg.resource
-            return False
-    leg = panel.legs[train.route + end]
-    target = panel.resources[leg.resource]
-    if not leg.haven or target.room > 1 or leg.resource == train.haven:
-        return True
-    target.room -= 1
-    drains = _can_drain(panel, v, end, stack)
-    target.room += 1
-    return drains
+        enqueue(panel, v, k, tick)
+    bookings.count_calls(panel, train, -1)
+    train.claimed, train.stands_at, train.rear = end + 1, front, rear
+    bookings.count_calls(panel, train, 1)
+    train.wanting_since, train.review_at, train.retry_at, train.tried_for = NEVER, LONG_AGO, LONG_AGO, NONE
 
 
 @inlined
-def _claim_to_next_haven(panel: Panel, v: int, stack: Table) -> bool:
+def _take_turn(panel: Panel, settings: Settings, v: int, asked: int, clear_of: int, tick: int) -> bool:
     train = panel.trains[v]
-    if not _is_next_to_leave(panel, train):
-        return False
-    end = panel.legs[train.route + train.claimed].next_haven
-    train.blocked_by = NONE
-    if train.haven != NONE:
-        panel.resources[train.haven].room += 1
-    allowed = _may_claim(panel, v, end, stack)
-    if allowed:
-        for k in range(train.claimed, end + 1):
-            enqueue(panel, v, k)
-        leg = panel.legs[train.route + end]
-        train.claimed, train.haven, train.wanting_since = end + 1, leg.resource if leg.haven else NONE, NEVER
-    if train.haven != NONE:
-        panel.resources[train.haven].room -= 1
-    return allowed
+    train.refusal, train.blocked_by = NOT_REFUSED, NONE
+    target, settled = panel.legs[train.route + train.claimed].next_holding, train.rear == train.claimed
+    booked, booked_leg, leg = train.booked, train.booked_leg, panel.legs[train.route + target]
+    books = booked_leg < train.claimed and not (settled and asked == ONE_BOOKING)
+    if books:
+        if not (bookings.is_next_to_leave(panel, train) and bookings.has_room_on_the_way(panel, train, target)):
+            return False
+        _rebook(panel, v, leg.resource if leg.holding else NONE, target)
+    # One that comes back to the place it leaves changes nothing in a ring, unless its route is new.
+    in_question = (books and train.booked != booked) or asked != EVERY_TURN
+    if in_question and train.booked != NONE and not bookings.can_drain(panel, train):
+        refuse(panel, train, ROOM_KEPT, target)
+    elif asked == ONE_BOOKING and settled:
+        return True
+    else:
+        needed = standing.mark_ways_of_blockers(panel, v, target)
+        if asked == ONE_BOOKING:
+            if not _stands_on(panel, train, needed):
+                return True
+        else:
+            clear_of = max(clear_of, train.claimed - 1 if settled else NONE)
+            end, front, rear = _find_end(panel, settings, v, target, clear_of, needed, tick)
+            if end != NONE:
+                _claim(panel, v, end, front, rear, tick)
+                return True
+            if train.refusal == CONFLICT and asked == EVERY_TURN:
+                precedence.mark_awaited(panel, train, target)
+    if books:
+        _rebook(panel, v, booked, booked_leg)
+    return False
 
 
 @kernel
-def give_turns(panel: Panel, wanting: Table, stack: Table) -> None:
-    """Serves `wanting` in its order, and again while one claim makes room for another."""
-    progress = True
+def give_turns(panel: Panel, settings: Settings, wanting: Table, asked: int, clear_of: int, tick: int) -> bool:
+    """Serves `wanting` in its order, and again while one claim makes room for another. Returns whether any was."""
+    counters, served, progress = panel.counters[0], False, True
     while progress:
         progress = False
+        if asked == EVERY_TURN:
+            counters.first_rank = counters.next_rank
         for v in wanting:
-            if wants_more(panel, panel.trains[v]) and _claim_to_next_haven(panel, v, stack):
-                progress = True
+            precedence.lend_rank(panel, panel.trains[v], counters.next_rank)
+            counters.next_rank += 1
+            if asked != EVERY_TURN or wants_more(panel, panel.trains[v]):
+                progress |= _take_turn(panel, settings, v, asked, clear_of, tick)
+        served |= progress
+        progress &= asked == EVERY_TURN
+    return served

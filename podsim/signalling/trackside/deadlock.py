@@ -1,6 +1,6 @@
 """Finding vehicles that wait for each other.
 
-A timetable cannot deadlock. On-demand trips and detours can, because they are not known when turns are given out.
+A timetable cannot deadlock. On-demand trips can, because they are not known when places are booked.
 """
 
 from collections import defaultdict
@@ -8,15 +8,16 @@ from collections.abc import Collection
 
 from podsim.jit import NONE, Table
 from podsim.signalling.trackside.interlocking import Interlocking
+from podsim.signalling.trackside.state import NO_ROOM
 from podsim.world.resources import Resources
 
 
 def _holders(interlocking: Interlocking, vehicles: Table) -> dict[int, list[int]]:
-    """The vehicles that are counted in each haven."""
+    """The vehicles that are counted in each holding place."""
     found = defaultdict(list)
-    for vehicle, haven in zip(vehicles.tolist(), interlocking.trains.haven[vehicles].tolist(), strict=True):
-        if haven != NONE:
-            found[haven].append(vehicle)
+    for vehicle, place in zip(vehicles.tolist(), interlocking.trains.booked[vehicles].tolist(), strict=True):
+        if place != NONE:
+            found[place].append(vehicle)
     return found
 
 
@@ -28,7 +29,7 @@ class Standstill:
     ) -> None:
         self._trains, self._resources = interlocking.trains, resources
         trains = self._trains
-        blocked = vehicles[(trains.blocked_by[vehicles] != NONE) & ~trains.diverted[vehicles]]
+        blocked = vehicles[(trains.refusal[vehicles] == NO_ROOM) & ~trains.diverted[vehicles]]
         self._wants = wants = dict(zip(blocked.tolist(), trains.blocked_by[blocked].tolist(), strict=True))
         self._held = _holders(interlocking, vehicles) if wants else {}
         self._stuck = stuck = {*wants, *idle}
@@ -40,7 +41,7 @@ class Standstill:
     def ring(self) -> list[int]:
         """Some that wait for each other, or for idle ones."""
         wants = self._wants
-        waiting = sorted(v for v in self._stuck if v in wants and self._trains.haven[v] != NONE)
+        waiting = sorted(v for v in self._stuck if v in wants and self._trains.booked[v] != NONE)
         if not waiting:
             return []
         # Follow the waiting until it comes round, to leave out those that merely queue behind the ring.
@@ -56,14 +57,14 @@ class Standstill:
     def room_to_come(self) -> Table:
         """The room in each resource, were all gone that can still move."""
         room = self._resources.places.copy()
-        for haven, holders in self._held.items():
-            room[haven] -= len(self._stuck.intersection(holders))
+        for place, holders in self._held.items():
+            room[place] -= len(self._stuck.intersection(holders))
         return room
 
     def _awaited(self, vehicle: int) -> list[int]:
         """Those whose leaving would make room for it. On the line only the first can leave, or is ever refused."""
-        haven = self._wants[vehicle]
-        holders = self._held.get(haven, [])
-        if self._resources.station(haven) != NONE:
+        place = self._wants[vehicle]
+        holders = self._held.get(place, [])
+        if self._resources.station(place) != NONE:
             return holders
         return [holder for holder in holders if holder in self._wants] or holders

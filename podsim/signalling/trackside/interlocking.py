@@ -1,50 +1,50 @@
 """The interlockings that one process serves, one for each connected network, and their working cycle."""
 
+from typing import Protocol
+
 import numpy as np
 
 from podsim.comms import messages
 from podsim.comms.allowance import cycle_phase
 from podsim.comms.radio import Radio
-from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown, table
+from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown
 from podsim.signalling.settings import Settings
-from podsim.signalling.trackside import tracking
+from podsim.signalling.trackside import referrals, tracking
 from podsim.signalling.trackside.authority import write_authorities
-from podsim.signalling.trackside.claims import give_turns
+from podsim.signalling.trackside.claims import EVERY_TURN, give_turns
 from podsim.signalling.trackside.locking import grant_claims
-from podsim.signalling.trackside.state import CLAIM, RESOURCE, TRAIN, Panel
-from podsim.world.motion import BERTHED, EXPECTED, GONE
+from podsim.signalling.trackside.panel import initial_panel
+from podsim.signalling.trackside.state import Panel
+from podsim.world.motion import GONE
 from podsim.world.railway import Railway
-from podsim.world.routes import Itinerary, Route
+from podsim.world.routes import Route
+
+_UNDONE_BY_A_TRIAL = ("stop", "last", "leader", "held_at", "refusal", "blocked_leg", "blocked_by", "blocker")
+
+
+class RouteChooser(Protocol):
+    """Whoever decides for one connected network what the working cycle refers to it."""
+
+    def review(self, vehicle: int, tick: int) -> None:
+        """Before the vehicle claims more."""
+
+    def reconsider(self, vehicle: int, tick: int) -> None:
+        """After it has been refused."""
 
 
 class Interlocking:
     def __init__(self, railway: Railway, settings: Settings, radio: Radio, interlocking_of: Table) -> None:
         self._railway, self._settings, self._radio, self._address_of = railway, settings, radio, interlocking_of
-        vehicles, clock, resources = railway.vehicles, railway.clock, railway.resources
-        routes = np.array([railway.route(vehicle.route_key) for vehicle in vehicles], np.int32).reshape(-1, 2)
-        self._reserved = routes[:, 1].copy()  # how many claims there is space for, per vehicle
-        self._claims_used = int(self._reserved.sum())
-        timetabled = np.array([vehicle.service is not None for vehicle in vehicles], bool)
-        trains = table(
-            TRAIN, len(vehicles), type=[vehicle.type for vehicle in vehicles], route=routes[:, 0], size=routes[:, 1],
-            claims=np.cumsum(self._reserved) - self._reserved, reported=LONG_AGO,
-            state=np.where(timetabled, EXPECTED, BERTHED),
-            wanting_since=np.where(timetabled, NEVER, LONG_AGO),  # the fleet stands in its berths from the start
-            # Vehicles that first couple report when they will be ready.
-            ready_at=[clock.ticks(v.departs) if v.service and v.departs == v.appears else NEVER for v in vehicles],
-            haven=NONE, blocked_by=NONE, leader=NONE, follower=NONE,
-        )  # fmt: skip
-        resource_rows = table(
-            RESOURCE, resources.count, first=NONE, last=NONE, setting=NONE, places=resources.places,
-            room=resources.places, setup=np.ceil(resources.setup / clock.step - 1e-6),
-        )  # fmt: skip
-        self._panel = Panel(
-            trains, np.zeros(self._claims_used, CLAIM), resource_rows, railway.routes.legs, railway.types
-        )
-        self.trains, self.resources = Columns(trains), Columns(resource_rows)
+        vehicles, clock = railway.vehicles, railway.clock
+        self._panel = initial_panel(railway)
+        self._reserved = self._panel.trains["size"].copy()  # how many claims there is space for, per vehicle
+        self._claims_used = len(self._panel.claims)
+        self.choosers: dict[int, RouteChooser] = {}  # by address
+        self.closures = 0  # in force
+        self.trains, self.resources = Columns(self._panel.trains), Columns(self._panel.resources)
         self.watched = np.zeros(len(vehicles), bool)
         self._listed = np.zeros(len(vehicles), np.int32)
-        self._stack = np.zeros(resources.count + 2, np.int64)
+        self._referred = np.zeros(len(vehicles), np.int32)
         self._out = np.zeros(len(vehicles), messages.AUTHORITY)
         self._traffic = radio.traffic[messages.V2I : messages.V2I + 1]
         v2i = railway.scenario.comms.v2i
@@ -59,50 +59,73 @@ class Interlocking:
 
     def receive(self, tick: int) -> None:
         for batch in self._radio.batches(messages.REPORTS, tick):
-            count = tracking.hear_reports(self._panel.trains, batch, self.watched, self._traffic, self._listed)
+            count = tracking.hear_reports(self.panel, batch, self.watched, self._traffic, self._listed)
             for vehicle in self._listed[:count].tolist():
                 self._begin_trip(vehicle)
 
     def cycle(self, tick: int) -> None:
         if (tick - self._phase) % self._period or not len(watched := np.flatnonzero(self.watched).astype(np.int32)):
             return
-        panel, settings = self.panel, self._settings
-        if count := tracking.update(panel, settings, watched, tick, self._listed):
+        if count := tracking.update(self.panel, self._settings, watched, tick, self._listed):
             wanting = self._listed[:count]
-            give_turns(panel, wanting[np.argsort(self.trains.wanting_since[wanting], kind="stable")], self._stack)
+            self._give_turns(wanting[np.argsort(self.trains.wanting_since[wanting], kind="stable")], tick)
+        panel, settings = self.panel, self._settings
         grant_claims(panel, settings, watched, tick)
         write_authorities(panel, settings, watched, self._address_of, tick, self._out)
         self._radio.send(messages.AUTHORITIES, self._out[: len(watched)], tick)
         self.watched[watched[self.trains.state[watched] == GONE]] = False
 
-    def amend_route(self, vehicle: int, itinerary: Itinerary) -> int:
-        """Changes the part of a route that is not yet claimed, and returns the new revision.
+    def _give_turns(self, wanting: Table, tick: int) -> None:
+        referred = self._referred
+        for v in referred[: referrals.to_review(self.panel, wanting, self.closures > 0, tick, referred)].tolist():
+            self.choosers[self._address_of.item(v)].review(v, tick)
+        give_turns(self.panel, self._settings, wanting, EVERY_TURN, NONE, tick)
+        for v in referred[: referrals.to_reconsider(self.panel, wanting, tick, referred)].tolist():
+            self.choosers[self._address_of.item(v)].reconsider(v, tick)
 
-        Nothing more is claimed until the vehicle reports that revision.
+    def try_turn(self, vehicle: int, asked: int, clear_of: int, tick: int) -> bool:
+        """Serves one vehicle out of turn. It must come to stand beyond the leg `clear_of`."""
+        return give_turns(self.panel, self._settings, np.array([vehicle], np.int32), asked, clear_of, tick)
+
+    def try_route(self, vehicle: int, route: Route, asked: int, clear_of: int, held_at: int, tick: int) -> bool:
+        """Puts a vehicle on a route with the legs that it has claimed, if it is given what is `asked` there.
+
+        Its authority stays on the part that both routes have in `common` until it reports the new `revision`.
         """
-        routes, trains = self._railway.routes, self.trains
-        stop_number = routes.stops[trains.route[vehicle]].index(trains.stop[vehicle])
-        route = routes.add(itinerary)
-        self._rehouse(vehicle, route, dropped=0)
-        trains.stop[vehicle] = routes.stops[route.first][stop_number]
+        trains, legs = self.trains, self._railway.routes.columns
+        old, booked_leg = Route(trains.route.item(vehicle), trains.size.item(vehicle)), trains.booked_leg.item(vehicle)
+        before = {field: getattr(trains, field)[vehicle] for field in _UNDONE_BY_A_TRIAL}
+        common = self._railway.routes.common_legs(old, route)
+        assert common >= trains.claimed[vehicle]
+        self._rehouse(vehicle, route, 0, trains.claimed.item(vehicle) - 1)
+        trains.held_at[vehicle] = held_at
+        for column in (trains.stop, trains.last):
+            if column[vehicle] >= common:
+                column[vehicle] = legs.next_stop[route.first + common]
+        if not self.try_turn(vehicle, asked, clear_of, tick):
+            self._rehouse(vehicle, old, 0, booked_leg)
+            for field, value in before.items():
+                getattr(trains, field)[vehicle] = value
+            return False
+        trains.common[vehicle] = common
         trains.revision[vehicle] += 1
-        return int(trains.revision[vehicle])
+        trains.leader[trains.leader == vehicle] = NONE  # their routes may now part elsewhere
+        return True
 
     def _begin_trip(self, vehicle: int) -> None:
         """A trip begins in the berth at which the claims of the last one end."""
         trains = self.trains
         route = self._railway.route(int(trains.route_key[vehicle]))
-        self._rehouse(vehicle, route, dropped=max(0, int(trains.claimed[vehicle]) - 1))
-        trains.trip[vehicle], trains.revision[vehicle], trains.diverted[vehicle] = (
-            trains.reported_trip[vehicle],
-            0,
-            False,
-        )
+        claimed = trains.claimed.item(vehicle)
+        self._rehouse(vehicle, route, max(0, claimed - 1), min(claimed, 1) - 1)
+        trains.trip[vehicle], trains.revision[vehicle] = trains.reported_trip[vehicle], 0
+        trains.diverted[vehicle], trains.held_at[vehicle] = False, NEVER
+        trains.review_at[vehicle] = trains.retry_at[vehicle] = LONG_AGO
 
-    def _rehouse(self, vehicle: int, route: Route, dropped: int) -> None:
+    def _rehouse(self, vehicle: int, route: Route, dropped: int, booked_leg: int) -> None:
         claims = int(self.trains.claims[vehicle])
         if route.size > self._reserved[vehicle]:
             claims, self._reserved[vehicle] = self._claims_used, 2 * route.size
             self._claims_used += 2 * route.size
             self._panel = self._panel._replace(claims=grown(self._panel.claims, self._claims_used))
-        tracking.rehouse(self.panel, vehicle, route.first, route.size, claims, dropped)
+        tracking.rehouse(self.panel, vehicle, route.first, route.size, claims, dropped, booked_leg)

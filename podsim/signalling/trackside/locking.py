@@ -3,7 +3,7 @@
 from podsim.jit import NONE, Row, Table, inlined, kernel
 from podsim.signalling.settings import FIXED_BLOCK, Settings
 from podsim.signalling.trackside.state import Panel, is_granted
-from podsim.world.routes import BERTH, PLATFORM
+from podsim.world.routes import BERTH, PLATFORM, TRACK
 
 
 @inlined
@@ -20,7 +20,7 @@ def _has_berth(panel: Panel, claim: Row, places: int) -> bool:
 @inlined
 def _find_place(panel: Panel, claim: Row, settings: Settings, places: int) -> bool:
     """At an inline platform a vehicle stops at the node, or else behind the one that is still there."""
-    direction, index = panel.legs[claim.leg].direction, claim.ahead
+    direction, turns_back, index = panel.legs[claim.leg].direction, panel.legs[claim.leg].turns_back, claim.ahead
     while index != NONE:
         before = panel.claims[index]
         if panel.legs[before.leg].kind == PLATFORM and panel.legs[before.leg].direction == direction:
@@ -30,7 +30,7 @@ def _find_place(panel: Panel, claim: Row, settings: Settings, places: int) -> bo
             approach = panel.legs[claim.leg - 1]
             setback = before.setback + panel.types[other.type].length + settings.platform_margin
             fits = before.place + 1 < places and setback < approach.end - approach.start
-            if not (fits and is_granted(panel, before)) or settings.system == FIXED_BLOCK:
+            if not (fits and is_granted(panel, before)) or settings.system == FIXED_BLOCK or turns_back:
                 return False
             claim.place, claim.setback = before.place + 1, setback
             return True
@@ -51,7 +51,9 @@ def _grant(panel: Panel, claim: Row, settings: Settings, tick: int) -> bool:
         return False
     if claim.ahead != NONE:
         before = panel.claims[claim.ahead]
-        if panel.legs[before.leg].direction != leg.direction or not is_granted(panel, before):
+        # One that turns back on single track finds its own claim there.
+        turned = leg.kind == TRACK and before.vehicle == claim.vehicle
+        if (panel.legs[before.leg].direction != leg.direction and not turned) or not is_granted(panel, before):
             return False
     if resource.setting != leg.direction:
         # A switch that nobody has used yet lies right.
@@ -71,5 +73,7 @@ def grant_claims(panel: Panel, settings: Settings, watched: Table, tick: int) ->
             and _grant(panel, panel.claims[train.claims + train.granted], settings, tick)
         ):
             train.granted += 1
-        while train.usable < train.granted and panel.claims[train.claims + train.usable].usable_at <= tick:
+        # An authority is measured along the route, so it stays on the part that the vehicle is known to have.
+        known = train.granted if train.reported_revision == train.revision else min(train.granted, train.common)
+        while train.usable < known and panel.claims[train.claims + train.usable].usable_at <= tick:
             train.usable += 1

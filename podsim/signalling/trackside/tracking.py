@@ -4,17 +4,21 @@ from podsim.comms.messages import LOST, count_arrival
 from podsim.jit import NEVER, NONE, Row, Table, inlined, kernel
 from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.settings import Settings
-from podsim.signalling.trackside.state import Panel, release_next, relink
+from podsim.signalling.trackside.bookings import count_calls
+from podsim.signalling.trackside.standing import move_up
+from podsim.signalling.trackside.state import NOT_REFUSED, Panel, release_next, relink
 from podsim.world.motion import BERTHED, GONE, RUNNING
 from podsim.world.physics import braking_distance
 
+_CLOSED_UP = 10.0  # metres beyond the gap of moving block
+
 
 @kernel
-def hear_reports(trains: Table, batch: Table, watched: Table, traffic: Table, on_new_trip: Table) -> int:
+def hear_reports(panel: Panel, batch: Table, watched: Table, traffic: Table, on_new_trip: Table) -> int:
     """Returns how many vehicles report a new trip, and lists them in `on_new_trip`."""
     count = 0
     for report in batch:
-        train = trains[report.sender]
+        train = panel.trains[report.sender]
         if report.due == LOST or not count_arrival(traffic[0], report, True) or report.sent <= train.reported:
             continue
         if report.trip != train.reported_trip:
@@ -23,16 +27,18 @@ def hear_reports(trains: Table, batch: Table, watched: Table, traffic: Table, on
         train.reported, train.reported_trip, train.reported_revision = report.sent, report.trip, report.revision
         train.route_key, train.front, train.speed = report.route, report.front, report.speed
         train.state, train.ready_at, train.movable = report.state, report.ready_at, report.movable != 0
-        if report.revision == train.revision or report.trip != train.trip or report.stop < train.claimed:
-            train.stop = report.stop
+        train.joined, train.stop = report.joined, report.stop
+        if report.trip == train.trip and report.revision != train.revision and report.stop >= train.common:
+            train.stop = panel.legs[train.route + train.common].next_stop
         watched[report.sender] = True
     return count
 
 
 @kernel
-def rehouse(panel: Panel, v: int, route: int, size: int, claims: int, dropped: int) -> None:
+def rehouse(panel: Panel, v: int, route: int, size: int, claims: int, dropped: int, booked_leg: int) -> None:
     """Puts a vehicle on another route, which goes on like the old one from the old one's leg `dropped`."""
     train = panel.trains[v]
+    count_calls(panel, train, -1)
     while train.released < dropped:
         release_next(panel, train)
     for k in range(train.released, train.claimed):
@@ -43,7 +49,8 @@ def rehouse(panel: Panel, v: int, route: int, size: int, claims: int, dropped: i
     train.route, train.size, train.claims = route, size, claims
     train.released, train.claimed = train.released - dropped, train.claimed - dropped
     train.granted, train.usable = max(0, train.granted - dropped), max(0, train.usable - dropped)
-    train.leader, train.blocked_by = NONE, NONE
+    train.rear, train.booked_leg, train.leader = train.rear - dropped, booked_leg, NONE
+    count_calls(panel, train, 1)
 
 
 @inlined
@@ -71,9 +78,25 @@ def _look_ahead(panel: Panel, train: Row, settings: Settings, tick: int) -> None
 
 
 @inlined
+def _note_platoon(panel: Panel, settings: Settings, v: int) -> None:
+    """Others are held at a junction only for a member that has closed up, or has left its first stop with the rest."""
+    train = panel.trains[v]
+    if train.member_ahead == NONE:
+        return
+    ahead, reach = panel.trains[train.member_ahead], train.horizon
+    if train.member_ahead != train.sets_off_with:
+        stopping = braking_distance(train.speed, panel.types[train.type].weakest_braking)
+        reach = train.front + stopping + SETTLING_TIME * train.speed + settings.margin + _CLOSED_UP
+    shift = train.shift if train.leader == train.member_ahead else 0.0
+    if ahead.front + shift - panel.types[ahead.type].length <= reach:
+        ahead.member_behind = v
+
+
+@inlined
 def wants_more(panel: Panel, train: Row) -> bool:
-    frozen = train.diverted or train.reported_revision != train.revision
-    return not frozen and train.claimed <= train.last and panel.legs[train.route + train.claimed].start <= train.horizon
+    if train.diverted or train.claimed > train.last:
+        return False
+    return panel.legs[train.route + train.claimed].start <= train.horizon
 
 
 @kernel
@@ -84,11 +107,16 @@ def update(panel: Panel, settings: Settings, watched: Table, tick: int, wanting:
         train = panel.trains[v]
         _release_cleared(panel, train)
         _look_ahead(panel, train, settings, tick)
-        train.follower, train.blocked_by = NONE, NONE
+        if train.rear < train.claimed:
+            move_up(panel, settings, v)
+        train.follower, train.member_behind = NONE, NONE
+        train.member_ahead = train.sets_off_with if train.joined == NONE else train.joined
         if wants_more(panel, train):
             train.wanting_since = min(train.wanting_since, tick)
             wanting[count] = v
             count += 1
         else:
-            train.wanting_since = NEVER
+            train.wanting_since, train.refusal, train.blocked_by = NEVER, NOT_REFUSED, NONE
+    for v in watched if count else watched[:0]:
+        _note_platoon(panel, settings, v)
     return count

@@ -1,0 +1,35 @@
+"""A vehicle's route as hops of tracks, and how much of it can still be changed."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from podsim.jit import Columns
+from podsim.world.railway import Railway
+from podsim.world.routes import BERTH, TRACK, Itinerary
+
+
+class OpenHop(NamedTuple):
+    number: int
+    fixed: int  # so many of its tracks are claimed
+    legs: list[int]  # the leg of each of its tracks, and then that of its stop
+
+
+def itinerary_of(railway: Railway, trains: Columns, v: int) -> Itinerary:
+    return railway.routes.itineraries[trains.route.item(v)]
+
+
+def open_hops(railway: Railway, trains: Columns, v: int) -> Iterator[OpenHop]:
+    """The hops that the vehicle has not claimed to their ends."""
+    route, claimed, legs = trains.route.item(v), trains.claimed.item(v), railway.routes.columns
+    kinds = legs.kind[route : route + trains.size.item(v)]
+    stops = np.flatnonzero(kinds >= BERTH).tolist()
+    for number in range(max(0, int(np.searchsorted(stops, claimed)) - 1), len(stops) - 1):
+        first, last = stops[number : number + 2]
+        tracks = (first + np.flatnonzero(kinds[first:last] == TRACK)).tolist()
+        yield OpenHop(number, sum(leg < claimed for leg in tracks), [*tracks, last])
+
+
+def via_points(railway: Railway, v: int) -> set[int]:
+    return {railway.network.running_line(node) for service in railway.vehicles[v].duty for node in service.via}

@@ -112,7 +112,7 @@ def carriers(count: int) -> None:
 def in_flight(steps: int) -> None:
     """A hundred vehicles, whose messages all stay on their way."""
     network = NETWORK | {"tracks": [{"from": "A", "to": "B", "length": 1e7}]}
-    radio = {"v2v": {"delay": steps / 10, "jitter": 1}}
+    radio = {"v2v": {"delay": steps / 10}}
     services = [SERVICE | {"count": 100, "every": 20}]
     scenario(network=network, services=services, comms=radio, duration=steps / 10, record={"every": 0})
 
@@ -139,8 +139,8 @@ CASES = {
     "text": Case(text, *at(limits.TEXT_MEGABYTES)),
     "flows": Case(matrix, *at(limits.FLOWS)),
     "workbook": Case(workbook, *at(limits.WORKBOOK_MEGABYTES)),
-    "entries": Case(entries, *at(limits.ENTRIES)),
-    "faulty entry": Case(lambda count: entries(count, "radio"), *at(limits.ENTRIES), status=2),
+    "entries": Case(entries, 1_200_000, 1_200_010),
+    "faulty entry": Case(lambda count: entries(count, "radio"), 1_200_000, 1_200_010, status=2),
     "values": Case(values, limits.VALUES.in_a_portion, limits.VALUES.in_a_portion + 100),
     "vehicles": Case(lambda count: scenario(services=[SERVICE | {"count": count}]), 1_000_000, 1_000_001, RUN),
     "carriers": Case(carriers, 150_000, 165_000, RUN),

@@ -94,6 +94,8 @@ def _text_grid(text: str, source: str, score: HeaderScore) -> Grid:
         return bool(grid.score and width), grid.score, width, delimiter == "\t"
 
     best = max(delimiters, key=merit)
+    if best != " " and '"' not in text:  # then the cells can be counted at once
+        TABLE_CELLS.check(text.count(best) + text.count("\n") - 2 * text.count("\n\n"), source)
     return _from_header(_split(text, best, source), source, score, best)
 
 

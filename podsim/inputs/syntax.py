@@ -15,6 +15,7 @@ from podsim.inputs.limits import ALIASED_VALUES, ENTRIES, NESTING, VALUES
 KeyPath = tuple[str | int, ...]
 
 _NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,30})|-?[0-9]+\.[0-9]+")
+_LISTED_ENTRY = re.compile(r"- +\w+:\s")
 _TOO_DEEP = f"is nested deeper than the limit of {NESTING} levels; check the brackets"
 _VALUES_WITH_LINES = 500_000  # further on, a message names the line on which the entry begins
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -22,7 +23,8 @@ _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool",
 
 
 def parse(text: str, source: str) -> Any:
-    ENTRIES.check(text.count("{"), source)  # at once, where the style allows it
+    # Reading would count them too, but only after half a minute.
+    ENTRIES.check(text.count("{") + sum(1 for _ in _LISTED_ENTRY.finditer(text)), source)
     VALUES.check(text.count(","), source)
     if text.lstrip().startswith(("{", "[", "//")):
         text = _uncommented(text)

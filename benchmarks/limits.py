@@ -1,7 +1,7 @@
 """Each limit under a cap of 4 GB: `python -m benchmarks.limits [CASE ...]`.
 
-The largest input within a limit must load, or run, and one past it must be refused with one message. It takes a quarter
-of an hour, and needs Linux.
+The largest input within a limit must load, or run, and one past it must be refused with one message. It takes about 20
+minutes, and needs Linux.
 """
 
 import json
@@ -96,7 +96,7 @@ def entries(count: int, last: str = "v2v") -> None:
 
 
 def values(count: int) -> None:
-    scenario(comms={"v2v": {"trace": {"interval": 1, "delays": [i / 2**24 for i in range(count - 30)]}}})
+    scenario(comms={"v2v": {"trace": {"interval": 1, "delays": [i / 10**7 for i in range(count - 30)]}}})
 
 
 def pods(count: int) -> None:

@@ -20,6 +20,7 @@ from podsim.inputs.syntax import KeyPath, line_numbers, parse
 M = TypeVar("M", bound=BaseModel)
 
 _MOST_SHOWN = 50
+_LARGE_TEXT = 2_000_000
 _MOST_DESCRIBED = 20_000
 
 
@@ -97,7 +98,9 @@ class Document:
 
     def place(self, path: KeyPath) -> str:
         if (where := self.origin(path)) is None:
-            line = next(filter(None, (self._lines.get(_folded(prefix)) for prefix in _prefixes(path))), None)
+            # A section's line is not worth reading a large file again.
+            prefixes = _prefixes(path) if len(path) > 1 or len(self.text) < _LARGE_TEXT else []
+            line = next(filter(None, (self._lines.get(_folded(prefix)) for prefix in prefixes)), None)
             where = f"{self.source}, line {line}" if line else self.source
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")
         return f"{where}: {key}" if key else where

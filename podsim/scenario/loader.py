@@ -14,6 +14,7 @@ from podsim.inputs.overrides import split_override
 from podsim.inputs.problems import Problem
 from podsim.inputs.spelling import fold_key
 from podsim.scenario.checks.all import problems_of
+from podsim.scenario.checks.size import size_problems
 from podsim.scenario.checks.vehicles import types_in_use
 from podsim.scenario.defaults import with_defaults
 from podsim.scenario.draft import Draft
@@ -46,6 +47,7 @@ def load_with_notes(
         document.override(postponed)
         scenario = with_defaults(document.validate(Scenario))
         if problems_of(scenario):
+            document.refuse_any(size_problems(scenario))  # which no other spelling would mend
             scenario = with_defaults(Scenario.model_validate(respelt(scenario)))
             document.refuse_any(problems_of(scenario))
         document.refuse_any(_mistyped_vehicles(scenario, declared, document))

@@ -5,7 +5,6 @@ from typing import Any
 
 from podsim.inputs.spelling import Names
 from podsim.scenario.checks.settings import PLUGS
-from podsim.scenario.checks.size import size_problems
 from podsim.scenario.checks.vehicles import vehicle_ids
 from podsim.scenario.schema import Node, Scenario
 
@@ -40,7 +39,7 @@ def respelt(scenario: Scenario) -> dict[str, Any]:
     if isinstance(carriers := fleet.get("carriers"), dict):
         homes = {nodes.find(home) or home: count for home, count in carriers.items()}
         fleet["carriers"] = homes if len(homes) == len(carriers) else carriers
-    if events and not any(size_problems(scenario)):
+    if events:
         vehicles = Names(vehicle_ids(scenario))
         for event in events:
             _respell(event, "vehicle", vehicles)

@@ -12,7 +12,7 @@ from podsim.memory import shortage
 from podsim.scenario.schema import Channel, Scenario
 
 # Bytes for each.
-_VEHICLE, _CARRIER, _STOP = 1700, 12_500, 100
+_VEHICLE, _CARRIER, _STOP = 1600, 12_500, 100
 _NODE, _TRACK, _PAIR_OF_STATIONS = 2200, 2800, 1000
 _POD, _LISTED = 1000, 900
 _COMMAND, _MESSAGE, _BATCH = 8, 200, 600

@@ -2,11 +2,11 @@ import math
 
 import pytest
 
-import podsim
 from podsim.agents.area import Area
 from podsim.agents.ways import Ways
 from podsim.scenario.loader import load_scenario
 from podsim.world.railway import Railway
+from tests.cluster.test_partition import assert_same_when_split
 from tests.dispatch.runs import STRATEGIES, Run, closure, line, requests
 
 each_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
@@ -130,13 +130,9 @@ def test_a_loaded_carrier_does_so_too_when_a_closure_leaves_no_other_way(strateg
     assert result.summary["delivered"] == 1
 
 
-@pytest.mark.parametrize("strategy", ["greedy", "auction"])
-def test_closures_and_urgent_pods_give_the_same_run_on_two_workers(strategy):
+@each_strategy
+def test_closures_and_urgent_pods_give_the_same_run_on_several_workers(strategy, tmp_path):
     demand = {"rate": 120, "until": 300, "notice": 0, "max_wait": 120}
-    scenario = line("ABCD", carriers=4, demand=demand, events=[closure("BC", 90, 150)], duration=500)
-    summaries = [podsim.run(scenario, overrides=[f"control.strategy={strategy}"], workers=n) for n in (1, 2)]
-    for summary in summaries:
-        del summary["wall_time"], summary["control"]["solver_time"]
-        summary.pop("workers", None)
-    assert summaries[0] == summaries[1]
-    assert summaries[0]["pods"]["delivered"]
+    scenario = line("ABCD", carriers=4, demand=demand, events=[closure("BC", 90, 150)], duration=400)
+    loaded = load_scenario(scenario, [f"control.strategy={strategy}"])
+    assert assert_same_when_split(loaded, tmp_path, 3)["pods"]["delivered"]

@@ -14,7 +14,8 @@ def duties(scenario: Scenario) -> list[Duty]:
     for first in scenario.first_services():
         duty, last = {first.id: first}, first
         while last.next in by_id and last.next not in duty:
-            last = duty[last.next] = by_id[last.next]
+            last = by_id[last.next]
+            duty[last.id] = last
         found.append(tuple(duty.values()))
     return found
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from podsim.cli.options import AsJson, Overrides, print_json
+from podsim.cli.drawing import Draw, drawing
+from podsim.cli.options import AsJson, Force, Overrides, print_json
 
 if TYPE_CHECKING:
     from podsim.scenario.schema import Scenario
@@ -19,6 +20,8 @@ def check(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A YAML or JSON file.")],
     overrides: Overrides = None,
     as_json: AsJson = False,
+    draw: Draw = None,
+    force: Force = False,
 ) -> None:
     """Validate a scenario, and show what was understood."""
     from podsim.plugins import locate
@@ -26,7 +29,9 @@ def check(
     from podsim.scenario.overview import overview, overview_text
     from podsim.scenario.plugs import named_plugins
 
-    loaded, notes = load_with_notes(scenario, overrides or ())
+    with drawing(draw, force) as draw_network:
+        loaded, notes = load_with_notes(scenario, overrides or ())
+        draw_network(loaded.network)
     plugins = [plugin._asdict() | locate(plugin.name)._asdict() for plugin in named_plugins(loaded)]
     too_tight = _timetable_notices(loaded)
     if as_json:

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+from podsim.cli.drawing import Draw, drawing
 from podsim.cli.options import AsJson, Force, Overrides, print_json
+from podsim.errors import InputError
 from podsim.files import claim_file, write_text
 
 
@@ -33,6 +35,7 @@ def import_(
     ] = None,
     tracks: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of tracks between the stations.")] = None,
     stops: Annotated[Path | None, typer.Option(metavar="FILE", help="SUMO: the file with the train stops.")] = None,
+    routes: Annotated[Path | None, typer.Option(metavar="FILE", help="SUMO: the file with the trains.")] = None,
     od: Annotated[Path | None, typer.Option(metavar="FILE", help="An origin-destination matrix.")] = None,
     requests: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of pod requests.")] = None,
     column: Annotated[
@@ -41,6 +44,7 @@ def import_(
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Of the tables, such as cp1250.")] = None,
     platforms: Annotated[int | None, typer.Option(min=1, metavar="N", help="Berths at each station.")] = None,
     speed: Annotated[str | None, typer.Option("--speed", metavar="SPEED", help="Limit, such as '80 km/h'.")] = None,
+    draw: Draw = None,
     overrides: Overrides = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -50,12 +54,15 @@ def import_(
     from podsim.scenario.importing import editable_yaml, import_scenario
     from podsim.scenario.overview import overview, overview_text
 
+    if draw and draw.resolve() == out.resolve():
+        raise InputError(f"{out}: is named by both --out and --draw; give each its own file")
     use = timetable or (Use.services if date else None)
-    sources = Sources(source, tracks, stops, od, requests, use, date, platforms, speed, column or (), encoding)
-    with claim_file(out, force):
+    sources = Sources(source, tracks, stops, od, requests, use, date, platforms, speed, column or (), encoding, routes)
+    with claim_file(out, force), drawing(draw, force) as draw_network:
         scenario, notes = import_scenario(sources, overrides or ())
         write_text(out, editable_yaml(scenario, notes))
+        draw_network(scenario.network)
     if as_json:
         print_json({"scenario": str(out), **overview(scenario, notes)})
     else:
-        print(f"Wrote {out}\n{overview_text(scenario, notes)}")
+        print(f"Wrote {out}{f' and {draw}' if draw else ''}\n{overview_text(scenario, notes)}")

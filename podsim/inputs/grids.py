@@ -35,6 +35,7 @@ class Grid:
     rows: Iterator[Row]
     delimiter: str = ""
     header_line: int = 1
+    above: tuple[list[str], ...] = ()  # the rows before the header
 
     def place(self, line: int) -> str:
         return f"{self.source}, {'line' if self.delimiter else 'row'} {line}"
@@ -169,4 +170,4 @@ def _from_header(rows: Iterator[Row], source: str, score: HeaderScore, delimiter
         yield from head[at + 1 :]
         yield from rows
 
-    return Grid(source, header, scores[at], body(), delimiter, line)
+    return Grid(source, header, scores[at], body(), delimiter, line, tuple(cells for _, cells in head[:at]))

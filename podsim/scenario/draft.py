@@ -27,7 +27,7 @@ _EARLY_KEYS: dict[KeyPath, tuple[str, ...]] = {
     ("comms",): ("v2v", "v2i"),
     ("comms", "v2v"): ("trace", "period"),
     ("comms", "v2i"): ("trace", "period"),
-    ("services",): _TABLE_KEYS,
+    ("services",): (*_TABLE_KEYS, "sumo"),
     **dict.fromkeys(TABLE_PLACES, _TABLE_KEYS),
 }
 

@@ -22,6 +22,9 @@ def expand(draft: Draft) -> None:
         feed = read_feed(draft.reference(GtfsNetwork, "network"), draft.notes)
     timetable = _expand_timetables(draft, feed)
     _expand_network(draft, feed, timetable)
+    if draft.get("services", "sumo") is not None:
+        problem = Problem(("services", "sumo"), "the network is not SUMO's", "give `network: {sumo: PATH}`")
+        raise draft.document.refusal([problem])
     _expand_demand(draft)
     _expand_traces(draft)
     _expand_trains(draft)
@@ -39,6 +42,7 @@ def _expand_timetables(draft: Draft, network_feed: "Feed | None") -> list["Trip"
     for path, model in ((("services",), TimetableServices), (("demand", "requests"), Timetable)):
         if not _is_timetable(draft.get(*path)):
             continue
+        from podsim.scenario.gtfs.blocks import link_blocks
         from podsim.scenario.gtfs.feed import read_feed
         from podsim.scenario.gtfs.timetable import as_requests, as_services, trips_of_day
 
@@ -52,6 +56,8 @@ def _expand_timetables(draft: Draft, network_feed: "Feed | None") -> list["Trip"
             draft.put(("start_time",), wanted.start)
         if isinstance(wanted, TimetableServices):
             services = trips
+            if wanted.blocks:
+                link_blocks(trips, draft.notes)
             draft.put_records(path, as_services(trips, wanted.vehicle, draft.notes), feed.files.path)
         else:
             draft.put_records(path, as_requests(trips, draft.notes), feed.files.path)
@@ -65,15 +71,15 @@ def _expand_network(draft: Draft, feed: "Feed | None", timetable: list["Trip"]) 
         gtfs = draft.reference(GtfsNetwork, "network")
         source, (nodes, tracks) = gtfs.gtfs, gtfs_network(feed, gtfs, timetable, draft.notes)
     elif draft.get("network", "osm") is not None:
-        from podsim.scenario.importers.osm import osm_network
+        from podsim.scenario.importers.osm.network import osm_network
 
         osm = draft.reference(references.OsmNetwork, "network")
         source, (nodes, tracks) = osm.osm, osm_network(osm, draft.notes)
     elif draft.get("network", "sumo") is not None:
-        from podsim.scenario.importers.sumo import sumo_network
+        from podsim.scenario.importers.sumo.scenario import expand_sumo
 
         sumo = draft.reference(references.SumoNetwork, "network")
-        source, (nodes, tracks) = sumo.sumo, sumo_network(sumo, draft.notes)
+        source, (nodes, tracks) = sumo.sumo, expand_sumo(draft, sumo)
     else:
         if any(isinstance(draft.get("network", key), dict) for key in ("nodes", "tracks")):
             _expand_network_tables(draft)

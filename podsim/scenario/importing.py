@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
 from typing import Any
 
 from podsim.inputs.notes import Notes
 from podsim.scenario.importers.sources import Sources, as_references
 from podsim.scenario.loader import load_scenario, load_with_notes
-from podsim.scenario.schema import Scenario
+from podsim.scenario.schema import Scenario, Service
 from podsim.scenario.writer import to_yaml
 
 _HOUR = 3600
@@ -48,10 +50,22 @@ def _whole_hours(seconds: float) -> float:
 
 
 def _timetable_settings(scenario: Scenario) -> dict[str, float]:
-    spans = [(service.depart, (service.times or [0.0])[-1]) for service in scenario.services]
-    settings = _pace(max(start + length for start, length in spans) + _HOUR, sum(span for _, span in spans), scenario)
-    fastest = max(track.speed for track in scenario.network.tracks)
-    return settings | ({"vehicles.standard.max_speed": fastest} if "standard" in scenario.vehicles else {})
+    journeys = [(service, _journey_time(service, scenario)) for service in scenario.services]
+    end = max(service.appears((service.count or 1) - 1) + time for service, time in journeys)
+    settings = _pace(end + _HOUR, sum((service.count or 1) * time for service, time in journeys), scenario)
+    if any(service.vehicle == "standard" for service in scenario.services):
+        settings["vehicles.standard.max_speed"] = max(track.speed for track in scenario.network.tracks)
+    return settings
+
+
+def _journey_time(service: Service, scenario: Scenario) -> float:
+    """As planned, or else at half speed along the straight lines between its stops."""
+    if planned := max((service.times or [0.0])[-1], (service.arrivals or [0.0])[-1] or 0.0):
+        return planned
+    places = {node.id: (node.x or 0.0, node.y or 0.0) for node in scenario.network.nodes}
+    distance = sum(math.dist(places[a], places[b]) for a, b in pairwise(service.stops))
+    speed = min(scenario.vehicles[service.vehicle].max_speed, median(track.speed for track in scenario.network.tracks))
+    return 2 * distance / speed + sum(map(service.dwell_at, range(len(service.stops))))
 
 
 def _demand_settings(scenario: Scenario) -> dict[str, float]:

@@ -18,6 +18,7 @@ _REFERENCES = (
     references.GtfsNetwork,
     references.OsmNetwork,
     references.SumoNetwork,
+    references.SumoServices,
     references.Timetable,
     references.TimetableServices,
 )
@@ -56,7 +57,7 @@ def scenario_json_schema() -> Schema:
         properties[key] = {"anyOf": [properties[key], *options], **labels}
 
     allow("Scenario", "network", "GtfsNetwork", "OsmNetwork", "SumoNetwork")
-    allow("Scenario", "services", "TimetableServices")
+    allow("Scenario", "services", "TimetableServices", "SumoServices")
     allow("Network", "nodes", _PATH, "TableFile")
     allow("Network", "tracks", _PATH, "TableFile")
     allow("Demand", "od", _PATH, "MatrixFile")

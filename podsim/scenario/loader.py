@@ -26,7 +26,7 @@ from podsim.scenario.schema import FORMAT_VERSION, Scenario
 Source = Path | str | Mapping[str, Any] | Scenario
 
 _LISTS = (("services",), ("network", "nodes"), ("network", "tracks"), ("demand", "od"), ("demand", "requests"))
-_REFERENCE_KEYS = {*MatrixFile.model_fields, *RequestsFile.model_fields, *TimetableServices.model_fields}
+_REFERENCE_KEYS = {*MatrixFile.model_fields, *RequestsFile.model_fields, *TimetableServices.model_fields, "sumo"}
 
 
 def load_scenario(source: Source, overrides: Sequence[str] = ()) -> Scenario:

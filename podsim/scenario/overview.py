@@ -1,11 +1,11 @@
 """What podsim understood of a scenario, as figures and as text."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
-from podsim.inputs.notes import Notes, counted
+from podsim.inputs.notes import Notes, counted, listed
 from podsim.scenario.notices import notices
-from podsim.scenario.schema import Channel, Scenario
+from podsim.scenario.schema import Channel, Network, Scenario
 
 
 def overview(scenario: Scenario, notes: Notes) -> dict[str, Any]:
@@ -23,6 +23,7 @@ def overview(scenario: Scenario, notes: Notes) -> dict[str, Any]:
         "junctions": sum(count > 2 for count in neighbours.values()),
         "berths": sum(node.platforms for node in nodes),
         "links": len(links),
+        "parts": len(network_parts(scenario.network)),
         "track_length": round(sum(links.values()), 3),
         "services": len(scenario.services),
         "service_vehicles": len(scenario.service_vehicles()),
@@ -46,7 +47,7 @@ def overview_text(scenario: Scenario, notes: Notes) -> str:
 
     rows = {
         "Network": f"{count('stations')} with {count('berths')}, {count('junctions')}, {count('links')}, "
-        f"{facts['track_length'] / 1000:,.1f} km",
+        f"{facts['track_length'] / 1000:,.1f} km, {_parts_text(scenario.network)}",
         "Timetable": facts["services"] and f"{count('services')}, {count('service_vehicles')}",
         "On demand": scenario.fleet
         and f"{count('carriers')}, {facts['pods_per_hour']:g} pods an hour, {count('requests')} listed, "
@@ -57,6 +58,32 @@ def overview_text(scenario: Scenario, notes: Notes) -> str:
     }
     lines = [f"  {label:<11}{text}" for label, text in rows.items() if text]
     return "\n".join([*lines, *notes.lines(), *(f"Note: {notice}" for notice in facts["notices"])])
+
+
+def network_parts(network: Network) -> list[list[str]]:
+    """The ids of the nodes that tracks join, whichever way they run; the part with the most stations first."""
+    neighbours: dict[str, list[str]] = defaultdict(list)
+    for track in network.tracks:
+        neighbours[track.origin].append(track.destination)
+        neighbours[track.destination].append(track.origin)
+    parts, seen = [], set()
+    for node in network.nodes:
+        if node.id not in seen:
+            seen.add(node.id)
+            parts.append(part := [node.id])
+            for member in part:
+                part += (new := [other for other in dict.fromkeys(neighbours[member]) if other not in seen])
+                seen.update(new)
+    stations = {node.id for node in network.nodes if node.platforms}
+    return sorted(parts, key=lambda part: -len(stations.intersection(part)))
+
+
+def _parts_text(network: Network) -> str:
+    if len(parts := network_parts(network)) == 1:
+        return "in 1 part"
+    stations = {node.id for node in network.nodes if node.platforms}
+    sizes = listed(len(stations.intersection(part)) for part in parts)
+    return f"in {len(parts):,} separate parts (stations in each: {sizes})"
 
 
 def _channel_text(channel: Channel) -> str:

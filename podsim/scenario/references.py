@@ -35,6 +35,7 @@ class TableFile(Section):
 
 class MatrixFile(TableFile):
     per: Period = Field(3600.0, description="The time in which the file's numbers of pods arise")
+    rows: Literal["origins", "destinations"] | None = Field(None, description="Of a square; left out, its headings say")
     unknown: Literal["refuse", "drop"] = Field("refuse", description="What to do with stations that the network lacks")
 
 
@@ -70,9 +71,14 @@ class OsmNetwork(NetworkSource):
 
 
 class SumoNetwork(NetworkSource):
-    sumo: Path = Field(description="A .net.xml file")
+    sumo: Path = Field(description="A .net.xml or .sumocfg file")
     stops: Path | None = Field(None, description="An additional file with trainStop or busStop elements")
     speed: Limit | None = Field(None, description="Caps the lanes' own speeds")
+
+
+class SumoServices(Section):
+    sumo: Path = Field(description="A route file, or a .sumocfg that lists some")
+    start: Duration | None = Field(None, description="SUMO's time at which the simulation begins; left out, its own")
 
 
 class Timetable(Section):
@@ -84,6 +90,7 @@ class Timetable(Section):
 
 class TimetableServices(Timetable):
     vehicle: Name | None = None
+    blocks: bool = Field(True, description="One vehicle runs the trips of a block_id")
 
 
 # Where a bare path stands for {file: PATH}.

@@ -3,12 +3,13 @@ import shutil
 
 import pytest
 
+from podsim.cli.drawing import drawing
 from podsim.errors import InputError
 from podsim.scenario.importers.sources import Sources
 from podsim.scenario.importing import editable_yaml, import_scenario
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.notices import notices
-from tests.scenario.samples import OSM, SUMO, write_feed
+from tests.scenario.samples import OSM, SCENARIO, SUMO, write_feed
 
 
 def test_an_import_stands_alone_and_says_what_it_did(podsim_cli, tmp_path):
@@ -54,3 +55,24 @@ def test_options_that_do_not_fit(tmp_path, options, message):
     (tmp_path / "map").write_text(OSM, encoding="utf-8")
     with pytest.raises(InputError, match=message):
         import_scenario(Sources(tmp_path / "map", **options))
+
+
+def test_the_network_is_drawn_and_its_parts_are_counted(podsim_cli, tmp_path):
+    (tmp_path / "t.csv").write_text("from,to,km\na,b,1\nb,c,1\n$x$,<y>,2", encoding="utf-8")
+    assert "2 separate parts (stations in each: 3, 2)" in podsim_cli("import", "t.csv", "--draw", "map.svg").stdout
+    picture = (tmp_path / "map.svg").read_text(encoding="utf-8")
+    assert all(text in picture for text in ("5 stations in 2 parts", "$x$", "&lt;y&gt;"))
+    assert json.loads(podsim_cli("check", "scenario.yaml", "--draw", "map.svg", "--json").stdout)["parts"] == 2
+
+
+@pytest.mark.parametrize("suffix", ["png", "pdf"])
+def test_a_drawing_replaces_a_drawing_and_nothing_else(tmp_path, suffix):
+    target, network = tmp_path / f"map.{suffix}", load_scenario(SCENARIO).network
+    for _ in range(2):
+        with drawing(target, force=False) as draw:
+            draw(network)
+    target.write_text("a holiday photo")
+    for path, message in ((target, "exists already"), (tmp_path / "map.jpg", "end it in .png")):
+        with pytest.raises(InputError, match=message), drawing(path, force=False):
+            pass
+    assert target.read_text() == "a holiday photo"

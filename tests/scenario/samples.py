@@ -50,8 +50,11 @@ SUMO = """<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
-def osm(nodes, ways):
-    """`nodes` maps an id to (metres north, metres east, tags) near the equator; `ways` holds (node ids, tags)."""
+def osm(nodes, ways, relations=()):
+    """`nodes` maps an id to (metres north, metres east, tags) near the equator; `ways` holds (node ids, tags).
+
+    `relations` holds (tags, members), where a member is `n7` for a node or `w1` for the first way.
+    """
 
     def tags(values):
         return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in values.items())
@@ -63,6 +66,11 @@ def osm(nodes, ways):
     for i, (members, values) in enumerate(ways, 1):
         references = "".join(f'<nd ref="{member}"/>' for member in members)
         lines.append(f'<way id="{i}" version="1">{references}{tags({"railway": "rail"} | values)}</way>')
+    for i, (values, members) in enumerate(relations, 1):
+        references = "".join(
+            f'<member type="{"node" if m[0] == "n" else "way"}" ref="{m[1:]}" role=""/>' for m in members
+        )
+        lines.append(f'<relation id="{i}" version="1">{references}{tags(values)}</relation>')
     return '<?xml version="1.0"?>\n<osm version="0.6">\n' + "\n".join(lines) + "\n</osm>"
 
 
@@ -87,3 +95,18 @@ def write_feed(folder, **changes):
 
 def links(scenario):
     return {"-".join(sorted((track.origin, track.destination))): track for track in scenario.network.tracks}
+
+
+def distances(scenario):
+    """Whole metres from each station to each that a vehicle can reach without turning back, by their names."""
+    from podsim.world.network import Network
+    from podsim.world.paths import stations_from
+
+    network = Network(scenario)
+    names = [node.name or node.id for node in network.nodes]
+    return {
+        (names[a], names[b]): round(sum(network.tracks[track].length for track in hop))
+        for a, node in enumerate(network.nodes)
+        if node.platforms
+        for b, hop in stations_from(network, a, 1).items()
+    }

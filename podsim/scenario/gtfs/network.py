@@ -71,9 +71,12 @@ def _explain(hops: dict[Pair, Hop], links: Links, notes: Notes) -> None:
 def _berths_needed(trips: Sequence[Trip]) -> Counter[str]:
     """The most vehicles that are at each station or on their way to it."""
     changes: dict[str, list[tuple[float, int]]] = defaultdict(list)
+    continued = {trip.next.id for trip in trips if trip.next}
     for trip in trips:
-        for before, i in pairwise([0, *trip.halts()]):
-            changes[trip.stops[i]] += [(trip.departures[before], 1), (trip.departures[i] + _TURNAROUND, -1)]
+        halts = trip.halts()
+        for before, i in pairwise(halts if trip.id in continued else [0, *halts]):
+            leaves = trip.next.departures[0] if trip.next and i == halts[-1] else trip.departures[i]
+            changes[trip.stops[i]] += [(trip.departures[before], 1), (leaves + _TURNAROUND, -1)]
     needed: Counter[str] = Counter()
     for stop, events in changes.items():
         present = 0

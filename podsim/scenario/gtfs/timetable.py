@@ -59,12 +59,14 @@ def _schedule(trip: Trip) -> Record:
     """`dwell` is the least dwell, so that a late vehicle can use a longer planned one to recover."""
     start, halts = trip.departures[0], trip.halts()
     dwells = [min(_USUAL_DWELL, trip.departures[i] - trip.arrivals[i]) for i in halts[1:-1]]
+    last = [min(_USUAL_DWELL, trip.next.departures[0] - trip.arrivals[-1])] if trip.next else []
     return {
         "stops": [trip.stops[i] for i in halts],
         "depart": start,
-        "dwell": [0.0, *dwells, 0.0] if len(set(dwells)) > 1 else min(dwells, default=_USUAL_DWELL),
+        "dwell": [0.0, *dwells, sum(last, 0.0)] if len({*dwells, *last}) > 1 else min([_USUAL_DWELL, *dwells, *last]),
         "times": [*(trip.departures[i] - start for i in halts[:-1]), trip.arrivals[-1] - start],
         "arrivals": [None if i == 0 or i in trip.untimed else trip.arrivals[i] - start for i in halts],
+        **({"next": trip.next.id} if trip.next else {}),
     }
 
 
@@ -105,7 +107,8 @@ def _repeated(trips: list[Trip], feed: Feed) -> list[Trip]:
     for trip in trips:
         if trip.id in starts:
             times = enumerate(sorted(starts[trip.id]))
-            repeated += [_shifted(trip, f"{trip.id}.{n}", time - trip.departures[0]) for n, time in times]
+            pattern = replace(trip, block=None)  # Each of its trips needs a vehicle.
+            repeated += [_shifted(pattern, f"{trip.id}.{n}", time - trip.departures[0]) for n, time in times]
         else:
             repeated.append(trip)
     return repeated

@@ -7,12 +7,13 @@ from podsim.errors import InputError, suggest
 from podsim.inputs.cells import cell_reader
 from podsim.inputs.columns import Column, find_columns
 from podsim.inputs.encoding import read_bytes
-from podsim.inputs.grids import Grid, Row, is_total, read_grids
+from podsim.inputs.grids import Grid, HeaderScore, Row, is_total, read_grids
 from podsim.inputs.limits import FLOWS, TABLE_BYTES
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.inputs.numbers import decimal_mark
 from podsim.inputs.spelling import Names
 from podsim.inputs.tables import best_grid, refuse_rows, table_of
+from podsim.scenario.importers.matrix_sides import is_margin, rows_by_headings
 from podsim.scenario.importers.network_tables import FROM, TO, read_source, records_of
 from podsim.scenario.references import MatrixFile, Records, RequestsFile
 from podsim.scenario.respelling import node_names
@@ -66,7 +67,7 @@ def _look_like_days(times: list[float]) -> bool:
 
 
 def read_matrix(source: MatrixFile, nodes: Sequence[Node], notes: Notes) -> Records:
-    """Flows in pods an hour, from rows of (from, to, number) or from a square with origins down its side."""
+    """Flows in pods an hour, from rows of (from, to, number) or from a square."""
     names = node_names(nodes)
 
     def is_long(header: list[str]) -> bool:
@@ -78,16 +79,31 @@ def read_matrix(source: MatrixFile, nodes: Sequence[Node], notes: Notes) -> Reco
         return 2 if is_long(cells) else int(len({names.find(cell) for cell in cells} - {None}) > 1)
 
     data = read_bytes(source.file, TABLE_BYTES)
-    grids = read_grids(
-        data, str(source.file), score, sheet=source.sheet, encoding=source.encoding, known=_spellings(nodes)
-    )
-    if not (grid := best_grid(grids, notes)).score:
+
+    def read(score: HeaderScore) -> list[Grid]:
+        known = _spellings(nodes)
+        return read_grids(data, str(source.file), score, sheet=source.sheet, encoding=source.encoding, known=known)
+
+    if not (grid := best_grid(read(score), notes)).score:
+        _refuse_other_codes(read(lambda cells: int(len(cells) > 2 and all(cells[1:]))), names)
         raise InputError(
             f"{source.file}: is no origin-destination matrix; it needs the columns from, to and rate (`columns` maps "
             "other headings), or the network's stations along its top and down its side"
         )
     entries = _long(grid, source, notes) if is_long(grid.header) else _square(grid, source, names, notes)
     return _flows(entries, source, names, notes)
+
+
+def _refuse_other_codes(grids: list[Grid], names: Names) -> None:
+    """A square has the same labels along its top and down its side, whether or not the network knows them."""
+    for grid in grids:
+        side = {cells[0] for _, cells in grid.rows}
+        labels = [label for label in grid.header if label and label in side and not is_total(label)]
+        if len(labels) > 1 and (unknown := [label for label in labels if not names.find(label)]):
+            raise InputError(
+                f"{grid.place(grid.header_line)}: unknown stations {listed(unknown, 10)}; use the ids or names of "
+                f"the network's, such as {listed(sorted(names.ids))}"
+            )
 
 
 def _long(grid: Grid, source: MatrixFile, notes: Notes) -> Iterator[Entry]:
@@ -107,12 +123,13 @@ def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Itera
     rows, header = list(_within_limit(grid)), grid.header
     if rows and all(len(cells) == len(header) + 1 for _, cells in rows) and names.find(header[0]):
         header = ["", *header]  # R leaves out the corner cell.
-    side = _origin_column(header, [cells for _, cells in rows], names)
+    side = _side_column(header, [cells for _, cells in rows], names)
+    transposed = _has_destinations_as_rows(grid, header, side, [cells for _, cells in rows], source, names, notes)
     distinct = list(dict.fromkeys(cell for _, cells in rows for i, cell in enumerate(cells) if i != side))
     read = cell_reader("number", "", distinct, source.decimal or decimal_mark(distinct), grid.delimiter)
     unknown, faults = 0, []
     for line, cells in rows:
-        origin, place = "".join(cells[side : side + 1]), grid.place(line)
+        label, place = "".join(cells[side : side + 1]), grid.place(line)
         if 1 < len(cells) < sum(map(bool, header)) and grid.delimiter:
             notes.assumed.append(f"{place}: is shorter than the headings; the rest of it is 0")
         for i, cell in enumerate(cells):
@@ -122,9 +139,10 @@ def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Itera
                 unknown += 1
             elif cell.lower() not in _NOTHING:
                 try:
-                    if not origin or i >= len(header) or not header[i]:
+                    if not label or i >= len(header) or not header[i]:
                         raise ValueError("has no station above or beside it; name both")
-                    yield origin, header[i], read(cell), place
+                    origin, destination = (header[i], label) if transposed else (label, header[i])
+                    yield origin, destination, read(cell), place
                 except ValueError as error:
                     faults.append(f"{place}: '{cell[:40]}' in column {i + 1} {error}")
     refuse_rows(faults)
@@ -142,7 +160,22 @@ def _within_limit(grid: Grid) -> Iterator[Row]:
         yield line, cells
 
 
-def _origin_column(header: list[str], rows: list[list[str]], names: Names) -> int:
+def _has_destinations_as_rows(
+    grid: Grid, header: list[str], side: int, rows: list[list[str]], source: MatrixFile, names: Names, notes: Notes
+) -> bool:
+    if source.rows:
+        return source.rows == "destinations"
+    headings = ["" if i > side and names.find(heading) else heading for i, heading in enumerate(header)]
+    labels = [cells[side] for cells in rows if side < len(cells) and not names.find(cells[side])]
+    kind, heading = rows_by_headings(grid, headings, side, labels) or ("origins", None)
+    if kind == "destinations":
+        notes.assumed.append(f"{source.file}: the rows are destinations, as '{heading}' says")
+    elif heading is None:
+        notes.assumed.append(f"{source.file}: the rows are origins; if they are not, set `rows: destinations`")
+    return kind == "destinations"
+
+
+def _side_column(header: list[str], rows: list[list[str]], names: Names) -> int:
     """The column that holds the most stations, among those that no station heads."""
     candidates = [i for i, heading in enumerate(header) if i == 0 or not (names.find(heading) or is_total(heading))]
     return max(candidates, key=lambda i: sum(bool(names.find(cells[i])) for cells in rows if i < len(cells)))
@@ -177,9 +210,10 @@ def _flows(entries: Iterator[Entry], source: MatrixFile, names: Names, notes: No
 
 
 def _explain_strangers(strangers: dict[str, str], source: MatrixFile, names: Names, notes: Notes) -> None:
-    if any(map(is_total, strangers)):
+    totals = {name for name in strangers if is_total(name) or is_margin(name)}
+    if totals:
         notes.dropped.append(f"{source.file}: the totals")
-    unknown = [name for name in strangers if not is_total(name)]
+    unknown = [name for name in strangers if name not in totals]
     if unknown and source.unknown == "refuse":
         fixes = [suggest(name, names.ids) for name in unknown[:10]] + [""] * len(unknown)
         refuse_rows([

@@ -14,6 +14,7 @@ from podsim.inputs.grids import read_grids
 from podsim.inputs.limits import TABLE_BYTES
 from podsim.scenario.importers.demand_tables import RATE, REQUEST_COLUMNS
 from podsim.scenario.importers.network_tables import FROM, NODE_COLUMNS, TO, TRACK_COLUMNS
+from podsim.scenario.importers.xml_kinds import READ, SUMO_CONFIGURATIONS, other_format, root_of
 
 _TABLE_COLUMNS = {"nodes": NODE_COLUMNS, "tracks": TRACK_COLUMNS, "od": (FROM, TO, RATE), "requests": REQUEST_COLUMNS}
 
@@ -33,6 +34,7 @@ class Sources:
     speed: str | None = None
     columns: Sequence[str] = ()
     encoding: str | None = None
+    routes: Path | None = None
 
 
 def as_references(sources: Sources) -> dict[str, Any]:
@@ -41,6 +43,7 @@ def as_references(sources: Sources) -> dict[str, Any]:
     for option, value, kinds, what in (
         ("--date and --timetable need", sources.timetable, ("gtfs",), "a GTFS feed"),
         ("--stops needs", sources.stops, ("sumo",), "a SUMO network"),
+        ("--routes needs", sources.routes, ("sumo",), "a SUMO network"),
     ):
         if value and kind not in kinds:
             raise InputError(f"{sources.network}: {option} {what}, which this is not; leave the option out")
@@ -59,13 +62,26 @@ def as_references(sources: Sources) -> dict[str, Any]:
     if kind == "gtfs":
         data["network"] |= encoding
     demand = {role: tables[role] for role in ("od", "requests") if role in tables}
-    if sources.timetable == "services":
+    if kind == "sumo" and (routes := sources.routes or _file_with_routes(sources)):
+        data["services"] = {"sumo": routes}
+    elif sources.timetable == "services":
         data["services"] = {"date": sources.date}
     elif sources.timetable:
         if sources.requests:
             raise InputError("--requests and --timetable demand both give the requests; leave one out")
         demand["requests"] = {"date": sources.date}
     return data | ({"demand": demand, "fleet": {"carriers": 0}} if demand else {})
+
+
+def _file_with_routes(sources: Sources) -> Path | None:
+    if root_of(_content(sources.network)) in SUMO_CONFIGURATIONS:
+        return sources.network
+    has_vehicles = sources.stops and re.search(rb"<(vehicle|trip|flow)\s", _content(sources.stops).replace(b"\0", b""))
+    return sources.stops if has_vehicles else None
+
+
+def _content(path: Path) -> bytes:
+    return decompress(read_bytes(path, TABLE_BYTES), str(path))
 
 
 def _mappings(columns: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -89,15 +105,16 @@ def _kind_of(path: Path, mappings: dict[str, dict[str, str]], encoding: str | No
         return "gtfs"
     if path.suffix.lower() in (".yaml", ".yml"):
         raise InputError(f"{path}: needs no import; validate a scenario with `podsim check`")
-    data = decompress(read_bytes(path, TABLE_BYTES), str(path))
+    data = _content(path)
     if is_zip(data) and "xl/workbook.xml" not in open_zip(data, str(path)).namelist():
         return "gtfs"
     head = data[:100_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if b"OSMHeader" in head[:32] or re.match(rb"\{(?=.*\"elements\")", head, re.DOTALL):
         return "osm"
-    if head.startswith(b"<"):
-        roots = (match[1] for match in re.finditer(rb"<!--.*?(?:-->|\Z)|<(\w+)", head, re.DOTALL) if match[1])
-        return "osm" if next(roots, b"") == b"osm" else "sumo"
+    if (root := root_of(data)) is not None:
+        if root not in ("osm", "net", *SUMO_CONFIGURATIONS):
+            raise InputError(f"{path}: {other_format(root) or f'is XML of an unknown kind (<{root}>); {READ}'}")
+        return "osm" if root == "osm" else "sumo"
     if head.startswith((b"{", b"[")):
         raise InputError(f"{path}: is JSON, but not Overpass's; import GTFS, OpenStreetMap, SUMO or a table")
 

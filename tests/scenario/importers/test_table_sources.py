@@ -129,3 +129,27 @@ def test_the_dutch_stations_and_their_matrix(shared):
     assert next(node.name for node in nodes if node.id == "na") == "Nieuw Amsterdam"
     matrix = read_matrix(MatrixFile(file=folder / "afstandenmatrix-2017-01-ns.csv", unknown="drop"), nodes, Notes())
     assert {"from": "asd", "to": "ut", "rate": 39} in matrix.items
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "rate"),
+    [
+        (",A,B\nA,0,1\nB,2,0", {}, 1),
+        (",A,B\nA,0,1\nB,2,0", {"rows": "destinations"}, 2),
+        ("from \\ to,A,B\nA,0,1\nB,2,0", {}, 1),
+        ("to \\ from,A,B\nA,0,1\nB,2,0", {}, 2),
+        ("Destination →,A,B\nA,0,1\nB,2,0", {}, 1),
+        ("Sum of pods,origin,\ndestination,A,B\nA,0,1\nB,2,0", {}, 2),
+        ("Trips to work,,\n,A,B\nA,0,1\nB,2,0", {}, 1),
+        (",A,B,Alightings\nA,0,1,1\nB,2,0,2", {}, 2),
+        ("origin,A,B,Exits\nA,0,1,1\nB,2,0,2", {"rows": "origins"}, 1),
+        ("origin,A,B,Exits\nA,0,1,1\nB,2,0,2", {}, None),
+    ],
+)
+def test_headings_or_a_key_say_which_side_of_a_square_has_the_origins(file, text, keys, rate):
+    data = SCENARIO | {"fleet": {"carriers": 1}, "demand": {"od": {"file": file("od.csv", text), **keys}}}
+    if rate is None:
+        with pytest.raises(InputError, match="set `rows`"):
+            load_scenario(data)
+    else:
+        assert [flow.rate for flow in load_scenario(data).demand.od if flow.origin == "A"] == [rate]

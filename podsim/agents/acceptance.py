@@ -38,8 +38,7 @@ class Threshold:
 
 
 class Benefit(Threshold):
-    def decide(self, request: JoinRequest) -> float | None:
-        return None if super().decide(request) is None else 0.0
+    """Accepts as `Threshold` does. The newcomer then asks the platoon to wait only where `waiting_pays`."""
 
 
 class Always(Threshold):

@@ -10,14 +10,18 @@ Safety never depends on this protocol: it only decides whether beacons may exten
 
 from typing import Any, ClassVar, Self, cast
 
+from podsim.agents.acceptance import Benefit
 from podsim.agents.host import Host
 from podsim.agents.messenger import V2V_TRIES, Messenger
 from podsim.agents.platoon import Platoon
+from podsim.agents.waiting import worth_waiting
 from podsim.comms.messages import V2V
 from podsim.jit import LONG_AGO, NONE
 from podsim.signalling.onboard.cab import Cab
 
 _ASK_AGAIN = 15.0
+_WEIGH_AGAIN = 20.0
+_SPARE = 1.3  # a leader takes a while to slow down
 
 
 class PlatoonMember(Messenger):
@@ -68,7 +72,11 @@ class PlatoonMember(Messenger):
             self.wake_at(self.now + _ASK_AGAIN, "_ask", attempt)
             return
         if len(self.members) == 1:
-            self.cab.join(wait)
+            self.cab.join()
+            if not isinstance(self.model.acceptance_rule, Benefit):
+                self.cab.call_to_wait(wait)
+            elif wait and self.model.conflicts.lie_on(self.cab.route):
+                self.wake_at(self.now, "_weigh_waiting", attempt, wait)
             ahead = self.model.railway.vehicles[sender].id
             self.log("couple", f"behind {ahead}", other=ahead, **self.where())
         self._pass_on(members)
@@ -105,6 +113,15 @@ class PlatoonMember(Messenger):
             self._wake_at_tick(
                 self.model.tick + 2 * V2V_TRIES * self.model.post.repeat_after[V2V], "_ask", (self._attempt,)
             )
+
+    def _weigh_waiting(self, attempt: int, most: float) -> None:
+        """Again and again while it is a member, until waiting pays."""
+        if attempt != self._attempt or len(self.members) == 1:
+            return
+        if waiting := worth_waiting(self.model, self.cab, self.members, self.now):
+            self.cab.call_to_wait(min(most, _SPARE * waiting))
+        else:
+            self.wake_at(self.now + _WEIGH_AGAIN, "_weigh_waiting", attempt, most)
 
     def _take_lead(self) -> None:
         if len(self.members) > 1:

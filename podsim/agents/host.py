@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 from podsim.agents.acceptance import AcceptanceRule
 from podsim.agents.post import PostOffice
 from podsim.signalling.onboard.equipment import Equipment
+from podsim.world.conflicts import PlannedConflicts
 from podsim.world.railway import Railway
 from podsim.world.routes import Itinerary
 
@@ -42,6 +43,7 @@ class Milestone(NamedTuple):
 
 class Host(Protocol):
     railway: Railway  # the map, the timetable and the scenario
+    conflicts: PlannedConflicts
     equipment: Equipment  # an agent touches its own vehicle's only, through a Cab
     post: PostOffice
     acceptance_rule: AcceptanceRule

@@ -25,6 +25,7 @@ from podsim.signalling.settings import Settings
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.simulation.observer import Observer
 from podsim.simulation.window import synchronisation_window
+from podsim.world.conflicts import PlannedConflicts
 from podsim.world.railway import Railway
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class RailModel(mesa.Model):
     def __init__(self, railway: Railway) -> None:
         scenario = railway.scenario
         super().__init__(rng=scenario.seed)
-        self.railway = railway
+        self.railway, self.conflicts = railway, PlannedConflicts(railway)
         settings = Settings.of(scenario, railway.clock)
         # The run begins a little before time 0, so that the first vehicles have their berths and authorities by then.
         self.tick, self.last_tick = -settings.notice - 1, railway.clock.ticks(scenario.duration)

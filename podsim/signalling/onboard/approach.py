@@ -58,9 +58,12 @@ def hold_back(unit: Row, kind: Row, leader: Row, settings: Settings, tick: int) 
     On a braking curve, the time to a place further on is least at the share b / (a + b) of the highest speed to come.
     """
     last_clear = unit.shared_until - leader.length - settings.margin
+    news_takes = min(unit.beacon_heard - unit.beacon_sent, settings.v2i_oldest - settings.v2i_period // 2)
+    heard_at = unit.line_free_at + news_takes + settings.reaction
+    if tick >= heard_at or unit.block_limit > last_clear + _SAME_PLACE:
+        return math.inf
     share = kind.braking / (kind.acceleration + kind.braking)
     squared_gain = 2 * kind.acceleration * share * max(0.0, unit.stop_at - last_clear)
     speed = share * min(unit.permitted, math.sqrt(squared_gain / (1 - share * share)))
-    heard_at = unit.line_free_at + (unit.beacon_heard - unit.beacon_sent) + settings.reaction
-    aim = last_clear - speed * max(0, heard_at - tick) * settings.step
+    aim = last_clear - speed * (heard_at - tick) * settings.step
     return steer(unit, aim, speed, settings.step)

@@ -51,6 +51,10 @@ class Cab:
         return self._onboard.trip.item(self._v)
 
     @property
+    def route(self) -> int:
+        return self._motion.route.item(self._v)
+
+    @property
     def itinerary(self) -> Itinerary:
         return self._equipment.railway.routes.itineraries[self._motion.route.item(self._v)]
 
@@ -145,12 +149,19 @@ class Cab:
     def permitted_speed(self) -> float:
         return self._onboard.permitted.item(self._v) or math.inf
 
-    def join(self, waiting: float) -> None:
-        """The leader has accepted, and will give up at most `waiting` seconds for this vehicle."""
-        settings, onboard = self._equipment.settings, self._onboard
-        onboard.link[self._v], onboard.mode[self._v] = JOINED, COUPLING
+    @property
+    def leader_speed(self) -> float:
+        return self._onboard.leader_speed.item(self._v)
+
+    def join(self) -> None:
+        """The leader has accepted."""
+        self._onboard.link[self._v], self._onboard.mode[self._v] = JOINED, COUPLING
+
+    def call_to_wait(self, waiting: float) -> None:
+        """Lets the equipment have the leader give up so many seconds, if the vehicle cannot close up by itself."""
+        settings = self._equipment.settings
         if settings.slow_to < 1:
-            onboard.wait_budget[self._v] = min(waiting / (1 - settings.slow_to) / settings.step, NEVER)
+            self._onboard.wait_budget[self._v] = min(waiting / (1 - settings.slow_to) / settings.step, NEVER)
 
     def unjoin(self) -> None:
         v, onboard = self._v, self._onboard

@@ -1,6 +1,7 @@
 """Replacing a scenario's references to other files by what they hold. Each reader is imported when it is needed."""
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from podsim.inputs.problems import Problem
 from podsim.inputs.shapes import keys_of, respell_keys
@@ -14,6 +15,12 @@ if TYPE_CHECKING:
     from podsim.scenario.gtfs.trips import Trip
 
 
+class _Services(NamedTuple):
+    trips: list["Trip"]
+    vehicle: str | None
+    source: Path
+
+
 def expand(draft: Draft) -> None:
     feed = None
     if draft.get("network", "gtfs") is not None:
@@ -21,7 +28,11 @@ def expand(draft: Draft) -> None:
 
         feed = read_feed(draft.reference(GtfsNetwork, "network"), draft.notes)
     timetable = _expand_timetables(draft, feed)
-    _expand_network(draft, feed, timetable)
+    _expand_network(draft, feed, timetable.trips if timetable else [])
+    if timetable:
+        from podsim.scenario.gtfs.timetable import as_services
+
+        draft.put_records(("services",), as_services(timetable.trips, timetable.vehicle, draft.notes), timetable.source)
     if draft.get("services", "sumo") is not None:
         problem = Problem(("services", "sumo"), "the network is not SUMO's", "give `network: {sumo: PATH}`")
         raise draft.document.refusal([problem])
@@ -36,15 +47,15 @@ def _is_timetable(value: Any) -> bool:
     return isinstance(value, dict) and ("gtfs" in value or "date" in value)
 
 
-def _expand_timetables(draft: Draft, network_feed: "Feed | None") -> list["Trip"]:
-    """Returns the trips that became services."""
-    services: list[Trip] = []
+def _expand_timetables(draft: Draft, network_feed: "Feed | None") -> _Services | None:
+    """Returns the trips that are to become services, once the network has shown which way they take."""
+    services = None
     for path, model in ((("services",), TimetableServices), (("demand", "requests"), Timetable)):
         if not _is_timetable(draft.get(*path)):
             continue
         from podsim.scenario.gtfs.blocks import link_blocks
         from podsim.scenario.gtfs.feed import read_feed
-        from podsim.scenario.gtfs.timetable import as_requests, as_services, trips_of_day
+        from podsim.scenario.gtfs.timetable import as_requests, trips_of_day
 
         wanted, feed = draft.reference(model, *path), network_feed
         if wanted.gtfs and not (feed and feed.files.path.samefile(wanted.gtfs)):
@@ -55,10 +66,9 @@ def _expand_timetables(draft: Draft, network_feed: "Feed | None") -> list["Trip"
         if draft.get("start_time") is None:
             draft.put(("start_time",), wanted.start)
         if isinstance(wanted, TimetableServices):
-            services = trips
+            services = _Services(trips, wanted.vehicle, feed.files.path)
             if wanted.blocks:
                 link_blocks(trips, draft.notes)
-            draft.put_records(path, as_services(trips, wanted.vehicle, draft.notes), feed.files.path)
         else:
             draft.put_records(path, as_requests(trips, draft.notes), feed.files.path)
     return services

@@ -29,7 +29,9 @@ def physical_links(hops: dict[Pair, Hop], survey: Survey) -> Links:
     for pair in reversed(shortest_first):
         if hops[pair].credible:
             links.remove(pair)
-            if not any(_ways_past_stations(pair, hops, links, survey)):
+            if way := next(filter(None, _ways_past_stations(pair, hops, links, survey)), None):
+                links.instead[pair] = way
+            else:
                 links.add(pair, hops[pair].length)
     return links
 
@@ -45,7 +47,7 @@ def _ways_past_stations(pair: Pair, hops: dict[Pair, Hop], links: Links, survey:
     if lengths := [witness.length for witness in hop.witnesses if _could_follow(hop, witness)]:
         yield links.way(pair, _SAME_CORRIDOR * min(lengths))
     yield links.way(pair, _SAME_CORRIDOR * hop.length, lambda link, _: hop.routes <= hops[link].routes)
-    if not hop.witnesses and all(route.mode == "rail" for route in hop.routes):
+    if all(route.mode == "rail" for route in hop.routes):
         # Stopping trains often cover a main line in parts, so that none calls at both ends of an express hop.
         types = {route.type for route in hop.routes}
         way = links.way(pair, _IN_LINE * hop.length, lambda link, _: any(r.type in types for r in hops[link].routes))

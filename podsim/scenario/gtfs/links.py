@@ -2,7 +2,8 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from math import inf
 
 from podsim.scenario.gtfs.hops import Pair, pair_of
@@ -11,6 +12,7 @@ from podsim.scenario.gtfs.hops import Pair, pair_of
 class Links:
     def __init__(self) -> None:
         self._lengths: dict[str, dict[str, float]] = defaultdict(dict)
+        self.instead: dict[Pair, list[Pair]] = {}  # The way that the trains of an express hop take.
 
     def __contains__(self, pair: Pair) -> bool:
         return pair[1] in self._lengths[pair[0]]
@@ -22,6 +24,17 @@ class Links:
     def remove(self, pair: Pair) -> None:
         a, b = pair
         del self._lengths[a][b], self._lengths[b][a]
+
+    def course(self, stops: Sequence[str]) -> list[str]:
+        """Every station that a trip with these stops runs through."""
+        course = [stops[0]]
+        pending = [pair_of(a, b) for a, b in pairwise(stops)][::-1]
+        while pending:
+            if (pair := pending.pop()) in self:
+                course.append(pair[pair[0] == course[-1]])
+            elif way := self.instead.get(pair) or self.way(pair):  # A way is listed from the pair's second station.
+                pending += way if pair[0] == course[-1] else way[::-1]
+        return course
 
     def way(
         self, pair: Pair, longest: float = inf, may_use: Callable[[Pair, str], bool] = lambda link, station: True

@@ -13,18 +13,24 @@ from podsim.scenario.gtfs.links import Links
 from podsim.scenario.gtfs.shapes import survey_shapes
 from podsim.scenario.gtfs.speeds import SLOWEST, timetable_speeds
 from podsim.scenario.gtfs.trips import Trip
+from podsim.scenario.gtfs.via_points import set_via_points
 from podsim.scenario.references import DEFAULT_PLATFORMS, GtfsNetwork, Record, Records
 
 _TURNAROUND = 120.0
 
 
 def gtfs_network(feed: Feed, source: GtfsNetwork, timetable: Sequence[Trip], notes: Notes) -> tuple[Records, Records]:
-    """Where `source` leaves them open, speeds suit the feed's running times and platforms suit `timetable`."""
+    """Where `source` leaves them open, speeds suit the feed's running times and platforms suit `timetable`.
+
+    The trips of that get their via points.
+    """
     trips, survey = distinct_trips(feed), survey_shapes(feed)
     hops = find_hops(feed, trips, survey.lengths)
     links = physical_links(hops, survey)
     pairs = [pair for pair in hops if pair in links]
     speeds = dict.fromkeys(pairs, source.speed) if source.speed else timetable_speeds(trips, hops, links)
+    own_trips = [trip for trip in timetable if feed.stations.keys() >= set(trip.stops)]
+    set_via_points(own_trips, links, {pair: hops[pair].length / speeds.get(pair, SLOWEST) for pair in pairs})
     needed = _berths_needed(timetable)
     nodes: list[Record] = [
         {

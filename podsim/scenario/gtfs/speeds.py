@@ -21,8 +21,7 @@ def timetable_speeds(trips: list[Trip], hops: dict[Pair, Hop], links: Links) -> 
 
     @cache
     def way_of(stations: tuple[str, ...]) -> tuple[list[Pair], float]:
-        pairs = [pair_of(a, b) for a, b in pairwise(stations)]
-        way = [link for pair in pairs for link in ([pair] if pair in links else links.way(pair) or [])]
+        way = [pair_of(a, b) for a, b in pairwise(links.course(stations))]
         return way, sum(hops[link].length for link in way)
 
     needed: dict[Pair, float] = {}

@@ -62,6 +62,7 @@ def _schedule(trip: Trip) -> Record:
     last = [min(_USUAL_DWELL, trip.next.departures[0] - trip.arrivals[-1])] if trip.next else []
     return {
         "stops": [trip.stops[i] for i in halts],
+        **({"via": list(trip.via)} if trip.via else {}),
         "depart": start,
         "dwell": [0.0, *dwells, sum(last, 0.0)] if len({*dwells, *last}) > 1 else min([_USUAL_DWELL, *dwells, *last]),
         "times": [*(trip.departures[i] - start for i in halts[:-1]), trip.arrivals[-1] - start],

@@ -54,6 +54,7 @@ class Trip:
     departures: tuple[float, ...] = ()
     passed: tuple[int, ...] = ()  # Places in `stops` that it runs through.
     untimed: tuple[int, ...] = ()  # Places whose times are estimates, ours or the publisher's.
+    via: tuple[str, ...] = ()
     next: "Trip | None" = None  # Its vehicle's.
 
     def halts(self) -> list[int]:

@@ -136,3 +136,11 @@ def test_one_vehicle_runs_the_trips_of_a_block_that_connect(read):
 def test_a_run_that_is_too_tight_is_made_up_for_on_the_next(read):
     tight = links(read(LINE, ["rail A@0 B@1 C@4"])[0])["B-C"].speed
     assert tight > links(read(LINE, ["rail A@0 B@3 C@6"])[0])["B-C"].speed
+
+
+def test_a_train_keeps_to_its_own_line_beside_a_faster_one(read):
+    stops = LINE | {"B": (300, 2000), "D": (0, 6000)}
+    trips = ["rail A@0 B@10 C@20 D@24", "rail D@0 C@4 B!@14 A@24", "rail2 A@0 C@3", "rail2 A@0 D@6"]
+    scenario, _ = read(stops, trips)
+    assert set(links(scenario)) == {"A-B", "B-C", "A-C", "C-D"}
+    assert [service.via for service in scenario.services] == [[], ["B"], [], []]

@@ -5,6 +5,7 @@ from itertools import pairwise, permutations
 
 import pytest
 
+from podsim.errors import InputError
 from podsim.scenario.loader import load_scenario
 from podsim.world.network import Network
 from podsim.world.paths import stations_from
@@ -93,3 +94,16 @@ def test_stations_distances_and_turns_are_those_of_the_plan(file, seed):
     if len(plan.sides) > 1:
         assert {track.layout for track in scenario.network.tracks} == {"double"}
         assert len(scenario.network.tracks) == 6
+
+
+def test_any_tangle_of_ways_gives_a_valid_network_or_says_that_it_has_none(file):
+    marks = [{}, {}, {"railway": "switch"}, {"railway": "stop"}, *({"railway": "halt", "name": n} for n in "ABC")]
+    kinds = [{}, {}, {"railway": "tram"}, {"oneway": "yes"}, {"service": "siding"}, {"maxspeed": "50"}, {"tracks": "2"}]
+    for rng in map(random.Random, range(150)):
+        scale, count = rng.choice([20, 100, 400, 2000]), rng.randrange(3, 25)
+        nodes = {i: (rng.randrange(5) * scale, rng.randrange(6) * scale, rng.choice(marks)) for i in range(count)}
+        ways = [(rng.choices(range(count + 1), k=4), rng.choice(kinds)) for _ in range(rng.randrange(1, 12))]
+        try:
+            assert load_scenario({"network": {"osm": file("m.osm", osm(nodes, ways))}}).network.tracks
+        except InputError as error:
+            assert "do not join two places" in str(error) or "holds no railway" in str(error)

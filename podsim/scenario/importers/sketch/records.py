@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from podsim.inputs.notes import Notes, counted
 from podsim.scenario.importers.sketch.graph import Sketch
@@ -18,8 +18,9 @@ def as_network(
     tracks: list[Record] = []
     joined: set[frozenset[str]] = set()
     neighbour: dict[Leg, str] = {}
+    taken = {node for node, legs in sketch.legs.items() if legs}
     for line in sketch.lines:
-        runs, laid = _runs(line), []
+        runs, laid = _with_nodes(_runs(line), line, sketch, taken), []
         if line.first.node == line.last.node and len(runs) < 3:
             runs = [half for i, run in enumerate(runs) for half in _halves(run, len(tracks) + i)]
         while runs:
@@ -54,12 +55,17 @@ def _barred_turns(legs: list[Leg], neighbour: dict[Leg, str]) -> list[Record]:
 def _runs(line: Line) -> list[Stretch]:
     runs = _joined(line.stretches, lambda a, b: a.speed == b.speed and _used_alike(a, b))
     runs = _joined(runs, lambda a, b: min(a.length, b.length) < SHORTEST_TRACK and _used_alike(a, b))
-    runs = _joined(runs, lambda a, b: a.speed == b.speed and _used_alike(a, b))
-    for i in range(1, len(runs)):  # Lines that were joined at a junction end at different points of it.
-        runs[i] = replace(runs[i], start=runs[i - 1].end)
-    runs[0] = replace(runs[0], start=line.first.node)
-    runs[-1] = replace(runs[-1], end=line.last.node)
-    return runs
+    return _joined(runs, lambda a, b: a.speed == b.speed and _used_alike(a, b))
+
+
+def _with_nodes(runs: list[Stretch], line: Line, sketch: Sketch, taken: set[str]) -> list[Stretch]:
+    """A point at which the track changes becomes a node, and must not be mistaken for another line's."""
+    nodes = [line.first.node]
+    for run in runs[:-1]:
+        nodes.append(sketch.new_point(run.end, sketch.points[run.end]) if run.end in taken else run.end)
+        taken.add(nodes[-1])
+    ends = pairwise([*nodes, line.last.node])
+    return [replace(run, start=start, end=end) for run, (start, end) in zip(runs, ends, strict=True)]
 
 
 def _used_alike(a: Stretch, b: Stretch) -> bool:

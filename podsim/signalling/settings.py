@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 from podsim.comms.allowance import allowance, cycle_phase, usual_transit
+from podsim.jit import NEVER
 from podsim.scenario import schema
 from podsim.world.clock import Clock
 
 SYSTEMS = ("moving_block", "fixed_block", "virtual_coupling")
 MOVING_BLOCK, FIXED_BLOCK, VIRTUAL_COUPLING = range(3)
+_HOUR = 3600.0
 
 
 class Settings(NamedTuple):
@@ -36,6 +38,7 @@ class Settings(NamedTuple):
         setup = max((node.setup for node in scenario.network.nodes if node.switch == "mechanical"), default=0.0)
         v2v_period, v2i_period = clock.period(v2v.period), clock.period(v2i.period)
         phase, v2i_allowance = cycle_phase(v2i, clock), allowance(v2i, clock)
+        longest = min(clock.ticks(max(scenario.duration, _HOUR)), NEVER // 4)  # so that sums of ticks fit 32 bits
         return cls(
             step=float(clock.step),
             system=SYSTEMS.index(rules.system),
@@ -47,9 +50,9 @@ class Settings(NamedTuple):
             timeout=clock.period(v2v.timeout),
             v2v_period=v2v_period,
             v2i_period=v2i_period,
-            v2v_oldest=usual_transit(v2v, clock) + v2v_period + allowance(v2v, clock),
-            v2i_oldest=phase + usual_transit(v2i, clock) + v2i_period + v2i_allowance,
-            notice=phase + 2 * v2i_period + v2i_allowance + clock.ticks(setup),
+            v2v_oldest=min(usual_transit(v2v, clock) + v2v_period + allowance(v2v, clock), longest),
+            v2i_oldest=min(phase + usual_transit(v2i, clock) + v2i_period + v2i_allowance, longest),
+            notice=min(phase + 2 * v2i_period + v2i_allowance + clock.ticks(setup), longest),
             slow_to=float(scenario.coupling.slow_to),
             min_shared=float(scenario.coupling.min_shared),
             max_hold=clock.ticks(scenario.coupling.max_hold),

@@ -43,7 +43,8 @@ def _call_to_wait(unit: Row, settings: Settings, slack: float, tick: int) -> Non
     chase = slack / (1 - settings.slow_to)
     if flat_out and (calling or not closing) and unit.plan_front + chase + settings.min_shared <= unit.shared_until:
         unit.wait_budget -= 1
-        unit.calls_until = tick + 1 + int(min(chase / unit.permitted, _LONGEST_CALL) / settings.step)
+        lasts = int(min(chase / unit.permitted, _LONGEST_CALL) / settings.step)
+        unit.calls_until = tick + 1 + min(lasts, unit.wait_budget)
 
 
 @inlined

@@ -178,22 +178,19 @@ def write_apart(case: Case, size: int) -> None:
 
 def main(names: list[str]) -> None:
     print("| Case | Within | CPU (s) | Peak (MB) | Past | Refused in (s) |\n|---|---|---|---|---|---|")
-    failures = []
     for name in names or CASES:
         case = CASES[name]
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)
             write_apart(case, case.within)
             status, message, used = capped(case.command)
-            if status != case.status or "the limit" in message:
-                failures.append(f"{name}, within the limit: {message[-500:]}")
+            require(status == case.status and "the limit" not in message, f"{name}, within the limit: {message[-500:]}")
             write_apart(case, case.past)
             status, message, refusal = capped(case.command)
-            if status != 2 or "the limit" not in message or message.count("\n") != 1:
-                failures.append(f"{name}, past the limit: {message[-500:]}")
+            refused = status == 2 and "the limit" in message and message.count("\n") == 1
+            require(refused, f"{name}, past the limit: {message[-500:]}")
         within = f"{case.within:,} | {used.ru_utime + used.ru_stime:.0f} | {peak_memory(used) / 1e6:,.0f}"
         print(f"| {name} | {within} | {case.past:,} | {refusal.ru_utime + refusal.ru_stime:.1f} |", flush=True)
-    require(not failures, "\n".join(failures))
 
 
 if __name__ == "__main__":

@@ -37,6 +37,12 @@ def memory_for_work() -> float:
     return min(machine_memory() - _OWN_USE, _address_space() - _OWN_RESERVE)
 
 
+def spare_address_space() -> None:
+    """Under `ulimit -v`, the gigabyte that Arrow's allocator reserves in advance is lost to the work."""
+    if _address_space() < math.inf:
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+
+
 def shortage(needed: float) -> str | None:
     """The cause for refusing work that needs so many bytes, unless they are to be had."""
     if needed <= memory_for_work():

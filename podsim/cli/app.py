@@ -12,6 +12,7 @@ import typer
 from podsim import __version__
 from podsim.cli import startup
 from podsim.errors import PodsimError, RunError
+from podsim.memory import spare_address_space
 
 COMMANDS = (
     "demo", "run", "check", "report", "sweep", "compare", "assign", "capacity",
@@ -69,6 +70,7 @@ def _machine_failures_explained() -> Iterator[None]:
 
 def main() -> None:
     startup.collect_garbage_rarely()
+    spare_address_space()
     try:
         with _machine_failures_explained():
             build_app("".join(sys.argv[1:2]))(prog_name="podsim")

@@ -171,5 +171,5 @@ def _too_fine(instance: Instance) -> Iterator[Fault]:
     if len(instance.stations) * instance.horizon > _MOST_CELLS:
         cause = f"{instance.horizon} time units at {len(instance.stations)} stations are too many to plan"
         yield Fault(("horizon",), cause, f"use a longer time unit, so that their product is at most {_MOST_CELLS}")
-    if cause := shortage(_PAIR_BYTES * len(instance.stations) ** 2):
-        yield Fault(("stations",), f"the routes between {len(instance.stations):,} stations {cause}", "plan a part")
+    if lack := shortage(_PAIR_BYTES * len(instance.stations) ** 2):
+        yield Fault(("stations",), f"the routes between {len(instance.stations):,} stations {lack}", "plan a part")

@@ -1,6 +1,6 @@
 """The memory that a run of a scenario would take, so that one which cannot fit is refused before it starts.
 
-Each cost is measured, as the growth of a run's peak memory; `python -m benchmarks.limits` holds them to it.
+Each cost is about the growth of a run's peak memory; `python -m benchmarks.limits` tries them under a cap.
 """
 
 from collections.abc import Iterator

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from podsim.comms.messages import CHANNEL_NAMES
-from podsim.jit import Table
+from podsim.jit import NONE, Table
 from podsim.measures.journeys import Journey
-from podsim.simulation.arrow import from_rows, numbers, picked
-from podsim.simulation.tables import NUMBER, TEXT, Names, TableStream
+from podsim.simulation.arrow import from_rows, numbers
+from podsim.simulation.tables import NUMBER, TEXT, TableStream
 from podsim.world.causes import CAUSES
 from podsim.world.railway import Railway
 
@@ -44,15 +44,14 @@ def journey_table(railway: Railway, journeys: Sequence[Journey]) -> pa.Table:
     return from_rows(rows, JOURNEY_COLUMNS)
 
 
-def passage_table(names: Names, passages: Table) -> pa.Table:
-    nodes = (passages["node"], names.origins[passages["way_in"]], names.destinations[passages["way_out"]])
-    columns = [
-        numbers(passages["time"]),
-        picked(names.vehicles, passages["vehicle"]),
-        *(picked(names.nodes, indices) for indices in nodes),
-        numbers(passages["speed"]),
-    ]
-    return pa.Table.from_arrays(columns, schema=PASSAGE_COLUMNS)
+def passage_table(railway: Railway, passages: Table) -> pa.Table:
+    vehicles, nodes, tracks = railway.vehicles, railway.network.nodes, railway.network.tracks
+    rows = [
+        (time, vehicles[vehicle].id, nodes[node].id, None if way_in == NONE else nodes[tracks[way_in].origin].id,
+         None if way_out == NONE else nodes[tracks[way_out].destination].id, speed)
+        for time, speed, vehicle, node, way_in, way_out in passages.tolist()
+    ]  # fmt: skip
+    return from_rows(rows, PASSAGE_COLUMNS)
 
 
 def age_table(ages: Table, span: int, step: float) -> pa.Table:

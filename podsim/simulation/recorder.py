@@ -64,7 +64,7 @@ class Recorder:
         if journeys:
             self._journeys.add(measure_tables.journey_table(self._railway, journeys))
         if len(passages):
-            self._passages.add(measure_tables.passage_table(self._names, passages))
+            self._passages.add(measure_tables.passage_table(self._railway, passages))
         samples = np.concatenate([harvest.samples for harvest in harvests], dtype=SAMPLE)
         if len(harvests) > 1:
             samples = samples[np.lexsort((samples["vehicle"], samples["tick"]))]

@@ -83,9 +83,6 @@ class Names:
         self.vehicles = column([vehicle.id for vehicle in railway.vehicles], TEXT)
         self.tracks = column([track.id for track in railway.network.tracks], TEXT)
         self.nodes = column([node.id for node in railway.network.nodes], TEXT)
-        # The nodes at each track's ends; NONE, as an index, finds the last entry.
-        ends = [(track.origin, track.destination) for track in railway.network.tracks]
-        self.origins, self.destinations = np.array([*ends, (NONE, NONE)]).T
 
 
 def trajectory_table(names: Names, samples: Table) -> pa.Table:

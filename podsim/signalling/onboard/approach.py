@@ -22,7 +22,7 @@ def announce_berth(beacon: Row, vehicle: Row, unit: Row, kind: Row, legs: Table)
     """Tells the follower how far off the berth is, and in how many seconds the vehicle can be in it."""
     beacon.to_berth = beacon.berthed_in = 0.0 if vehicle.state == BERTHED else math.inf
     distance = unit.stop_at - vehicle.front
-    near = distance < _NEAR * braking_distance(kind.max_speed, kind.braking)
+    near = 2 * kind.braking * distance < _NEAR * kind.max_speed * kind.max_speed
     if near and vehicle.state == RUNNING and vehicle.speed > 0 and legs[vehicle.route + unit.stop].kind == BERTH:
         gain, loss, speed = kind.acceleration, kind.braking, vehicle.speed
         peak = math.sqrt(max(0.0, 2 * gain * loss * distance + loss * speed * speed) / (gain + loss))
@@ -35,7 +35,10 @@ def announce_berth(beacon: Row, vehicle: Row, unit: Row, kind: Row, legs: Table)
 @inlined
 def hear_of_berth(beacon: Row, vehicle: Row, unit: Row, legs: Table, settings: Settings) -> None:
     unit.line_free_at = NEVER
-    if abs(beacon.front + unit.shift + beacon.to_berth - unit.shared_until) > _SAME_PLACE:
+    if (
+        beacon.to_berth == math.inf
+        or abs(beacon.front + unit.shift + beacon.to_berth - unit.shared_until) > _SAME_PLACE
+    ):
         return
     own_stop = legs[vehicle.route + unit.stop]
     if beacon.berthed_in > 0:

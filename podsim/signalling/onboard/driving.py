@@ -3,6 +3,7 @@
 import math
 
 from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, tick_kernel
+from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.onboard.approach import hold_back
 from podsim.signalling.onboard.free_run import easing
 from podsim.signalling.onboard.hindrance import held_by_limit, hindered
@@ -39,9 +40,12 @@ def _coupled_aim(unit: Row, settings: Settings, tick: int) -> float:
 
 
 @inlined
-def _trail(unit: Row, aim: float, speed: float, step: float) -> float:
-    """For a limit that stands still, the braking is left to protection."""
-    return steer(unit, aim, speed, step) if speed > 0 else math.inf
+def _trail(unit: Row, kind: Row, aim: float, speed: float, step: float) -> float:
+    """For a limit that stands still, the braking is left to protection; one that is far off asks for nothing."""
+    at_full_power = (unit.plan_speed + kind.acceleration * step) * (unit.braking + kind.acceleration)
+    if speed <= 0 or (aim - stopping_point(unit)) * unit.braking > at_full_power * max(SETTLING_TIME, step):
+        return math.inf
+    return steer(unit, aim, speed, step)
 
 
 @inlined
@@ -51,10 +55,10 @@ def _follow(unit: Row, kind: Row, types: Table, settings: Settings, limit: float
     by_trackside = limit <= unit.block_limit
     if not by_trackside:
         aim = _coupled_aim(unit, settings, tick)
-        wish, by_trackside = _trail(unit, aim, unit.coupled_speed, step), aim < unit.block_limit
+        wish, by_trackside = _trail(unit, kind, aim, unit.coupled_speed, step), aim < unit.block_limit
     if by_trackside:
         aim = _aim(unit.block_limit, unit.block_speed, unit.block_due, tick, step)
-        uncoupled = _trail(unit, aim, unit.block_speed, step)
+        uncoupled = _trail(unit, kind, aim, unit.block_speed, step)
         if limit > unit.block_limit:
             uncoupled = min(uncoupled, highest_acceleration(unit, kind, unit.block_limit, step))
         wish = max(wish, uncoupled)

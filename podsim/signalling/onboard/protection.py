@@ -48,6 +48,8 @@ def highest_acceleration(unit: Row, kind: Row, limit: float, step: float) -> flo
     room = limit - unit.plan_front
     if kind.brakes_vary:
         speed = min(unit.speed_cap, speed_within(unit, kind, limit - stopping_point(unit), step))
+    elif 2 * unit.braking * (room - max(unit.plan_speed, unit.speed_cap) * step) > unit.speed_cap * unit.speed_cap:
+        speed = unit.speed_cap  # the usual case, which needs no root
     else:
         speed = min(unit.speed_cap, speed_to_stop_within(room, unit.plan_speed, unit.braking, step))
     if speed < _CRAWL or (unit.plan_speed == 0 and room < LEAST_MOVE):

@@ -66,6 +66,10 @@ class Hauler(Navigator):
         super().arrived(station)
         if self.ride is None:
             self.proceed()
+            area = self.area
+            # A pod's whole window could pass before the next heartbeat says that it stands here.
+            if self.destination is None and area.demand.max_wait < area.heartbeat + area.last_call + 4 * area.delay:
+                self.outlook_changed()
             return
         if station != self.ride.destination:
             self._carry(self.ride, station, self.now)

@@ -76,7 +76,7 @@ def test_a_plug_in_keeps_its_interval_and_sees_closures_in_the_running_times():
     assert cut["C"] == 1e6
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", [*range(15), 561])
 def test_with_closures_every_pod_ends_and_none_is_rejected_beside_an_idle_carrier(seed):
     result = Run(hurried_scenario(seed)).audit()
     assert {pod.status for pod in result.pods.values()} <= {"delivered", "rejected"}

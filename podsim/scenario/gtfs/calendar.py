@@ -49,6 +49,9 @@ class Calendar:
         names = Names(defined)
         self._defined_as = {written: names.find(written) for written in feed.service_ids}
 
+    def lacks(self, service: str | None) -> bool:
+        return self._defined_as.get(service or "") is None
+
     def services_on(self, day: date) -> set[str]:
         """As trips.txt spells them."""
         weekday = _WEEKDAYS[day.weekday()]

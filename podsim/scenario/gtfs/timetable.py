@@ -32,11 +32,14 @@ def trips_of_day(feed: Feed, wanted: Timetable, notes: Notes) -> list[Trip]:
         notes.assumed.append(f"the timetable is that of {day}, the feed's busiest day")
     running = calendar.services_on(day)
     trips = [trip for trip in feed.trips if trip.service in running]
+    undated = [trip for trip in feed.trips if calendar.lacks(trip.service)]
+    unknown = listed(dict.fromkeys(f"'{trip.service or ''}'" for trip in undated))
     if not trips:
-        raise InputError(
-            f"{feed.files.path}: no rail trip runs on {day}; choose a day of service "
-            f"from {calendar.first} to {calendar.last}"
-        )
+        fix = f"choose a day of service from {calendar.first} to {calendar.last}"
+        fix += f", or add the service_id {unknown} to a calendar" if undated else ""
+        raise InputError(f"{feed.files.path}: no rail trip runs on {day}; {fix}")
+    if undated:
+        notes.dropped.append(f"{counted(len(undated), 'trip')} whose service_id is in no calendar: {unknown}")
     if faulty := {trip.id for trip in trips if not _is_sound(trip, feed)}:
         notes.dropped.append(f"{counted(len(faulty), 'trip')} with impossible times: {listed(sorted(faulty))}")
     trips = _repeated([trip for trip in trips if trip.id not in faulty], feed)

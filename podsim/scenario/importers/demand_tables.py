@@ -125,7 +125,10 @@ def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Itera
         header = ["", *header]  # R leaves out the corner cell.
     side = _side_column(header, [cells for _, cells in rows], names)
     transposed = _has_destinations_as_rows(grid, header, side, [cells for _, cells in rows], source, names, notes)
-    distinct = list(dict.fromkeys(cell for _, cells in rows for i, cell in enumerate(cells) if i != side))
+    skipped = {side, *_columns_of_text(header, [cells for _, cells in rows], side, names)}
+    if remarks := [header[i] for i in sorted(skipped - {side})]:
+        notes.dropped.append(f"{grid.source}: the columns {listed(remarks)}, which hold no numbers")
+    distinct = list(dict.fromkeys(cell for _, cells in rows for i, cell in enumerate(cells) if i not in skipped))
     read = cell_reader("number", "", distinct, source.decimal or decimal_mark(distinct), grid.delimiter)
     unknown, faults = 0, []
     for line, cells in rows:
@@ -133,7 +136,7 @@ def _square(grid: Grid, source: MatrixFile, names: Names, notes: Notes) -> Itera
         if 1 < len(cells) < sum(map(bool, header)) and grid.delimiter:
             notes.assumed.append(f"{place}: is shorter than the headings; the rest of it is 0")
         for i, cell in enumerate(cells):
-            if i == side:
+            if i in skipped:
                 continue
             if cell.lower() in _UNKNOWN:
                 unknown += 1
@@ -173,6 +176,15 @@ def _has_destinations_as_rows(
     elif heading is None:
         notes.assumed.append(f"{source.file}: the rows are origins; if they are not, set `rows: destinations`")
     return kind == "destinations"
+
+
+def _columns_of_text(header: list[str], rows: list[list[str]], side: int, names: Names) -> Iterator[int]:
+    """Such as the stations' names beside their codes, or remarks."""
+    for i, heading in enumerate(header):
+        if i != side and heading and not names.find(heading):
+            cells = ["".join(cells[i : i + 1]) for cells in rows]
+            if any(cells) and not any(cell[:1].isdigit() for cell in cells):
+                yield i
 
 
 def _side_column(header: list[str], rows: list[list[str]], names: Names) -> int:

@@ -105,7 +105,8 @@ def _kind_of(path: Path, mappings: dict[str, dict[str, str]], encoding: str | No
         return "gtfs"
     if path.suffix.lower() in (".yaml", ".yml"):
         raise InputError(f"{path}: needs no import; validate a scenario with `podsim check`")
-    data = _content(path)
+    if not (data := _content(path)).strip():
+        raise InputError(f"{path}: is empty; {READ}")
     if is_zip(data) and "xl/workbook.xml" not in open_zip(data, str(path)).namelist():
         return "gtfs"
     head = data[:100_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")

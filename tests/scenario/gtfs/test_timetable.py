@@ -1,7 +1,7 @@
 import pytest
 
 from podsim.errors import InputError
-from podsim.scenario.loader import load_scenario
+from podsim.scenario.loader import load_scenario, load_with_notes
 from tests.scenario.samples import FEED, links, write_feed
 
 
@@ -26,6 +26,13 @@ def day(tmp_path):
 )
 def test_the_calendars_choose_the_trips(day, wanted, tables, trips):
     assert [service.id for service in day(wanted, **tables).services] == trips
+
+
+def test_trips_whose_service_is_in_no_calendar_are_named(day, tmp_path):
+    with pytest.raises(InputError, match="or add the service_id 'extra' to a calendar"):
+        day({"date": "2025-01-04"}, calendar_dates=None)
+    _, notes = load_with_notes({"network": {"gtfs": tmp_path}, "services": {"date": "2025-01-02"}})
+    assert "1 trip whose service_id is in no calendar: 'extra'" in notes.dropped
 
 
 def test_a_day_without_service_names_the_range(day):

@@ -136,6 +136,7 @@ def test_the_dutch_stations_and_their_matrix(shared):
     [
         (",A,B\nA,0,1\nB,2,0", {}, 1),
         (",A,B\nA,0,1\nB,2,0", {"rows": "destinations"}, 2),
+        ("code,name,A,B\nA,Aue,0,1\nB,Brühl,2,0", {}, 1),
         ("from \\ to,A,B\nA,0,1\nB,2,0", {}, 1),
         ("to \\ from,A,B\nA,0,1\nB,2,0", {}, 2),
         ("Destination →,A,B\nA,0,1\nB,2,0", {}, 1),

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
+from heapq import heappop, heappush
 from itertools import permutations
 
 from podsim.scenario.schema import Network
@@ -63,10 +64,10 @@ class Reach:
 
     def passes(self, stops: Sequence[str], inline: Container[str], via: Sequence[str]) -> bool:
         """Whether some route calls at `stops` and runs through `via`, each in its order."""
-        pending: list[_Progress] = [(1, 0, None, stops[0], True)]
-        seen = set(pending)
+        start: _Progress = (1, 0, None, stops[0], True)
+        pending, seen = [(0, 0, 0, start)], {start}
         while pending:
-            made, passed, previous, node, stopped = pending.pop()
+            made, passed, previous, node, stopped = heappop(pending)[-1]
             for following in self._onward(previous, node, stopped):
                 options: list[_Progress] = [
                     (made, passed + (following in via[passed : passed + 1]), node, following, False)
@@ -76,8 +77,10 @@ class Reach:
                         options.append((made + 1, passed, node if following in inline else None, following, True))
                     elif passed == len(via):
                         return True
-                pending += (new := [option for option in options if option not in seen])
-                seen.update(new)
+                for option in options:
+                    if option not in seen:  # Any route will do, so the one that has got farthest goes on first.
+                        seen.add(option)
+                        heappush(pending, (-option[1], -option[0], len(seen), option))
         return False
 
     def circuit_of(self, node: str) -> str:

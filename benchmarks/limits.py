@@ -1,7 +1,7 @@
 """Each limit under a cap of 4 GB: `python -m benchmarks.limits [CASE ...]`.
 
-The largest input within a limit must load, or run, and one past it must be refused with one message. It takes about 20
-minutes, and needs Linux.
+The largest input within a limit must load, or run, and one past it must be refused with one message. It takes 20
+minutes or more, and needs Linux.
 """
 
 import json

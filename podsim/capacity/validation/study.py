@@ -7,6 +7,7 @@ from podsim.capacity.validation import (
     optimisers,
     platoon_paper,
     queues,
+    saturation,
     simulated_headways,
     simulated_network,
     simulated_platoons,
@@ -19,6 +20,7 @@ TOPICS = (
     simulated_headways.TOPIC,
     simulated_platoons.TOPIC,
     simulated_network.TOPIC,
+    saturation.TOPIC,
     queues.TOPIC,
     optimisers.TOPIC,
 )

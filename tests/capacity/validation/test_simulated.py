@@ -2,7 +2,7 @@ import pytest
 
 from podsim.capacity.headway.case import SYSTEMS
 from podsim.capacity.platoons.case import Timetable
-from podsim.capacity.validation import simulated_headways, simulated_network, simulated_platoons
+from podsim.capacity.validation import saturation, simulated_headways, simulated_network, simulated_platoons
 
 
 @pytest.mark.parametrize(("name", "system"), [*(("144 km/h", each) for each in SYSTEMS), ("1200 km/h", "vc_platoon")])
@@ -36,3 +36,9 @@ def test_a_planned_network_runs_with_less_delay_than_planned():
     assert distance.reference == pytest.approx(distance.ours, rel=0.1)
     exported, with_sidings, with_waiting = (delay.ours for delay in delays)
     assert delays[0].reference > with_waiting > exported > with_sidings > 0
+
+
+@pytest.mark.parametrize("compare", [saturation.compare_single_track, saturation.compare_merge])
+@pytest.mark.parametrize("system", saturation.SYSTEMS)
+def test_saturated_throughput_is_that_of_the_blocking_times(compare, system):
+    assert compare(system).record()["verdict"] == "agrees"

@@ -82,6 +82,9 @@ class Carrier(PlatoonMember):
         else:
             self.log("detour", reason)
 
+    def on_shorten(self, sender: int, trip: int, leg: int, since: int) -> None:
+        self.send(sender, "shortened", agreed=trip == self.cab.trip and self.cab.shorten_authority(leg, since))
+
     def on_make_room(self, sender: int, trip: int, refuge: int, diverted: bool) -> None:
         """`diverted` takes back a trip that would deadlock; the carrier goes on to its destination from `refuge`."""
         if trip != self.cab.trip:

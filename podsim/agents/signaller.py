@@ -11,12 +11,14 @@ from podsim.scenario import schema
 from podsim.signalling.trackside.deadlock import Standstill
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.rerouting import Rerouter
+from podsim.signalling.trackside.shortening import Shortening
 from podsim.signalling.trackside.state import NO_ROOM
 from podsim.world.motion import BERTHED
 from podsim.world.routes import BERTH
 
 _ROUND = 5.0
 _ASK_AGAIN = 60.0
+_TRY_AGAIN = 1.0
 
 
 class Signaller(Messenger):
@@ -29,6 +31,7 @@ class Signaller(Messenger):
         super().__init__(model, address, "trackside")
         self._interlocking, self._vehicles = interlocking, vehicles
         self._rerouter = interlocking.choosers[address] = Rerouter(model.railway, interlocking, self._send_route)
+        self._shortening = Shortening(model.railway, interlocking, self._rerouter.closures, self._ask_to_shorten)
         self._asked: dict[int, tuple[int, int, float]] = {}  # trip, refuge and time of each request to make room
         self._ring: list[int] = []
         if model.railway.scenario.fleet:
@@ -49,6 +52,20 @@ class Signaller(Messenger):
         self._interlocking.closures += 1 if closed else -1
         self._rerouter.closures.change(closure, closed)
         self._interlocking.trains.review_at[self._vehicles] = LONG_AGO
+        if closed:
+            self._shortening.begin(self._vehicles[self._interlocking.watched[self._vehicles]].tolist(), self.model.tick)
+            self._take_back_claims()
+
+    def _ask_to_shorten(self, vehicle: int, leg: int) -> None:
+        self.send(vehicle, "shorten", trip=self._interlocking.trains.trip.item(vehicle), leg=leg, since=self.model.tick)
+
+    def on_shortened(self, sender: int, agreed: bool) -> None:
+        self._shortening.answered(sender, agreed, self.model.tick)
+        self._take_back_claims()
+
+    def _take_back_claims(self) -> None:
+        if self._shortening.withdraw(self.model.tick):
+            self.wake_at(self.now + _TRY_AGAIN, "_take_back_claims")
 
     def _send_route(self, vehicle: int, cause: int, reason: str) -> None:
         trains = self._interlocking.trains

@@ -5,6 +5,8 @@ import numpy as np
 from podsim.jit import Real, formula
 from podsim.world.physics import braking_distance
 
+LEAST_MARGIN = 0.05  # even with a margin of zero, a vehicle that waits for a node must not count as being there
+
 
 @formula
 def leader_credit(leader_speed: Real, leader_emergency_braking: Real, braking: Real) -> Real:

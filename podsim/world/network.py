@@ -43,7 +43,7 @@ class Network:
             first = len(self.tracks)
             single = piece.whole.layout == "single"
             longest_block = piece.whole.block_length or scenario.signalling.block_length
-            block_length = piece.length / math.ceil(piece.length / longest_block - 1e-9)
+            block_length = piece.length / max(1, math.ceil(piece.length / longest_block - 1e-9))
             self._add(piece, block_length, first + 1 if single else NONE, reverse=False)
             if piece.whole.layout != "one_way":
                 self._add(piece, block_length, first if single else NONE, reverse=True)

@@ -14,6 +14,7 @@ from podsim.world.paths import Hop, cramped_reversal, fastest_hops, stations_fro
 from podsim.world.physics import type_tables
 from podsim.world.resources import Resources
 from podsim.world.routes import Itinerary, Route, Routes
+from podsim.world.shuttles import SingleHoldingPlaces
 
 
 class Vehicle(NamedTuple):
@@ -48,6 +49,11 @@ class Railway:
         trains = [(scenario.vehicles[name], units) for name, units in self._trains]
         self.types, self.efforts = type_tables(trains, scenario.coupling.spacing, scenario.network.steepest)
         self.resources = self._size_resources()
+        # The routes of a fleet are not known in advance.
+        self.single_places = SingleHoldingPlaces(
+            self.network, self.resources, () if scenario.fleet else set(self._timetable)
+        )
+        self.resources.add_holding_places(self.single_places.places)
         self.routes = Routes(self.network, self.resources)
 
     @cached_property
@@ -74,8 +80,18 @@ class Railway:
         return self.routes.add(Itinerary(origin, hops, stays=True))
 
     @property
-    def planned_hops(self) -> set[Hop]:
-        return {hop for itinerary in set(self._timetable) for hop in itinerary.hops}
+    def runs_between_berths(self) -> set[Hop]:
+        """Of every timetabled vehicle, the tracks that it takes without leaving the line."""
+        runs = set()
+        for itinerary in set(self._timetable):
+            run: Hop = ()
+            for hop in itinerary.hops:
+                run += hop
+                if not self.network.nodes[self.network.tracks[hop[-1]].destination].inline:
+                    runs.add(run)
+                    run = ()
+            runs.add(run)
+        return runs
 
     def reachable(self, origin: int) -> dict[int, Hop]:
         """The hop to each station that a fleet carrier can go to from `origin`, nearest first."""

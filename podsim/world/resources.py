@@ -2,9 +2,11 @@
 
 A *holding place* is a resource in which at least two vehicles can wait without standing in anyone else's way: the
 berths of a station, or a run of directed tracks between two nodes where routes meet. Room in it is booked ahead.
+`shuttles` adds some that hold one.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,11 @@ from podsim.scenario import schema
 from podsim.world.network import Network
 
 STANDING_SLACK = 0.1  # a vehicle comes to a stand a little short of its end of authority
+
+
+class Line(NamedTuple):
+    tracks: list[int]
+    longest: float  # the length of the trains that its room is counted in
 
 
 class Resources:
@@ -39,14 +46,26 @@ class Resources:
         for node, spec in enumerate(network.nodes):
             self.places[self.berths(node)] = spec.platforms // widest[node]
         self.widest = widest
-        self.longest: dict[int, float] = {}  # the longest train that each line with room for several is counted in
-        self.within_line: set[int] = set()  # the tracks of such lines, but for the last of each
+        self.lines: dict[int, Line] = {}  # those that hold a train, by their last tracks
         for section in self._sections():
             length = max(longest[track] for track in section)
             spacing = length + signalling.margin + STANDING_SLACK
-            if (room := self._standing_room(section, spacing, signalling.system == "fixed_block")) > 1:
-                self.places[section[-1]], self.longest[section[-1]] = room, length
-                self.within_line.update(section[:-1])
+            if room := self._standing_room(section, spacing, signalling.system == "fixed_block"):
+                self.places[section[-1]], self.lines[section[-1]] = room, Line(section, length)
+        self.holding: set[int] = set()
+        self.within_holding: set[int] = set()  # the tracks of a line that is a holding place, but for its last
+        inline = {self.berths(node) for node, spec in enumerate(network.nodes) if spec.inline}
+        self.add_holding_places(set(np.flatnonzero(self.places > 1).tolist()) - inline)
+
+    def add_holding_places(self, places: set[int]) -> None:
+        self.holding |= places
+        self.within_holding.update(
+            track for place in places & self.lines.keys() for track in self.lines[place].tracks[:-1]
+        )
+
+    def is_too_long(self, length: float, track: int) -> bool:
+        """For the room that is counted on the holding place which ends with this track."""
+        return track in self.holding and length > self.lines[track].longest
 
     def berths(self, node: int) -> int:
         return self._berths + node

@@ -154,7 +154,7 @@ class Routes:
         next_holding = next_stop = last
         for i, leg in reversed(list(enumerate(legs))):
             may_wait = self._may_wait(leg)
-            holding = may_wait and bool(self._resources.places[leg.resource] >= 2) if i < last else stays
+            holding = leg.resource in self._resources.holding if i < last else stays
             next_holding = i if holding else next_holding
             next_stop = i if leg.kind >= BERTH else next_stop
             gradient, block_length, offset, near_platform = 0.0, 1.0, 0.0, False
@@ -172,5 +172,5 @@ class Routes:
 
     def _may_wait(self, leg: _Leg) -> bool:
         if leg.kind == TRACK:
-            return leg.track not in self._resources.within_line
+            return leg.track not in self._resources.within_holding
         return leg.kind == BERTH and not self._network.nodes[leg.node].inline

@@ -6,9 +6,10 @@ from bisect import bisect_left
 from podsim.jit import LONG_AGO, NEVER, NONE
 from podsim.signalling.onboard.equipment import UNINFORMED, Equipment
 from podsim.signalling.onboard.state import COUPLING, HEARD, JOINED
+from podsim.signalling.rules import LEAST_MARGIN
 from podsim.signalling.settings import MOVING_BLOCK, VIRTUAL_COUPLING
-from podsim.world.motion import BERTHED, PRESENT, RUNNING, place_of
-from podsim.world.physics import advance
+from podsim.world.motion import BERTHED, PRESENT, ROUNDING, RUNNING, place_of
+from podsim.world.physics import advance, braking_distance
 from podsim.world.routes import Itinerary
 
 
@@ -114,6 +115,28 @@ class Cab:
         if self._onboard.stop.item(self._v) >= common:
             self._onboard.stop[self._v] = routes.columns.next_stop[route + common]
         self._onboard.revision[self._v], self._onboard.survey_at[self._v] = revision, -math.inf
+
+    def shorten_authority(self, leg: int, since: int) -> bool:
+        """Gives up its route from that leg on, and any authority sent before `since`, if it can still stop short."""
+        v, onboard, starts = self._v, self._onboard, self._equipment.railway.routes.columns.start
+        route, stop = self._motion.route.item(v), onboard.stop.item(v)
+        limit = starts.item(route + leg) - max(self._equipment.settings.margin, LEAST_MARGIN)
+        if stop < leg:
+            limit = max(limit, starts.item(route + stop))
+        elif self._stopping_point() > limit + ROUNDING:
+            return False
+        for column, most in ((onboard.block_limit, limit), (onboard.route_limit, limit), (onboard.usable, leg)):
+            column[v] = min(column[v], most)
+        onboard.authority_sent[v] = max(onboard.authority_sent[v], since - 1)
+        return True
+
+    def _stopping_point(self) -> float:
+        v, onboard = self._v, self._onboard
+        if not self.running:
+            return self.front
+        return (
+            onboard.plan_front[v] + braking_distance(onboard.plan_speed[v], onboard.braking[v]) + onboard.curve_shift[v]
+        )
 
     def halt(self, rate: float, until: int, at_once: bool) -> None:
         """Brakes to a stand, and stays there up to tick `until`. `at_once` overrides the commands on their way."""

@@ -1,7 +1,7 @@
 """Onboard protection: the vehicle's stopping point never passes a place that it was told is safe.
 
-Every limit stays safe for ever, because a leader's earliest stopping point never moves back and the trackside never
-takes back what it has set. So a lost or late message costs distance, never safety.
+Every limit stays safe for ever, because a leader's earliest stopping point never moves back and the trackside takes
+back nothing without the vehicle's consent. So a lost or late message costs distance, never safety.
 """
 
 import math

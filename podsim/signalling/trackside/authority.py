@@ -2,14 +2,13 @@
 
 from podsim.comms.messages import address
 from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, kernel
-from podsim.signalling.rules import block_start
+from podsim.signalling.rules import LEAST_MARGIN, block_start
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.signalling.trackside.causes import why_behind, why_route_ends
 from podsim.signalling.trackside.state import Panel
 from podsim.world.motion import GONE, PRESENT
 from podsim.world.routes import BERTH, PLATFORM, TRACK
 
-_LEAST_MARGIN = 0.05  # even with a margin of zero, a vehicle that waits for a node must not count as being there
 _SAME_PLACE = 1e-3
 
 
@@ -55,7 +54,7 @@ def _offer_leader(panel: Panel, v: int, leg: int, before: Row, shift: float, set
 def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
     """The limit is set by the end of the route, and on each track by the vehicle whose turn there came just before."""
     train = panel.trains[v]
-    margin = max(settings.margin, _LEAST_MARGIN)
+    margin = max(settings.margin, LEAST_MARGIN)
     train.route_limit = train.block_limit = _end_of_route(panel, train, margin)
     train.block_cause = train.route_cause = why_route_ends(panel, train)
     train.block_speed, train.block_seen = 0.0, train.reported

@@ -27,7 +27,7 @@ def _change_room(panel: Panel, place: Row, change: int) -> None:
 
 
 @inlined
-def cancel_booking(panel: Panel, train: Row) -> None:
+def _cancel(panel: Panel, train: Row) -> None:
     if train.booked == NONE:
         return
     place = panel.resources[train.booked]
@@ -41,7 +41,7 @@ def cancel_booking(panel: Panel, train: Row) -> None:
 
 
 @inlined
-def book(panel: Panel, v: int, resource: int) -> None:
+def _book(panel: Panel, v: int, resource: int) -> None:
     train = panel.trains[v]
     train.booked = resource
     if resource == NONE:
@@ -55,7 +55,17 @@ def book(panel: Panel, v: int, resource: int) -> None:
 
 
 @inlined
-def _waits_here(panel: Panel, index: int) -> bool:
+def rebook(panel: Panel, v: int, resource: int, leg: int) -> None:
+    train = panel.trains[v]
+    count_calls(panel, train, -1)
+    _cancel(panel, train)
+    _book(panel, v, resource)
+    train.booked_leg = leg
+    count_calls(panel, train, 1)
+
+
+@inlined
+def waits_here(panel: Panel, index: int) -> bool:
     """Whether this claim is on the holding place in which its vehicle waits."""
     train = panel.trains[panel.claims[index].vehicle]
     return train.booked != NONE and train.rear == train.claimed and index == train.claims + train.claimed - 1
@@ -67,7 +77,7 @@ def is_next_to_leave(panel: Panel, train: Row) -> bool:
     if train.booked == NONE or train.rear < train.claimed:
         return True
     claim = panel.claims[train.claims + train.claimed - 1]
-    return panel.legs[claim.leg].kind != TRACK or claim.ahead == NONE or not _waits_here(panel, claim.ahead)
+    return panel.legs[claim.leg].kind != TRACK or claim.ahead == NONE or not waits_here(panel, claim.ahead)
 
 
 @inlined
@@ -91,7 +101,7 @@ def _has_room(panel: Panel, wanted: int) -> bool:
 @inlined
 def _first_on_line(panel: Panel, line: Row) -> int:
     index = line.first
-    while index != NONE and not _waits_here(panel, index):
+    while index != NONE and not waits_here(panel, index):
         index = panel.claims[index].behind
     return NONE if index == NONE else panel.claims[index].vehicle
 

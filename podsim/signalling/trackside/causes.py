@@ -1,6 +1,6 @@
 """Why an authority ends where it does. Vehicles are told, and book their lost time to it."""
 
-from podsim.jit import Row, inlined
+from podsim.jit import NEVER, Row, inlined
 from podsim.signalling.trackside.state import (
     CLOSED,
     CONFLICT,
@@ -52,6 +52,8 @@ def why_route_ends(panel: Panel, train: Row) -> int:
     """If all is set that the trackside knows to be needed, only late news can hold the vehicle up."""
     if train.usable > train.last or panel.legs[train.route + train.usable].start > train.horizon:
         return RADIO
+    if train.shortened_to != NEVER:
+        return CLOSURE
     if train.usable < train.granted:  # a switch is moving: the end of the wait before, if there was one
         return JUNCTION if train.route_cause == RADIO else train.route_cause
     return _why_not_granted(panel, train) if train.granted < train.claimed else _why_not_claimed(panel, train)

@@ -44,7 +44,8 @@ def _find_end(
 
     It stands neither on a leg up to `clear_of`, nor on a resource with the mark `needed`.
     """
-    train, limit, behind_at = panel.trains[v], math.inf, NONE
+    train, limit, behind_at, platoon_at = panel.trains[v], math.inf, NONE, NONE
+    end, front, rear = NONE, 0.0, 0
     contested = precedence.first_contested(panel, settings, train, target, tick)
     for k in range(train.rear, target + 1):
         leg = panel.legs[train.route + k]
@@ -56,8 +57,8 @@ def _find_end(
                 refuse(panel, train, CONFLICT, k)
             elif k == contested:
                 refuse(panel, train, GIVES_WAY, k)
-            elif precedence.platoon_passes(panel, settings, v, k, tick):
-                refuse(panel, train, PLATOON_PASSES, k)
+            elif platoon_at == NONE and precedence.platoon_passes(panel, settings, v, k, tick):
+                platoon_at = k  # a conflict further on must still be found, so that the vehicle is given its rank there
             if train.refusal != NOT_REFUSED:
                 return NONE, 0.0, 0
             if leg.turns_back or (contested != NONE and precedence.is_awaited(panel, train, leg)):
@@ -69,12 +70,17 @@ def _find_end(
             limit, behind_at = behind, k
         if train.claimed <= k < target and leg.may_wait:
             front, rear = standing.standing_place(panel, settings, train, k, limit)
+            rear = rear if train.rear == train.claimed else max(rear, train.rear)
             if rear > clear_of:
-                return k, front, rear
-    if behind_at != NONE:
+                end = k
+                break
+    if platoon_at != NONE:
+        refuse(panel, train, PLATOON_PASSES, platoon_at)
+    elif end == NONE and behind_at != NONE:
         refuse(panel, train, FOLLOWS, behind_at)
-        return NONE, 0.0, 0
-    return target, 0.0, target + 1
+    elif end == NONE:
+        return target, 0.0, target + 1
+    return (end if train.refusal == NOT_REFUSED else NONE), front, rear
 
 
 @inlined
@@ -83,16 +89,6 @@ def _stands_on(panel: Panel, train: Row, needed: int) -> bool:
         if panel.resources[panel.legs[train.route + k].resource].visited == needed:
             return True
     return False
-
-
-@inlined
-def _rebook(panel: Panel, v: int, resource: int, leg: int) -> None:
-    train = panel.trains[v]
-    bookings.count_calls(panel, train, -1)
-    bookings.cancel_booking(panel, train)
-    bookings.book(panel, v, resource)
-    train.booked_leg = leg
-    bookings.count_calls(panel, train, 1)
 
 
 @inlined
@@ -116,7 +112,7 @@ def _take_turn(panel: Panel, settings: Settings, v: int, asked: int, clear_of: i
     if books:
         if not (bookings.is_next_to_leave(panel, train) and bookings.has_room_on_the_way(panel, train, target)):
             return False
-        _rebook(panel, v, leg.resource if leg.holding else NONE, target)
+        bookings.rebook(panel, v, leg.resource if leg.holding else NONE, target)
     # One that comes back to the place it leaves changes nothing in a ring, unless its route is new.
     in_question = (books and train.booked != booked) or asked != EVERY_TURN
     if in_question and train.booked != NONE and not bookings.can_drain(panel, train):
@@ -137,7 +133,7 @@ def _take_turn(panel: Panel, settings: Settings, v: int, asked: int, clear_of: i
             if train.refusal == CONFLICT and asked == EVERY_TURN:
                 precedence.mark_awaited(panel, train, target)
     if books:
-        _rebook(panel, v, booked, booked_leg)
+        bookings.rebook(panel, v, booked, booked_leg)
     return False
 
 

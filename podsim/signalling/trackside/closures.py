@@ -8,7 +8,7 @@ from podsim.signalling.trackside.forecast import Forecast
 from podsim.signalling.trackside.progress import OpenHop, itinerary_of, open_hops, via_points
 from podsim.world.paths import Hop, fastest_hops
 from podsim.world.railway import Railway
-from podsim.world.routes import BERTH, LOCK, TRACK, Itinerary
+from podsim.world.routes import BERTH, LOCK, PLATFORM, TRACK, Itinerary
 
 
 class Closures:
@@ -41,12 +41,12 @@ class Closures:
                 return k
         return None
 
-    def detour(self, v: int, tick: int) -> Itinerary | None:
-        """An itinerary that differs only where nothing is claimed yet, and costs less than waiting."""
+    def detour(self, v: int, claimed: int, tick: int) -> Itinerary | None:
+        """An itinerary that differs only beyond the first `claimed` legs, and costs less than waiting."""
         railway, forecast = self._railway, self._forecast
         old = itinerary_of(railway, self._trains, v)
         hops = list(old.hops)
-        for hop in open_hops(railway, self._trains, v):
+        for hop in open_hops(railway, self._trains, v, claimed):
             kept, rest = hops[hop.number][: hop.fixed], hops[hop.number][hop.fixed :]
             closed = [k for track, k in zip(rest, hop.legs[hop.fixed :], strict=False) if track in self._reopens]
             waiting = max((self._waiting(v, k, tick) for k in closed), default=0.0)
@@ -65,10 +65,11 @@ class Closures:
         # Where it cannot wait just before the closed track, it claims that as well, and is stopped by its authority.
         before = next((k for k in range(obstacle - 1, -1, -1) if legs.kind[route + k] != LOCK), 0)
         nearest = before + 1 if legs.may_wait[route + before] else self._trains.size.item(v)
+        last_track = before - (legs.kind[route + before] == PLATFORM)
         for k in range(before, max(claimed, 1) - 2, -1):
             kind, track = legs.kind.item(route + k), legs.track.item(route + k)
             if kind == BERTH or (kind == TRACK and not self._is_in_use(track)):
-                return nearest if k == before else k + 1
+                return nearest if k >= last_track else k + 1
         return nearest
 
     def _waiting(self, v: int, k: int, tick: int) -> float:
@@ -101,7 +102,7 @@ class Closures:
         """Whether traffic that needs no closed track may want these rails."""
         railway, network = self._railway, self._railway.network
         if self._in_use is None:
-            hops = railway.planned_hops
+            hops = railway.runs_between_berths
             if railway.scenario.fleet:
                 stations = [node for node in range(len(network.nodes)) if railway.holds_fleet(node)]
                 hops |= {hop for station in stations for hop in railway.reachable(station).values()}

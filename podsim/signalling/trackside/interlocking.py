@@ -11,10 +11,11 @@ from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown
 from podsim.signalling.settings import Settings
 from podsim.signalling.trackside import referrals, tracking
 from podsim.signalling.trackside.authority import write_authorities
-from podsim.signalling.trackside.claims import EVERY_TURN, give_turns
+from podsim.signalling.trackside.claims import EVERY_TURN, ONE_BOOKING, give_turns
 from podsim.signalling.trackside.locking import grant_claims
 from podsim.signalling.trackside.panel import initial_panel
 from podsim.signalling.trackside.state import Panel
+from podsim.signalling.trackside.withdrawal import restore_claims, withdraw_claims
 from podsim.world.motion import GONE
 from podsim.world.railway import Railway
 from podsim.world.routes import Route
@@ -112,6 +113,17 @@ class Interlocking:
         trains.leader[trains.leader == vehicle] = NONE  # their routes may now part elsewhere
         return True
 
+    def try_withdrawal(self, vehicle: int, keep: int, tick: int) -> bool:
+        """Takes back all but a vehicle's first `keep` claims, none of them granted, if it can safely wait there."""
+        trains = self.trains
+        before = trains.claimed.item(vehicle), trains.stands_at.item(vehicle), trains.rear.item(vehicle)
+        booking = trains.booked.item(vehicle), trains.booked_leg.item(vehicle)
+        if not withdraw_claims(self.panel, self._settings, vehicle, keep):
+            return False
+        if not (safe := self.try_turn(vehicle, ONE_BOOKING, NONE, tick)):
+            restore_claims(self.panel, vehicle, *before, *booking)
+        return safe
+
     def _begin_trip(self, vehicle: int) -> None:
         """A trip begins in the berth at which the claims of the last one end."""
         trains = self.trains
@@ -119,7 +131,7 @@ class Interlocking:
         claimed = trains.claimed.item(vehicle)
         self._rehouse(vehicle, route, max(0, claimed - 1), min(claimed, 1) - 1)
         trains.trip[vehicle], trains.revision[vehicle] = trains.reported_trip[vehicle], 0
-        trains.diverted[vehicle], trains.held_at[vehicle] = False, NEVER
+        trains.diverted[vehicle], trains.held_at[vehicle], trains.shortened_to[vehicle] = False, NEVER, NEVER
         trains.review_at[vehicle] = trains.retry_at[vehicle] = LONG_AGO
 
     def _rehouse(self, vehicle: int, route: Route, dropped: int, booked_leg: int) -> None:

@@ -68,7 +68,7 @@ def grant_claims(panel: Panel, settings: Settings, watched: Table, tick: int) ->
     for v in watched:
         train = panel.trains[v]
         while (
-            train.granted < min(train.claimed, train.last + 1)
+            train.granted < min(train.claimed, train.last + 1, train.shortened_to)
             and panel.legs[train.route + train.granted].start <= train.horizon
             and _grant(panel, panel.claims[train.claims + train.granted], settings, tick)
         ):

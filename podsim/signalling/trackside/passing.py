@@ -42,7 +42,7 @@ class Passing:
         """Those beyond its claims that it may use, nearest first."""
         railway, forecast, route = self._railway, self._forecast, self._trains.route.item(v)
         itinerary, via, tracks = itinerary_of(railway, self._trains, v), via_points(railway, v), railway.network.tracks
-        for hop in open_hops(railway, self._trains, v):
+        for hop in open_hops(railway, self._trains, v, self._trains.claimed.item(v)):
             own = itinerary.hops[hop.number]
             for diversion in railway.loops.diversions(itinerary, hop.number):
                 replaced, station = own[diversion.start : diversion.end], NONE

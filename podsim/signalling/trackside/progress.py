@@ -20,9 +20,9 @@ def itinerary_of(railway: Railway, trains: Columns, v: int) -> Itinerary:
     return railway.routes.itineraries[trains.route.item(v)]
 
 
-def open_hops(railway: Railway, trains: Columns, v: int) -> Iterator[OpenHop]:
-    """The hops that the vehicle has not claimed to their ends."""
-    route, claimed, legs = trains.route.item(v), trains.claimed.item(v), railway.routes.columns
+def open_hops(railway: Railway, trains: Columns, v: int, claimed: int) -> Iterator[OpenHop]:
+    """The hops that are not over within the vehicle's first `claimed` legs."""
+    route, legs = trains.route.item(v), railway.routes.columns
     kinds = legs.kind[route : route + trains.size.item(v)]
     stops = np.flatnonzero(kinds >= BERTH).tolist()
     for number in range(max(0, int(np.searchsorted(stops, claimed)) - 1), len(stops) - 1):

@@ -43,7 +43,7 @@ def to_reconsider(panel: Panel, wanting: Table, tick: int, out: Table) -> int:
         train = panel.trains[v]
         at_track = train.blocked_by != NONE and panel.legs[train.route + train.blocked_leg].kind == TRACK
         hindered = train.refusal in (CONFLICT, GIVES_WAY) or (at_track and train.refusal in (NO_ROOM, ROOM_KEPT))
-        if hindered and train.claimed > 0 and (train.retry_at <= tick or train.tried_for != train.blocked_by):
+        if hindered and train.blocked_leg > 0 and (train.retry_at <= tick or train.tried_for != train.blocked_by):
             out[count] = v
             count += 1
     return count

@@ -18,7 +18,7 @@ from podsim.signalling.trackside.state import CLOSED, CONFLICT, GIVES_WAY, NO_RO
 from podsim.world.causes import CLOSURE, FOLLOWING, SINGLE_TRACK
 from podsim.world.paths import cramped_reversal
 from podsim.world.railway import Railway
-from podsim.world.routes import BERTH, TRACK, Itinerary, Route
+from podsim.world.routes import TRACK, Itinerary, Route
 
 _LOOK_AGAIN = 5.0
 _UNKNOWN_WAIT = 60.0  # what a wait is taken to last whose end cannot be foreseen
@@ -77,7 +77,11 @@ class Rerouter:
         trains, closures = self._trains, self.closures
         if closures.first_obstacle(v, tick, trains.claimed.item(v)) is None:
             return
-        if trains.claimed[v] and self._has_its_route(v) and (better := closures.detour(v, tick)):
+        if (
+            trains.claimed[v]
+            and self._has_its_route(v)
+            and (better := closures.detour(v, trains.claimed.item(v), tick))
+        ):
             route = self._route_for(v, better, CLOSURE)
             if route and self._interlocking.try_route(v, route, ONE_BOOKING, NONE, NEVER, tick):
                 self._send_route(v, *_AROUND)
@@ -88,8 +92,6 @@ class Rerouter:
         """The places that may get a refused vehicle on, and are worth their time; the best first."""
         trains, legs, passing = self._trains, self._railway.routes.columns, self._passing
         route, blocked = trains.route.item(v), trains.blocked_leg.item(v)
-        if legs.kind[route + blocked] == BERTH:
-            return []
         here, there = legs.start.item(route + trains.claimed.item(v)), legs.start.item(route + blocked)
         places = list(takewhile(lambda place: place.leaves_at <= there, passing.places(v)))
         if trains.refusal[v] in (CONFLICT, GIVES_WAY):
@@ -191,10 +193,12 @@ class Rerouter:
         return tracks[0] - 1, tracks[len(place.diversion.tracks) - 1] + 1
 
     def _route_for(self, v: int, itinerary: Itinerary, cause: int) -> Route | None:
-        """None if the vehicle is too long for it."""
+        """None if the vehicle is too long for it, or it would make a holding place unsafe."""
         railway, length = self._railway, self._passing.length(v)
-        longest = railway.resources.longest
-        if any(longest.get(track, length) < length for hop in itinerary.hops for track in hop):
+        if any(railway.resources.is_too_long(length, track) for hop in itinerary.hops for track in hop):
+            return None
+        stranded = cause == CLOSURE and any(closure.duration is None for closure in self.closures.in_force)
+        if not (stranded or railway.single_places.allow(itinerary)):
             return None
         if cramped_reversal(railway.network, itinerary.hops, length) is not None:
             return None
@@ -202,7 +206,10 @@ class Rerouter:
 
     def _has_its_route(self, v: int) -> bool:
         """Whether it has confirmed the last change, so that there can be another."""
-        return bool(self._trains.revision[v] == self._trains.reported_revision[v] and not self._trains.diverted[v])
+        trains = self._trains
+        return bool(trains.revision[v] == trains.reported_revision[v] and not trains.diverted[v]) and (
+            trains.shortened_to.item(v) == NEVER
+        )
 
     def _later(self, tick: int) -> int:
         return tick + self._railway.clock.ticks(_LOOK_AGAIN)

@@ -62,7 +62,7 @@ def standing_place(panel: Panel, settings: Settings, train: Row, end: int, limit
     tail, rear = front - panel.types[train.type].length, end
     while rear > 0 and panel.legs[train.route + rear - 1].end >= tail:
         rear -= 1
-    return front, rear if train.rear == train.claimed else max(rear, train.rear)
+    return front, rear
 
 
 @inlined

@@ -41,6 +41,7 @@ TRAIN = record(
     refusal="i4", blocked_leg="i4", blocked_by="i4",  # why, at which leg and on which resource
     blocker="i4",  # the vehicle in its way
     held_at="i4", held_for="i4",  # the signaller lets it claim no leg from here on, and the refusal that it gets
+    shortened_to="i4",  # while its authority is being taken back, it is granted no more than so many legs
     review_at="i4", retry_at="i4", tried_for="i4",  # when the signaller next looks at its route; see referrals.py
     sets_off_with="i4",  # the vehicle before it in a coupled departure
     member_ahead="i4", member_behind="i4",  # of its platoon

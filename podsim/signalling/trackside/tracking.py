@@ -56,11 +56,13 @@ def rehouse(panel: Panel, v: int, route: int, size: int, claims: int, dropped: i
 @inlined
 def _release_cleared(panel: Panel, train: Row) -> None:
     tail = train.front - panel.types[train.type].length
-    while train.released < train.granted:
+    while train.released < train.claimed:
         berthed_beyond = train.state == BERTHED and train.released < train.stop
         if not (train.state == GONE or berthed_beyond or tail > panel.legs[train.route + train.released].end):
             break
         release_next(panel, train)
+        # It may have run on with an authority that it was asked in vain to give up.
+        train.granted, train.usable = max(train.granted, train.released), max(train.usable, train.released)
 
 
 @inlined
@@ -94,7 +96,7 @@ def _note_platoon(panel: Panel, settings: Settings, v: int) -> None:
 
 @inlined
 def wants_more(panel: Panel, train: Row) -> bool:
-    if train.diverted or train.claimed > train.last:
+    if train.diverted or train.shortened_to != NEVER or train.claimed > train.last:
         return False
     return panel.legs[train.route + train.claimed].start <= train.horizon
 

@@ -10,7 +10,7 @@ from podsim.report.run.recording import Recording
 from podsim.report.wording import counted
 
 MOST_LISTED = 200
-_SAFE = "No separation violation, collision or deadlock."
+_SAFE = "No violation, collision or deadlock."
 KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Separation violation"}
 
 

@@ -37,7 +37,7 @@ def verdict(study: Study) -> Iterator[Block]:
         timetabled = finished.reindex(columns=["vehicles.arrived"]).to_numpy(float, na_value=0).any()
         arrived = ", and every planned vehicle arrived" if timetabled and "vehicles.planned" in finished else ""
         which = "any run" if len(finished) == len(results.runs) else "the runs that finished"
-        safe = f"No separation violation, collision or deadlock in {which}"
+        safe = f"No violation, collision or deadlock in {which}"
         yield f"{safe}." if troubled[LEFT_BEHIND] else Notice(f"{safe}{arrived}.", "good")
     if len(failed := results.with_status(FAILED)):
         first = failed.head(_MOST_FAILURES)

@@ -49,7 +49,7 @@ class Measures:
             self._lost += journey.causes
         return journeys, passages
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, end: float) -> dict[str, Any]:
         def mean(total: float) -> float | None:
             return round(total / self._count, 6) if self._count else None
 
@@ -59,7 +59,7 @@ class Measures:
                 "mean_time": mean(self._time),
                 "mean_lost": mean(float(self._lost.sum())),
             },
-            "lateness": self.stops.lateness(),
+            "lateness": self.stops.lateness(end),
             "lost_time": dict(zip(CAUSES, self._lost.round(6).tolist(), strict=True)),
             "points": self._points.summary(),
         }

@@ -34,13 +34,26 @@ class Stops:
                     late = round(railway.clock.seconds(milestone.tick) - call.arrival, 6)
                     self._lateness.extend([max(0.0, late)] * units)
 
-    def lateness(self) -> dict[str, float | None]:
-        if not (count := len(self._lateness)):
-            return dict.fromkeys(("mean", "p95", "punctuality"))
+    def lateness(self, end: float) -> dict[str, float | None]:
+        """An arrival that is overdue when the run ends is not punctual, though its lateness is unknown."""
+        within, count = self._railway.scenario.record.punctual_within, len(self._lateness)
+        overdue = sum(due + within < end for due in self._arrivals_to_come())
+        if not count:
+            return {"mean": None, "p95": None, "punctuality": 0.0 if overdue else None}
         late = np.sort(self._lateness)
-        punctual = int(np.sum(late <= self._railway.scenario.record.punctual_within))
-        p95 = np.interp(0.95 * (count - 1), np.arange(count), late)
-        return {"mean": round(math.fsum(late) / count, 6), "p95": round(float(p95), 6), "punctuality": punctual / count}
+        return {
+            "mean": round(math.fsum(late) / count, 6),
+            "p95": round(float(np.interp(0.95 * (count - 1), np.arange(count), late)), 6),
+            "punctuality": int(np.sum(late <= within)) / (count + overdue),
+        }
+
+    def _arrivals_to_come(self) -> Iterator[float]:
+        for v, vehicle in enumerate(self._railway.vehicles):
+            if not vehicle.trailer and any(service.arrivals for service in vehicle.duty):
+                timetable = Timetable(self._railway, v)
+                for number in range(len(self._ticks.get(v, ())) // 2 + 1, len(timetable)):
+                    if (due := timetable[number].arrival) is not None:
+                        yield from [due] * len(self._railway.train_of(v))
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """Vehicle, service, station, and planned and actual arrival and departure. A turnaround has two rows."""

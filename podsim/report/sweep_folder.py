@@ -73,7 +73,7 @@ class SweepResults:
         planned, started, arrived = (self._values(f"vehicles.{name}") for name in ("planned", "started", "arrived"))
         faults = {
             "had a collision": self._values("safety.collisions") > 0,
-            "broke a separation rule": self._values("safety.violations") > 0,
+            "broke a safety rule": self._values("safety.violations") > 0,
             "deadlocked": self._values("deadlock") > 0,
         }
         for what, missing in (("started", planned - started), ("arrived", started - arrived)):

@@ -73,7 +73,7 @@ def summarise(
             "least_margin": round(least_margin, 3) + 0.0 if math.isfinite(least_margin) else None,
         },
         "deadlock": deadlock and {"time": clock.seconds(deadlock[0]), "vehicles": deadlock[1]},
-        **recorder.measures.summary(),
+        **recorder.measures.summary(clock.seconds(last_tick)),
         "messages": {name: channel(number, name) for number, name in enumerate(CHANNEL_NAMES)},
         "platoons": {"couplings": counts["couple"], "splits": counts["split"]},
         "pods": recorder.ledger.summary() if recorder.ledger else _NO_PODS,

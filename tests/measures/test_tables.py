@@ -64,6 +64,13 @@ def test_vehicles_that_never_start_or_arrive_are_named_first(podsim_cli, tmp_pat
     assert list(stops.groupby("vehicle").arrival.count()) == [2, 2, 1, 0]
 
 
+@pytest.mark.parametrize(("duration", "punctuality"), [(800, 1), (1500, 0.5)])
+def test_an_arrival_that_is_overdue_is_not_punctual(duration, punctuality):
+    events = [{"type": "breakdown", "at": 340, "vehicle": "s"}]
+    summary = podsim.run(timetabled(arrivals=[None, 200, 600]) | {"events": events, "duration": duration})
+    assert summary["lateness"] == {"mean": 0, "p95": 0, "punctuality": punctuality}
+
+
 def test_check_notes_a_timetable_that_cannot_be_kept(podsim_cli, tmp_path):
     (tmp_path / "s.yaml").write_text(yaml.safe_dump(timetabled(arrivals=[None, 100, 200])))
     (notice,) = json.loads(podsim_cli("check", "s.yaml", "--json").stdout)["notices"]

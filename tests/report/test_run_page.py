@@ -43,7 +43,7 @@ def test_a_safe_run_says_so(tmp_path):
 def test_a_violation_comes_first_with_its_time_and_place(tmp_path):
     events = [VIOLATION | {"time": 200.0}, VIOLATION]
     make_run(tmp_path, nodes={"B": {"name": "Bern"}}, events=events, summary={"safety": {"violations": 2}})
-    text = "2 separation violations, the first at 120 s, 200 m along Bern → C: r0.1 (too close)."
+    text = "2 violations, the first at 120 s, 200 m along Bern → C: r0.1 (too close)."
     assert run_sections(load_results(tmp_path))[0].blocks[0] == Notice(text, "danger")
 
 

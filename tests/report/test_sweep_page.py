@@ -42,7 +42,7 @@ def test_a_band_counts_each_seed_once_however_many_settings_it_averages(tmp_path
     assert (means["x"], means["y"]) == ([1, 2], [16, 26])
     half = 4.302653 / 3**0.5
     assert band["y"] == pytest.approx([16 + half, 26 + half, 26 - half, 16 - half])
-    assert Notice("18 of 54 runs broke a separation rule.", "danger") in sections[0].blocks
+    assert Notice("18 of 54 runs broke a safety rule.", "danger") in sections[0].blocks
 
 
 def test_a_metric_that_differs_only_by_rounding_is_not_plotted(tmp_path):

@@ -11,7 +11,7 @@ from podsim.report.wording import counted
 
 MOST_LISTED = 200
 _SAFE = "No violation, collision or deadlock."
-KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Separation violation"}
+KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Violation"}
 
 
 @dataclass(frozen=True)

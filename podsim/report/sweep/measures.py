@@ -35,7 +35,7 @@ _NAMED: dict[str, tuple[str, Unit]] = {
     "pods.delivered": ("Pods delivered", PLAIN),
     "pods.rejected": ("Pods rejected", PLAIN),
     "safety.least_margin": ("Least safety margin", METRES),
-    "safety.violations": ("Separation violations", PLAIN),
+    "safety.violations": ("Violations", PLAIN),
     "safety.collisions": ("Collisions", PLAIN),
     "deadlock": ("Share of runs deadlocked", PERCENT),
     "deadlock.time": ("Time of the deadlock", DURATION),

@@ -129,7 +129,8 @@ class Carrier(PlatoonMember):
             self._log_stop("arrive")
             if self.destination not in (None, station):
                 assert self.destination is not None
-                self._begin_trip(self.destination, self.now)
+                onward = railway.first_stop(station, self.destination)
+                self._begin_trip(self.destination if onward is None else onward, self.now)
                 return
             self.destination = None
             self.cab.set_movable(True)

@@ -19,8 +19,9 @@ def _search(
     via: Sequence[int],
     top_speed: float,
     closed: Collection[int],
+    goal: int | None = None,
 ) -> Iterator[tuple[int, list[Hop]]]:
-    """(station, hops) for each that can be reached after stopping at `calls` and passing `via`.
+    """(station, hops) for `goal`, or each, that can be reached after stopping at `calls` and passing `via`.
 
     Those with the fewest reversals on the line come first, and among them the nearest.
     """
@@ -48,7 +49,7 @@ def _search(
             extend(reversals + 1, time, made + 1, passed, network.back(track) if inline else (), place)
             if not via:
                 continue
-        elif made == len(calls) and passed == len(via) and network.nodes[node].platforms:
+        elif made == len(calls) and passed == len(via) and goal in (None, node) and network.nodes[node].platforms:
             backwards: list[list[int]] = [[] for _ in range(len(calls) + 1)]
             step = place
             while step != _START:
@@ -78,9 +79,7 @@ def fastest_hops(
         if (via or network.nodes[stop].inline) and i < len(stops) - 1:
             calls.append(stop)
             continue
-        found = next(
-            (way for node, way in _search(network, first, calls, via, top_speed, closed) if node == stop), None
-        )
+        found = next((way for _, way in _search(network, first, calls, via, top_speed, closed, stop)), None)
         if found is None:
             return None
         hops += found

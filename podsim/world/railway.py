@@ -1,5 +1,6 @@
 """What is fixed before a run starts, and known to every participant: the map and the timetable."""
 
+from collections import deque
 from functools import cached_property
 from typing import NamedTuple
 
@@ -100,6 +101,16 @@ class Railway:
             found = stations_from(self.network, origin, self.scenario.vehicles[self.scenario.fleet.vehicle].max_speed)
             self._reachable[origin] = {node: hop for node, hop in found.items() if self.holds_fleet(node)}
         return self._reachable[origin]
+
+    def first_stop(self, origin: int, destination: int) -> int | None:
+        """Of a fleet carrier: its destination, unless a barred turn makes it reverse in other stations first."""
+        first = {station: station for station in self.reachable(origin)}
+        pending = deque(first)
+        while pending and destination not in first:
+            station = pending.popleft()
+            pending += (new := [further for further in self.reachable(station) if further not in first])
+            first |= dict.fromkeys(new, first[station])
+        return first.get(destination)
 
     def holds_fleet(self, node: int) -> bool:
         spec, fleet = self.network.nodes[node], self.scenario.fleet

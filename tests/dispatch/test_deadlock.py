@@ -30,3 +30,11 @@ def test_a_full_network_of_double_track_keeps_working(platforms):
     run = Run(line(platforms=platforms, carriers=3 * platforms, demand=demand)).audit()
     assert run.summary["delivered"] == 3
     assert run.counts["make_room"]
+
+
+@pytest.mark.parametrize(("platforms", "resolved"), [(2, True), (1, False)])
+def test_a_carrier_goes_aside_even_where_a_barred_turn_makes_it_reverse_on_its_way_back(platforms, resolved):
+    """With one berth at C, the two can never change their order."""
+    scenario = line("CBA", platforms=1, layout="single", carriers={"A": 1, "B": 1}, demand=SWAP, duration=1500)
+    run = Run(scenario, "network.nodes.B.no_turns=[{from: A, to: C}]", f"network.nodes.C.platforms={platforms}").audit()
+    assert (run.model.deadlock is None) == (run.summary["delivered"] == 2) == resolved

@@ -37,12 +37,23 @@ class Passing:
     def __init__(self, railway: Railway, interlocking: "Interlocking") -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
         self._forecast = Forecast(railway, interlocking.trains)
+        self._found: dict[
+            int, tuple[tuple[int, int], list[PassingPlace]]
+        ] = {}  # with the route and claims that they are for
 
-    def places(self, v: int) -> Iterator[PassingPlace]:
-        """Those beyond its claims that it may use, nearest first."""
+    def places(self, v: int) -> list[PassingPlace]:
+        """Those that it may use beyond its claims, on the hops up to its next holding place; nearest first."""
+        state = self._trains.route.item(v), self._trains.claimed.item(v)
+        if v not in self._found or self._found[v][0] != state:
+            self._found[v] = state, list(self._find(v))
+        return self._found[v][1]
+
+    def _find(self, v: int) -> Iterator[PassingPlace]:
         railway, forecast, route = self._railway, self._forecast, self._trains.route.item(v)
         itinerary, via, tracks = itinerary_of(railway, self._trains, v), via_points(railway, v), railway.network.tracks
-        for hop in open_hops(railway, self._trains, v, self._trains.claimed.item(v)):
+        claimed = self._trains.claimed.item(v)
+        target = railway.routes.columns.next_holding.item(route + claimed)
+        for hop in takewhile(lambda hop: hop.legs[0] <= target, open_hops(railway, self._trains, v, claimed)):
             own = itinerary.hops[hop.number]
             for diversion in railway.loops.diversions(itinerary, hop.number):
                 replaced, station = own[diversion.start : diversion.end], NONE

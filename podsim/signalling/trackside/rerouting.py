@@ -121,7 +121,7 @@ class Rerouter:
         route, claimed = trains.route.item(v), trains.claimed.item(v)
         if trains.rear[v] == claimed or legs.kind[route + claimed - 1] != TRACK or not self._has_its_route(v):
             return
-        place = next(self._passing.places(v), None)
+        place = next(iter(self._passing.places(v)), None)
         if place and place.station != NONE and place.first_leg <= legs.next_stop[route + claimed]:
             if not self._passing.holds(place, longer):
                 self._divert(v, place, _TO_CROSS, tick)

@@ -24,6 +24,7 @@ class Signaller(Messenger):
         self._interlocking, self._vehicles = interlocking, vehicles
         self._rerouter = interlocking.choosers[address] = Rerouter(model.railway, interlocking, self._send_route)
         self._shortening = Shortening(model.railway, interlocking, self._rerouter.closures, self._ask_to_shorten)
+        self._tries_again_at = LONG_AGO
         self._making_room = MakingRoom(model.railway, interlocking, self._rerouter.closures, self._ask_to_leave)
         if model.railway.scenario.fleet:
             self.wake_at(0, "_go_round")
@@ -55,7 +56,8 @@ class Signaller(Messenger):
         self._take_back_claims()
 
     def _take_back_claims(self) -> None:
-        if self._shortening.withdraw(self.model.tick):
+        if self._shortening.withdraw(self.model.tick) and self.model.tick >= self._tries_again_at:
+            self._tries_again_at = self.model.railway.clock.ticks(self.now + _TRY_AGAIN)
             self.wake_at(self.now + _TRY_AGAIN, "_take_back_claims")
 
     def _send_route(self, vehicle: int, cause: int, reason: str) -> None:

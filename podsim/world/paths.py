@@ -3,8 +3,9 @@
 import heapq
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import pairwise, takewhile
+from itertools import groupby, pairwise, takewhile
 
+from podsim.jit import NONE
 from podsim.world.network import Network
 
 Hop = tuple[int, ...]  # the tracks from one stop to the next
@@ -101,7 +102,9 @@ def cramped_reversal(network: Network, hops: Sequence[Hop], length: float) -> in
     for came, goes in pairwise(hops):
         if network.turns_back(came[-1], goes[0]):
             retraced = takewhile(lambda pair: pair[1] in network.back(pair[0]), zip(reversed(came), goes, strict=False))
-            if sum(network.tracks[track].length for track, _ in retraced) <= length + 1:
+            tracks = [network.tracks[track] for track, _ in retraced]
+            alike = next(groupby(tracks, lambda track: track.opposite == NONE), (None, ()))[1]  # single, or double
+            if sum(track.length for track in alike) <= length + 1:
                 return network.tracks[goes[0]].origin
     return None
 

@@ -46,3 +46,15 @@ def test_turning_back_among_through_traffic_is_safe(tmp_path, layout, system):
 def test_a_train_that_would_reach_back_beyond_its_last_stop_is_refused():
     with pytest.raises(podsim.InputError, match="too long to turn back at the inline platform 'M'"):
         podsim.run(short_working("double", [service("p", "AMA")]), overrides=["vehicles.standard.length=3100"])
+
+
+def test_so_is_one_that_would_stand_on_both_single_and_double_track():
+    overrides = ["vehicles.standard.length=300", "network.tracks.0.layout=single"]
+    with pytest.raises(podsim.InputError, match="too long to turn back"):
+        podsim.run(short_working("double", [service("p", "AMA")]), overrides=overrides)
+
+
+def test_a_coupled_follower_changes_ends_only_once_its_leader_is_clear(tmp_path):
+    services = [service("p", "AMA", every=1, count=4, dwell=0)]
+    run = simulate(short_working("double", services), tmp_path, "vehicles.standard.length=90", "coupling.min_shared=0")
+    assert_clean(run)

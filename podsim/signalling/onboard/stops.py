@@ -63,7 +63,9 @@ def stand(cabs: Cabs, v: int, settings: Settings, meters: Meters, tick: int) -> 
     if vehicle.state < PRESENT or tick < unit.ready_at:
         return
     limit, stop = end_of_authority(unit, settings, tick), cabs.legs[vehicle.route + unit.stop]
-    front = stop.start + cabs.types[vehicle.type].length if stop.turns_back else vehicle.front
+    front = vehicle.front
+    if stop.turns_back:  # its new front needs the track clear as it is, not as it will be once a leader has stopped
+        front, limit = stop.start + cabs.types[vehicle.type].length, unit.block_limit
     if tick < unit.halt_until:
         if not stop.last:
             hindered(meters, v, unit, INCIDENT, settings, tick)

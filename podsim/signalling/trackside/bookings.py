@@ -83,14 +83,16 @@ def is_next_to_leave(panel: Panel, train: Row) -> bool:
 @inlined
 def _wanted(panel: Panel, train: Row) -> int:
     """The resource in which a vehicle needs room to leave its booking for good; NONE if it has no such plan."""
-    k = train.booked_leg
+    k, taken = train.booked_leg, NONE
     while k + 1 < train.size and not train.diverted:
         k += 1
         leg = panel.legs[train.route + k]
-        taken = leg.kind == BERTH and panel.resources[leg.resource].room < 1  # a single berth, by a carrier
-        if (leg.next_holding == k or taken) and leg.resource != train.booked:
-            return leg.resource
-    return NONE
+        full = panel.resources[leg.resource].room < 1
+        if leg.next_holding == k and leg.resource != train.booked:
+            return leg.resource if full or taken == NONE else taken
+        if full and leg.resource != train.booked and taken == NONE:
+            taken = leg.resource  # a single berth on the way, in which a carrier stands
+    return taken
 
 
 @inlined

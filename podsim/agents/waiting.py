@@ -11,7 +11,7 @@ from typing import NamedTuple
 from podsim.agents.host import Host
 from podsim.scenario import schema
 from podsim.signalling.onboard.cab import Cab
-from podsim.signalling.rules import moving_block_gap, virtual_coupling_gap
+from podsim.signalling.rules import virtual_coupling_gap
 from podsim.world.conflicts import Conflict
 
 _LEAST_GAIN = 5.0
@@ -28,7 +28,6 @@ class Pair(NamedTuple):
     ahead: int  # the vehicles that would wait
     headway: float
     coupled_headway: float
-    block_headway: float  # up to this, the follower passes a junction as part of the platoon
 
 
 def worth_waiting(model: Host, cab: Cab, members: list[int], now: float) -> float:
@@ -39,7 +38,7 @@ def worth_waiting(model: Host, cab: Cab, members: list[int], now: float) -> floa
     scenario, own, leader = railway.scenario, railway.vehicles[members[-1]].spec, railway.vehicles[members[-2]].spec
     margin = scenario.signalling.margin
     coupled = virtual_coupling_gap(speed, own.braking, speed, leader.emergency_braking, margin)
-    gaps = (cab.gap, float(coupled), moving_block_gap(speed, own.braking, margin))
+    gaps = (cab.gap, float(coupled))
     pair = Pair(own, speed, len(members) - 1, *((gap + leader.length) / speed for gap in gaps))
     waiting, end = pair.headway - pair.coupled_headway, cab.front + min(cab.shared_distance, cab.distance_to_stop)
     found = model.conflicts.next_on(members[-1], cab.route, cab.front, end, speed, now) if waiting > 1 else None
@@ -66,7 +65,7 @@ def waiting_pays(pair: Pair, conflict: Conflict, disturbance: float) -> bool:
 def _time_lost(pair: Pair, conflict: Conflict, headway: float, shift: float) -> float:
     """At the conflict, by all. Times count from when the follower asks for its turn."""
     leader = -headway
-    as_one = headway <= (conflict.blocking_time if conflict.single_track else pair.block_headway)
+    as_one = headway <= (conflict.blocking_time if conflict.single_track else pair.coupled_headway)
     # (place in the order, time of asking, side, vehicles)
     turns = [(leader, leader, 0, pair.ahead), (leader if as_one else 0.0, 0.0, 0, 1)]
     turns += [(time + shift, time + shift, 1, 1) for time in conflict.rivals]

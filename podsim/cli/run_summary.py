@@ -73,4 +73,10 @@ def _measure_lines(summary: dict[str, Any]) -> Iterator[str]:
             flow = f", {point['throughput']:.1f} an hour, least headway {point['least_headway']:.1f} s"
         yield f"  Point     {node}: {counted(point['count'], 'vehicle')}{flow}"
     for name, value in summary.get("measures", {}).items():
-        yield f"  Measure   {name}: {value}"
+        yield f"  Measure   {name}: {_shown(value)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_shown(part)}" for key, part in value.items())
+    return "none" if value is None else f"{value:,.6g}"

@@ -1,5 +1,6 @@
 """Journeys: each is held against the same journey made alone, and the difference is shared out among its causes."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -126,7 +127,7 @@ class Journeys:
         behind = [one.tick - progress.leaves - time for one, time in zip(hindrances, times, strict=True)]
         for cause, lost in enumerate(losses_on_hop(progress.cause, hindrances, behind)):
             progress.owed[cause] += lost
-        if times[-1] < arrival.tick:
+        if math.isfinite(times[-1] - planned):
             progress.owed[longer_way] = max(0.0, progress.owed[longer_way] + times[-1] - planned)
         progress.cause = hindrances[-1].cause
 

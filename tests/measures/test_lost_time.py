@@ -95,7 +95,7 @@ def test_the_radio_bears_what_its_delay_adds_to_a_wait(tmp_path):
 
 def test_a_detour_is_booked_to_the_closure(tmp_path):
     tracks = [track("A", "B", 3000), track("A", "X", 2500), track("X", "B", 2500)]
-    document = scenario([station("A"), "X", station("B")], tracks, [service("s", "AB", 50)])
+    document = scenario([station("A"), "X", station("B")], tracks, [service("s", "AB")])
     run = simulate(document | event("closure", 0, **{"from": "A", "to": "B"}), tmp_path)
     assert run.journeys.closure[0] == pytest.approx(run.journeys.lost[0], abs=2) == pytest.approx(50, abs=6)
 

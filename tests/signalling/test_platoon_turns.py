@@ -1,5 +1,6 @@
 import pytest
 
+import podsim
 from tests.building import assert_clean, event_times, passing_times, scenario, service, simulate, station, track
 
 
@@ -50,3 +51,15 @@ def test_a_platoon_that_has_formed_on_the_way_takes_a_junction_as_one(tmp_path, 
         places.append(run.passages.query("node == 'J'").sort_values("time").vehicle.tolist().index("b"))
     assert places[0] in (0, 5)
     assert 0 < places[1] < 5
+
+
+@pytest.mark.parametrize("every", [5, 15])
+def test_a_loose_platoon_does_not_hold_a_crossing_so_that_virtual_coupling_loses(every):
+    nodes = [*(station(name, 12) for name in "ABCD"), {"id": "X", "flat": True}]
+    tracks = [track("A", "X", 1500, 22), track("X", "B", 800, 22), track("C", "X", 1500, 22), track("X", "D", 800, 22)]
+    services = [service("u", "AB", every=every, count=8), service("d", "CD", 10, every=20, count=6)]
+    coupled, apart = (
+        podsim.run(scenario(nodes, tracks, services, record={"every": 0}), overrides=[f"signalling.system={system}"])
+        for system in ("virtual_coupling", "moving_block")
+    )
+    assert coupled["journeys"]["mean_time"] <= apart["journeys"]["mean_time"]

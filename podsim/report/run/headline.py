@@ -1,5 +1,7 @@
 """What was run, and the few figures that sum it up."""
 
+from typing import Any
+
 from podsim.report.page import Block, Facts, Table
 from podsim.report.results import lookup
 from podsim.report.run.clock import clock_text
@@ -60,7 +62,7 @@ def headline(recording: Recording) -> Facts:
         facts["Net energy"] = KILOWATT_HOURS.text(value("energy.net"))
     if sent := value("messages.v2v.sent") + value("messages.v2i.sent"):
         facts["Messages lost"] = f"{100 * (value('messages.v2v.lost') + value('messages.v2i.lost')) / sent:.3g}%"
-    for name, number in lookup(recording.summary, "measures", {}).items():
+    for name, number in _flat(lookup(recording.summary, "measures", {})).items():
         title = capitalised(name.replace("_", " "))
         facts[f"{title} (own measure)" if title in facts else title] = number
     return Facts(facts)
@@ -77,3 +79,11 @@ def points(recording: Recording) -> list[Block]:
     found = lookup(recording.summary, "points", {})
     rows = [[names.get(node, node), *(lookup(point, key) for key in columns)] for node, point in found.items()]
     return [Table(["Point", *columns.values()], rows, "In the busier direction.")] if rows else []
+
+
+def _flat(measures: dict[str, Any]) -> dict[str, Any]:
+    """A measure that gave a dict counts as one for each key."""
+    flat = {}
+    for name, value in measures.items():
+        flat |= {f"{name}: {key}": part for key, part in value.items()} if isinstance(value, dict) else {name: value}
+    return flat

@@ -49,7 +49,7 @@ def _clashing_vehicles(scenario: Scenario) -> Iterator[Problem]:
 
 def _disturbance_problems(scenario: Scenario) -> Iterator[Problem]:
     for key, delay in scenario.disturbance:
-        if delay and delay.distribution == "exponential" and delay.deviation not in (None, delay.mean):
+        if delay and delay.distribution == "exponential" and delay.deviation not in (None, 0, delay.mean):
             cause = "that of an exponential delay is its mean"
             yield Problem(("disturbance", key, "deviation"), cause, "leave it out, or choose gamma or lognormal")
 

@@ -23,7 +23,10 @@ def _why_not_granted(panel: Panel, train: Row) -> int:
     leg = panel.legs[train.route + k]
     if leg.kind == TRACK and panel.resources[leg.resource].closed:
         return CLOSURE
-    return BERTH_TAKEN if panel.legs[train.route + train.granted].kind >= BERTH else JUNCTION
+    if panel.legs[train.route + train.granted].kind >= BERTH:
+        return BERTH_TAKEN
+    # The last oncoming vehicle may still be on the switch.
+    return SINGLE_TRACK if leg.single and train.route_cause == SINGLE_TRACK else JUNCTION
 
 
 @inlined
@@ -33,13 +36,11 @@ def _why_not_claimed(panel: Panel, train: Row) -> int:
     leg = panel.legs[train.route + train.blocked_leg]
     if train.refusal == CLOSED:
         return CLOSURE
-    if train.refusal == PLATOON_PASSES:
-        return JUNCTION
     if train.refusal == OVERTAKEN or train.refusal == FOLLOWS:
         return FOLLOWING
     if leg.kind >= BERTH:
         return BERTH_TAKEN
-    if train.refusal != CONFLICT and train.refusal != GIVES_WAY:
+    if train.refusal not in (CONFLICT, GIVES_WAY, PLATOON_PASSES):
         return FOLLOWING
     k = train.blocked_leg
     while panel.legs[train.route + k].kind == LOCK:  # the switch at the start of single track counts as part of that

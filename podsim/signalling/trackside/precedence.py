@@ -4,10 +4,15 @@ A vehicle that is refused for a conflict marks its way, and those of a later ran
 waits for take on its rank, so they never give way to it.
 """
 
+import math
+
 from podsim.jit import NONE, Row, inlined
 from podsim.signalling.settings import Settings
 from podsim.signalling.trackside.state import Panel
 from podsim.world.routes import BERTH, LOCK, TRACK
+
+# The headways, in changeovers, up to which a platoon holds a junction against a queue and against a single vehicle.
+_AGAINST_MANY, _AGAINST_ONE = 0.8, 1.5
 
 
 @inlined
@@ -67,8 +72,20 @@ def first_contested(panel: Panel, settings: Settings, train: Row, target: int, t
 
 
 @inlined
+def _changeover(panel: Panel, settings: Settings, train: Row, leg: Row) -> float:
+    """The seconds that a junction takes for each vehicle when two queues go by turns, each starting from rest."""
+    kind, setup = panel.types[train.type], panel.resources[leg.resource].setup
+    clearing = math.sqrt(2 * (settings.margin + kind.length) / kind.acceleration)
+    return clearing + (setup + settings.reaction + 0.5 * settings.v2i_period) * settings.step
+
+
+@inlined
 def platoon_passes(panel: Panel, settings: Settings, v: int, k: int, tick: int) -> bool:
-    """Whether a platoon from another side is on the junction at this leg, with more of it to come."""
+    """Whether a platoon from another side is on the junction at this leg, with more of it close behind.
+
+    Members that are about a changeover apart pass no more quickly than two queues by turns, and one of those would
+    stand all the while.
+    """
     train = panel.trains[v]
     leg = panel.legs[train.route + k]
     index = panel.resources[leg.resource].last
@@ -80,6 +97,9 @@ def platoon_passes(panel: Panel, settings: Settings, v: int, k: int, tick: int) 
     if not more_to_come or other.member_behind == v:
         return False
     if tick - max(claim.since, train.wanting_since) >= settings.max_hold:
+        return False
+    alone = train.claimed > train.released and panel.claims[train.claims + train.claimed - 1].behind == NONE
+    if other.member_headway > (_AGAINST_ONE if alone else _AGAINST_MANY) * _changeover(panel, settings, other, leg):
         return False
     if leg.kind == LOCK:
         return panel.legs[claim.leg].direction != leg.direction

@@ -44,7 +44,7 @@ TRAIN = record(
     shortened_to="i4",  # while its authority is being taken back, it is granted no more than so many legs
     review_at="i4", retry_at="i4", tried_for="i4",  # when the signaller next looks at its route; see referrals.py
     sets_off_with="i4",  # the vehicle before it in a coupled departure
-    member_ahead="i4", member_behind="i4",  # of its platoon
+    member_ahead="i4", member_behind="i4", member_headway="f8",  # of its platoon
     horizon="f8",  # how far it may soon need its route
     block_limit="f8", block_speed="f8", route_limit="f8", shift="f8", shared_until="f8", follower_gap="f8",
     leader="i4", leader_trip="i4", follower="i4", block_seen="i4", block_cause="i4", route_cause="i4",

@@ -1,5 +1,7 @@
 """Following the vehicles by their reports: what they have cleared, and what they will soon need."""
 
+import math
+
 from podsim.comms.messages import LOST, count_arrival
 from podsim.jit import NEVER, NONE, Row, Table, inlined, kernel
 from podsim.signalling.following import SETTLING_TIME
@@ -9,8 +11,6 @@ from podsim.signalling.trackside.standing import move_up
 from podsim.signalling.trackside.state import NOT_REFUSED, Panel, release_next, relink
 from podsim.world.motion import BERTHED, GONE, RUNNING
 from podsim.world.physics import braking_distance
-
-_CLOSED_UP = 10.0  # metres beyond the gap of moving block
 
 
 @kernel
@@ -80,18 +80,18 @@ def _look_ahead(panel: Panel, train: Row, settings: Settings, tick: int) -> None
 
 
 @inlined
-def _note_platoon(panel: Panel, settings: Settings, v: int) -> None:
+def _note_platoon(panel: Panel, v: int) -> None:
     """Others are held at a junction only for a member that has closed up, or has left its first stop with the rest."""
     train = panel.trains[v]
     if train.member_ahead == NONE:
         return
-    ahead, reach = panel.trains[train.member_ahead], train.horizon
-    if train.member_ahead != train.sets_off_with:
-        stopping = braking_distance(train.speed, panel.types[train.type].weakest_braking)
-        reach = train.front + stopping + SETTLING_TIME * train.speed + settings.margin + _CLOSED_UP
-    shift = train.shift if train.leader == train.member_ahead else 0.0
-    if ahead.front + shift - panel.types[ahead.type].length <= reach:
-        ahead.member_behind = v
+    ahead = panel.trains[train.member_ahead]
+    distance = max(0.0, ahead.front + (train.shift if train.leader == train.member_ahead else 0.0) - train.front)
+    if distance - panel.types[ahead.type].length <= train.horizon - train.front:
+        ahead.member_behind, ahead.member_headway = v, 0.0
+        if train.member_ahead != train.sets_off_with:
+            from_rest = math.sqrt(2 * distance / panel.types[train.type].acceleration)
+            ahead.member_headway = min(distance / train.speed, from_rest) if train.speed > 0 else from_rest
 
 
 @inlined
@@ -120,5 +120,5 @@ def update(panel: Panel, settings: Settings, watched: Table, tick: int, wanting:
         else:
             train.wanting_since, train.refusal, train.blocked_by = NEVER, NOT_REFUSED, NONE
     for v in watched if count else watched[:0]:
-        _note_platoon(panel, settings, v)
+        _note_platoon(panel, v)
     return count

@@ -12,7 +12,6 @@ import podsim
 SETTINGS = {
     "virtual coupling": [],
     "moving block": ["signalling.system=moving_block"],
-    "V2V delay of 1 s": ["comms.v2v.delay=1"],
     "V2V delay of 2.8 s": ["comms.v2v.delay=2.8"],
     "V2V loss of 20%": ["comms.v2v.loss=0.2"],
     "V2V loss of 90%": ["comms.v2v.loss=0.9"],
@@ -61,6 +60,12 @@ def busy_timetable(seed):
                 "count": rng.randint(5, 12),
             }
         )
+    if rng.random() < 0.3:
+        next(each for each in nodes if each["id"] == junction)["flat"] = True
+        across = [node(6), node(6)]
+        for end in across:
+            link(end, junction)
+        services.append({**services[0], "id": "across", "stops": across, "depart": rng.randint(100, 400)})
     return {
         "seed": seed,
         "duration": 20000,

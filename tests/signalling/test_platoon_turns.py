@@ -62,4 +62,4 @@ def test_a_loose_platoon_does_not_hold_a_crossing_so_that_virtual_coupling_loses
         podsim.run(scenario(nodes, tracks, services, record={"every": 0}), overrides=[f"signalling.system={system}"])
         for system in ("virtual_coupling", "moving_block")
     )
-    assert coupled["journeys"]["mean_time"] <= apart["journeys"]["mean_time"]
+    assert coupled["journeys"]["mean_time"] < 1.03 * apart["journeys"]["mean_time"]

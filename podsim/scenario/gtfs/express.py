@@ -49,8 +49,7 @@ def _ways_past_stations(pair: Pair, hops: dict[Pair, Hop], links: Links, survey:
     yield links.way(pair, _SAME_CORRIDOR * hop.length, lambda link, _: hop.routes <= hops[link].routes)
     if all(route.mode == "rail" for route in hop.routes):
         # Stopping trains often cover a main line in parts, so that none calls at both ends of an express hop.
-        types = {route.type for route in hop.routes}
-        way = links.way(pair, _IN_LINE * hop.length, lambda link, _: any(r.type in types for r in hops[link].routes))
+        way = links.way(pair, _IN_LINE * hop.length, lambda link, _: hops[link].credible)
         yield way if way and _keeps_up(hop, sum(min(hops[link].times) for link in way), len(way) - 1) else None
 
 
@@ -74,4 +73,4 @@ def _may_share_track(hop: Hop, witness: Witness) -> bool:
     """Platforms of its own at both ends show a line of its own, except on a main line, whose trains use any."""
     if witness.route in hop.routes or not hop.platforms.isdisjoint(witness.platforms):
         return True
-    return witness.route.mode == "rail" and any(route.type == witness.route.type for route in hop.routes)
+    return witness.route.mode == "rail"

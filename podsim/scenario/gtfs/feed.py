@@ -50,7 +50,7 @@ def read_feed(source: GtfsNetwork, notes: Notes) -> Feed:
     columns = zip(table["trip_id"], route_ids, table["service_id"], table["shape_id"], table["block_id"], strict=True)
     trips = [Trip(id_, route, *rest) for id_, route_id, *rest in columns if (route := routes[route_id])]
     calls = read_calls(files, trip_ids, stop_ids, {trip.id for trip in trips})
-    patterns = {(trip.route.mode, tuple(call.stop for call in calls[trip.id])) for trip in trips}
+    patterns = {(trip.route, tuple(call.stop for call in calls[trip.id])) for trip in trips}
     stations = stations_of(stops, patterns, notes)
     for trip in trips:
         mode = trip.route.mode

@@ -6,10 +6,12 @@ from itertools import pairwise
 
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.scenario.geography import SHORTEST_LINK
+from podsim.scenario.gtfs.crossings import barred_turns
 from podsim.scenario.gtfs.express import physical_links
 from podsim.scenario.gtfs.feed import Feed
 from podsim.scenario.gtfs.hops import Hop, Pair, distinct_trips, find_hops
 from podsim.scenario.gtfs.links import Links
+from podsim.scenario.gtfs.near_misses import links_past_stations
 from podsim.scenario.gtfs.shapes import survey_shapes
 from podsim.scenario.gtfs.speeds import SLOWEST, timetable_speeds
 from podsim.scenario.gtfs.trips import Trip
@@ -31,12 +33,13 @@ def gtfs_network(feed: Feed, source: GtfsNetwork, timetable: Sequence[Trip], not
     speeds = dict.fromkeys(pairs, source.speed) if source.speed else timetable_speeds(trips, hops, links)
     own_trips = [trip for trip in timetable if feed.stations.keys() >= set(trip.stops)]
     set_via_points(own_trips, links, {pair: hops[pair].length / speeds.get(pair, SLOWEST) for pair in pairs})
-    needed = _berths_needed(timetable)
+    needed, barred = _berths_needed(timetable), barred_turns(trips, links)
     nodes: list[Record] = [
         {
             "id": station.id,
             **({"name": station.name} if station.name else {}),
             "platforms": source.platforms or (max(2, needed[station.id] + 1) if timetable else DEFAULT_PLATFORMS),
+            **({"no_turns": barred[station.id]} if station.id in barred else {}),
             "lat": station.position[0],
             "lon": station.position[1],
         }
@@ -49,6 +52,15 @@ def gtfs_network(feed: Feed, source: GtfsNetwork, timetable: Sequence[Trip], not
         length, speed = round(hops[pair].length, 1), speeds.get(pair, SLOWEST)
         tracks.append({"from": a, "to": b, "length": length, "speed": speed, "layout": source.layout})
     _explain(hops, links, notes)
+    if close := [f"{a}–{b}" for a, b in sorted(links_past_stations(feed, pairs, hops, survey))]:
+        count = counted(len(close), "link")
+        notes.assumed.append(f"track of its own for {count} close by other stations: {listed(close, len(close))}")
+    if barred:
+        notes.dropped.append(f"the turns between lines that only cross (see `no_turns`), at {listed(sorted(barred))}")
+    if max(Counter(end for pair in pairs for end in pair).values()) > 2:
+        notes.assumed.append(
+            f"where links meet, every {'other ' * bool(barred)}turn is possible, also if no trip makes it"
+        )
     if "layout" not in source.model_fields_set:
         notes.assumed.append("every link is double track")
     if not source.speed:

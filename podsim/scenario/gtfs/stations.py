@@ -9,7 +9,7 @@ from podsim.errors import InputError
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.inputs.spelling import Names
 from podsim.scenario.geography import Plane, Position, Squares, great_circle
-from podsim.scenario.gtfs.routes import MODES
+from podsim.scenario.gtfs.routes import MODES, Route
 from podsim.scenario.gtfs.stops import Stop, topmost
 from podsim.scenario.station_names import bare_name, name_key
 
@@ -18,7 +18,7 @@ _ACROSS_THE_STREET = 100.0
 _NEAR = 1000.0
 
 Platform = tuple[str, str]  # A mode, and a stop at which it calls.
-Pattern = tuple[str, tuple[str, ...]]  # A mode, and the stops of a trip.
+Pattern = tuple[Route, tuple[str, ...]]  # The route and the stops of a trip.
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class _Place:
     mode: str
     is_parent: bool = False
     stops: list[str] = field(default_factory=list)
+    routes: set[Route] = field(default_factory=set)
     linked: set["_Place"] = field(default_factory=set)  # Some trip runs from the one to the other.
     headings: list[complex] = field(default_factory=list)  # In which its trips arrive and leave.
     into: "_Place | None" = None
@@ -49,6 +50,7 @@ class _Place:
         other.into = self
         self.stops += other.stops
         self.headings += other.headings
+        self.routes |= other.routes
         self.is_parent |= other.is_parent
         for neighbour in other.linked:
             neighbour.linked.add(self)
@@ -61,10 +63,12 @@ def stations_of(stops: dict[str, Stop], patterns: Collection[Pattern], notes: No
     place_of = _places(stops, patterns)
     _trace(patterns, place_of)
     places = list(dict.fromkeys(place_of.values()))
-    for a, b in _pairs_within(places, _SAME_STATION):
-        if a.into is None and b.into is None and _are_namesakes(a, b):
+    pairs = list(_pairs_within(places, _SAME_STATION))
+    # Each line's own platforms come first, since only then does it show that a place has both directions.
+    for a, b in sorted(pairs, key=lambda pair: not _on_one_line(*pair)):
+        if a.into is None and b.into is None and _are_namesakes(a, b) and not _on_separate_lines(a, b):
             a.take_in(b)
-    for a, b in sorted(_pairs_within(places, _SAME_STATION), key=lambda pair: _apart(*pair)):
+    for a, b in sorted(pairs, key=lambda pair: _apart(*pair)):
         if a.into is None and b.into is None and _are_opposite_directions(a, b):
             a.take_in(b)
     places = [place for place in places if place.into is None]
@@ -78,7 +82,7 @@ def stations_of(stops: dict[str, Stop], patterns: Collection[Pattern], notes: No
 
 
 def _places(stops: dict[str, Stop], patterns: Collection[Pattern]) -> dict[Platform, _Place]:
-    served, names = {(mode, stop) for mode, pattern in patterns for stop in pattern}, Names(stops)
+    served, names = {(route.mode, stop) for route, pattern in patterns for stop in pattern}, Names(stops)
     modes = sorted({mode for mode, _ in served}, key=lambda mode: ((*MODES, mode).index(mode), mode))
     by_top: dict[Platform, _Place] = {}
     place_of = {}
@@ -95,7 +99,9 @@ def _places(stops: dict[str, Stop], patterns: Collection[Pattern]) -> dict[Platf
 
 def _trace(patterns: Collection[Pattern], place_of: dict[Platform, _Place]) -> None:
     plane = Plane(place.position for place in place_of.values())
-    for mode, start, end in sorted({(mode, *hop) for mode, pattern in patterns for hop in pairwise(pattern)}):
+    for route, stop in {(route, stop) for route, pattern in patterns for stop in pattern}:
+        place_of[route.mode, stop].routes.add(route)
+    for mode, start, end in sorted({(route.mode, *hop) for route, pattern in patterns for hop in pairwise(pattern)}):
         a, b = place_of[mode, start], place_of[mode, end]
         if step := plane.point(b.position) - plane.point(a.position):
             a.headings.append(step / abs(step))
@@ -129,7 +135,18 @@ def _are_namesakes(a: _Place, b: _Place) -> bool:
     if not a.name or (a.is_parent and b.is_parent) or name_key(a.name) != name_key(b.name):
         return False
     # A trip may end by crossing to the platform from which the next one leaves.
-    return b not in a.linked or (_apart(a, b) < _ACROSS_THE_STREET / 2 and a.runs_one_way() and b.runs_one_way())
+    return b not in a.linked or _apart(a, b) < _ACROSS_THE_STREET
+
+
+def _on_one_line(a: _Place, b: _Place) -> bool:
+    return _apart(a, b) < _ACROSS_THE_STREET or not a.routes.isdisjoint(b.routes)
+
+
+def _on_separate_lines(a: _Place, b: _Place) -> bool:
+    """Whether each is a whole station, as where parallel lines name theirs after the same cross street."""
+    if _on_one_line(a, b) or a.runs_one_way() or b.runs_one_way() or not a.linked.isdisjoint(b.linked):
+        return False
+    return all(place.name == bare_name(place.name or "") for place in (a, b))
 
 
 def _are_opposite_directions(a: _Place, b: _Place) -> bool:

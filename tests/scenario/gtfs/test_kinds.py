@@ -3,10 +3,11 @@
 import pytest
 
 from podsim.scenario.loader import load_with_notes
+from podsim.scenario.overview import network_parts
 from podsim.scenario.station_names import bare_name
-from tests.scenario.samples import links, write_feed
+from tests.scenario.samples import distances, links, write_feed
 
-ROUTES = "route_id,route_type\nrail,2\nrail2,2\nmetro,1\nmetro2,1\ntram,0\n"
+ROUTES = "route_id,route_type\nrail,2\nrail2,2\nmetro,1\nmetro2,1\ntram,0\nic,102\nre,106\ns,109\n"
 LINE = {"A": (0, 0), "B": (0, 2000), "C": (0, 4000)}
 
 
@@ -144,3 +145,41 @@ def test_a_train_keeps_to_its_own_line_beside_a_faster_one(read):
     scenario, _ = read(stops, trips)
     assert set(links(scenario)) == {"A-B", "B-C", "A-C", "C-D"}
     assert [service.via for service in scenario.services] == [[], ["B"], [], []]
+
+
+@pytest.mark.parametrize("back", ["", "2"], ids=["one stop each", "a stop for each direction"])
+@pytest.mark.parametrize(("names", "parts"), [(("23 St", "23 St"), 2), (("Hub Platform 1", "Hub Platform 9"), 1)])
+def test_namesakes_on_parallel_lines_are_two_stations(read, back, names, parts):
+    stops = LINE | {"B": (0, 2000, names[0]), "D": (300, 0), "E": (300, 2000, names[1]), "F": (300, 4000)}
+    stops |= {"B2": (10, 2000, names[0]), "E2": (310, 2000, names[1])}
+    trips = ["metro A@0 B@3 C@6", f"metro C@0 B{back}@3 A@6", "metro2 D@0 E@3 F@6", f"metro2 F@0 E{back}@3 D@6"]
+    network = read(stops, trips)[0].network
+    assert (len(network.nodes), len(network_parts(network))) == (4 + parts, parts)
+
+
+@pytest.mark.parametrize(
+    ("more", "turns"), [([], False), (["metro A@9 B1@12 N@15"], True), (["metro2 N@9 B1@12 S@15"], True)]
+)
+def test_lines_that_only_cross_at_a_station_do_not_connect(read, more, turns):
+    stops = LINE | {"B1": (0, 2000, "B", "B"), "B2": (9, 2000, "B", "B"), "N": (2000, 2000), "S": (-2000, 2000)}
+    scenario, notes = read(stops, ["metro A@0 B1@3 C@6", "metro2 N@0 B2@3 S@6", *more])
+    assert {goal for start, goal in distances(scenario) if start == "A"} == set("BCNS" if turns else "BC")
+    assert ("only cross" in notes, "every turn is possible" in notes) == (not turns, turns)
+
+
+def test_the_kinds_of_train_on_a_main_line_share_its_track(read):
+    scenario, notes = read(LINE, ["re A@0 B@3", "s B@0 C@3", "ic A@0 C@5"])
+    assert set(links(scenario)) == {"A-B", "B-C"}
+    assert "close by" not in notes
+
+
+def test_links_that_pass_other_stations_are_named(read):
+    stops = {id_: (0, 1000 * i) for i, id_ in enumerate("ABCDEF")}
+    _, notes = read(stops, ["metro A@0 B@2 D@5 F@8", "metro2 A@0 C@3 E@6 F@8"])
+    assert "4 links close by other stations: A–C, B–D, C–E, D–F" in notes
+
+
+def test_a_terminus_is_one_station_though_trips_cross_to_its_other_platform(read):
+    stops = LINE | {"C": (0, 4000, "End Platform 1"), "D": (10, 4020, "End Platform 2")}
+    scenario, _ = read(stops, ["tram A@0 B@3 C@6 D@7", "tram D@8 B@11 A@14"])
+    assert [node.name for node in scenario.network.nodes] == ["A", "B", "End"]

@@ -1,6 +1,8 @@
-from podsim.capacity.output import as_text, write_folder
+from podsim.capacity.output import as_text, files_of, write_folder
 from podsim.capacity.validation import study
 from podsim.capacity.validation.comparison import Comparison, Topic
+from podsim.files.folder import claim_folder
+from podsim.files.kinds import CAPACITY
 
 
 def test_a_difference_without_a_reason_fails():
@@ -22,7 +24,8 @@ def test_every_difference_has_its_reason(tmp_path, monkeypatch):
     monkeypatch.setattr(study, "TOPICS", topics)
     result = study.validate_capacity()
     assert [row for row in result["comparisons"] if row["verdict"] == "fails"] == []
-    write_folder(tmp_path / "out", result)
+    with claim_folder(tmp_path / "out", CAPACITY, files_of("validation")) as folder:
+        write_folder(folder, result)
     for text in (as_text(result), (tmp_path / "out" / "report.html").read_text(encoding="utf-8")):
         assert all(topic.title in text for topic in topics)
         assert "message period +19.00" in text

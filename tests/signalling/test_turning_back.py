@@ -58,3 +58,9 @@ def test_a_coupled_follower_changes_ends_only_once_its_leader_is_clear(tmp_path)
     services = [service("p", "AMA", every=1, count=4, dwell=0)]
     run = simulate(short_working("double", services), tmp_path, "vehicles.standard.length=90", "coupling.min_shared=0")
     assert_clean(run)
+
+
+def test_a_train_whose_tail_is_near_a_switch_is_given_its_route_over_that(tmp_path):
+    document = short_working("single", [service("p", "AMA")])
+    overrides = ["network.tracks.1.length=330", "network.nodes.1={id: K, platforms: 1}", "vehicles.standard.length=300"]
+    assert_clean(simulate(document, tmp_path, *overrides))

@@ -62,7 +62,7 @@ class Shortening:
         for v, request in agreed.items():
             if all_done or tick > request.agreed_at + self._railway.clock.ticks(_PATIENCE):
                 self._close(v)
-        return any(v in self._open for v in agreed)
+        return any(request.agreed_at != NEVER for request in self._open.values())
 
     def _withdraw(self, v: int, tick: int) -> bool:
         if self._is_done(v):

@@ -77,6 +77,8 @@ def _look_ahead(panel: Panel, train: Row, settings: Settings, tick: int) -> None
     train.last = train.stop
     if train.state != RUNNING and train.stop + 1 < train.size and tick + settings.notice >= train.ready_at:
         train.last = panel.legs[train.route + train.stop + 1].next_stop
+        if panel.legs[train.route + train.stop].turns_back:
+            train.horizon += kind.length  # its tail is about to be its front
 
 
 @inlined

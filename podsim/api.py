@@ -27,9 +27,9 @@ def run(
 
     `overrides` are written as for `--set`, such as "comms.v2v.delay=2".
     """
-    return run_into(
-        load_scenario(scenario, overrides), None if out is None else Path(out), workers=workers, report=report
-    )
+    source = Path(scenario) if isinstance(scenario, str | Path) else None
+    folder = None if out is None else Path(out)
+    return run_into(load_scenario(scenario, overrides), folder, workers=workers, report=report, source=source)
 
 
 def run_into(
@@ -39,6 +39,7 @@ def run_into(
     workers: int,
     report: bool,
     on_progress: Callable[[float], None] | None = None,
+    source: Path | None = None,
 ) -> dict[str, Any]:
     if workers < 1:
         raise InputError(f"workers: {workers} is too few; use 1 or more")
@@ -52,7 +53,7 @@ def run_into(
     if out is None:
         return run_and_measure(scenario, start=start, on_progress=on_progress)
     failure, summary = None, None
-    with claim_folder(out, RUN, [*FILES, PAGE] if report else FILES) as folder:
+    with claim_folder(out, RUN, [*FILES, PAGE] if report else FILES, source=source) as folder:
         with folder.replacing() as stage:
             try:
                 summary = run_and_measure(scenario, stage, start=start, on_progress=on_progress)

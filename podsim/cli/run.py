@@ -36,12 +36,14 @@ def run(
     from podsim.scenario.loader import load_scenario
 
     loaded = load_scenario(scenario, [*(overrides or ()), *([] if seed is None else [f"seed={seed}"])])
-    safe = run_and_show(loaded, out or Path("runs") / scenario.stem, workers, not no_report, as_json)
+    safe = run_and_show(loaded, out or Path("runs") / scenario.stem, workers, not no_report, as_json, scenario)
     if strict and not safe:
         raise typer.Exit(3)
 
 
-def run_and_show(scenario: "Scenario", out: Path, workers: int, report: bool, as_json: bool) -> bool:
+def run_and_show(
+    scenario: "Scenario", out: Path, workers: int, report: bool, as_json: bool, source: Path | None = None
+) -> bool:
     """Returns whether the run had neither a violation nor a deadlock."""
     startup.import_lightly()
     startup.announce_compiling()
@@ -54,7 +56,7 @@ def run_and_show(scenario: "Scenario", out: Path, workers: int, report: bool, as
     no_page = None
     try:
         with progress_bar("Simulating", scenario.duration) as on_progress:
-            summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress)
+            summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress, source=source)
     except PageError as error:
         summary, no_page = error.result, error
     warnings = [*trouble(summary), *missing_vehicles(summary)]

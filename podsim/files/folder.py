@@ -21,9 +21,9 @@ _held: ContextVar[tuple["ResultFolder", ...]] = ContextVar("held", default=())
 
 
 class ResultFolder:
-    def __init__(self, shown: Path, place: Path, kind: Kind) -> None:
+    def __init__(self, shown: Path, place: Path, kind: Kind, source: Path | None = None) -> None:
         self.shown, self.place, self.kind = shown, place, kind
-        self.inventory = Inventory.of(place, kind)
+        self.inventory = Inventory.of(place, kind, source)
         self._stages = count()
 
     def replacing(self, keep: Collection[str] = ()) -> AbstractContextManager[Path]:
@@ -77,17 +77,25 @@ class ResultFolder:
 
 @contextmanager
 def claim_folder(
-    folder: Path, kind: Kind, names: Iterable[str] = (), check: Callable[[], object] | None = None
+    folder: Path,
+    kind: Kind,
+    names: Iterable[str] = (),
+    check: Callable[[], object] | None = None,
+    source: Path | None = None,
 ) -> Iterator[ResultFolder]:
     """Holds `folder` for a new result, which will have the kind's own files and `names`. Raises InputError.
 
-    `check` may refuse what the folder holds, with a better message than we have.
+    `check` may refuse what the folder holds, with a better message than we have. `source` is the command's input.
     """
-    with hold_folder(folder, kind, f"another {kind.noun}") as held:
+    with hold_folder(folder, kind, f"another {kind.noun}", source) as held:
         if check:
             check()
         with before_the_work(folder):
             held.require_free([kind.marker])
+            if other := _other_result(held):
+                raise InputError(
+                    f"{folder}: holds other files, those of {other}; name another folder for this {kind.noun}"
+                )
             if _is_in_other_use(held):
                 raise InputError(f"{folder}: holds other files and no {kind.marker}; name a new or empty folder")
             held.require_free([*kind.files, *names])
@@ -97,7 +105,9 @@ def claim_folder(
 
 
 @contextmanager
-def hold_folder(folder: Path, kind: Kind, rival: str = "another podsim") -> Iterator[ResultFolder]:
+def hold_folder(
+    folder: Path, kind: Kind, rival: str = "another podsim", source: Path | None = None
+) -> Iterator[ResultFolder]:
     """Makes sure that `folder` can be written, and keeps other writers out."""
     with orderly_termination(), ExitStack() as stack:
         with before_the_work(folder):
@@ -114,7 +124,7 @@ def hold_folder(folder: Path, kind: Kind, rival: str = "another podsim") -> Iter
             with suppress(OSError):  # whoever may write the folder may clear up after us
                 (place / STAGE).chmod(stat.S_IMODE(place.stat().st_mode))
             try_writing(place / STAGE / "trial")
-            held = ResultFolder(folder, place, kind)
+            held = ResultFolder(folder, place, kind, source)
         stack.callback(_held.reset, _held.set((*_held.get(), held)))
         yield held
 
@@ -144,12 +154,20 @@ def holder_of(place: Path) -> ResultFolder | None:
     return None
 
 
+def _other_result(held: ResultFolder) -> str | None:
+    """Such as "a sweep", if the folder holds another kind of result."""
+    noun: str | None = held.inventory.kind
+    if not held.inventory.files:
+        noun = next((kind.noun for kind in RESULT_KINDS if recognised_files(held.place, kind)), None)
+    elif noun == held.kind.noun:
+        return None
+    return noun and f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
 def _is_in_other_use(held: ResultFolder) -> bool:
     """A folder with other content is more often a slip than a choice, unless it is the one that the user works in."""
     if held.inventory.files:
-        return held.inventory.kind != held.kind.noun
-    if any(recognised_files(held.place, kind) for kind in RESULT_KINDS):
-        return True
+        return False
     with suppress(OSError):
         if held.place.samefile("."):
             return False

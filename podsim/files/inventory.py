@@ -7,9 +7,11 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from podsim.errors import InputError
+from podsim.files.edits import edited_files
 from podsim.files.kinds import FIGURES, KINDS, PAGE, Kind, is_page, recognised_files
 
 FORMAT_VERSION = 1
+IN_DOUBT = "may be edited"  # in place of a fingerprint
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Inventory:
             return None
 
     @classmethod
-    def of(cls, folder: Path, kind: Kind) -> "Inventory":
+    def of(cls, folder: Path, kind: Kind, source: Path | None = None) -> "Inventory":
         """What podsim wrote that is still there. The result may be of another kind than the one asked for."""
         found, names = cls(kind.noun), []
         if (listed := cls.read(folder / kind.inventory)) and listed.kind in KINDS:
@@ -48,7 +50,9 @@ class Inventory:
         if kind is not FIGURES and (folder / kind.marker).is_file() and is_page(folder / PAGE):
             names.append(PAGE)
         unlisted = [name for name in names if name not in found.files and is_plain_file(folder, name)]
-        return replace(found, files=found.files | {name: fingerprint(folder / name) for name in unlisted})
+        edited = edited_files(folder, kind, unlisted, source)
+        marks = {name: IN_DOUBT if name in edited else fingerprint(folder / name) for name in unlisted}
+        return replace(found, files=found.files | marks)
 
 
 def fingerprint(path: Path) -> str:

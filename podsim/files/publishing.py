@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from podsim.files.disk import WriteError, flush, inherit_access
-from podsim.files.inventory import Inventory, fingerprint, is_plain_file, lies_within
+from podsim.files.inventory import IN_DOUBT, Inventory, fingerprint, is_plain_file, lies_within
 from podsim.files.kinds import KINDS
 from podsim.signals import uninterrupted
 
@@ -59,7 +59,8 @@ def _move_in(folder: Path, before: Inventory, after: Inventory, marker: str) -> 
     waiting = sorted((name for name in after.files if is_plain_file(ready, name)), key=lambda name: name == marker)
 
     def is_as_written(name: str) -> bool:
-        return name in before.files and is_plain_file(folder, name) and fingerprint(folder / name) == before.files[name]
+        marks = before.files.get(name), after.files.get(name)  # nothing is lost if the new file is the same
+        return name in before.files and is_plain_file(folder, name) and fingerprint(folder / name) in marks
 
     replaced = [name for name in reversed(waiting) if is_as_written(name)]
     outdated = [name for name in before.files if name not in after.files and is_as_written(name)]
@@ -67,6 +68,9 @@ def _move_in(folder: Path, before: Inventory, after: Inventory, marker: str) -> 
         if name in replaced and name == marker:
             (folder / name).unlink()
         elif name not in replaced and os.path.lexists(folder / name) and _has_room_for(folder, name):
+            _set_aside(folder / name)
+    for name, mark in before.files.items():
+        if mark == IN_DOUBT and name not in after.files and is_plain_file(folder, name):
             _set_aside(folder / name)
     for name in outdated:
         _remove(folder, name)
@@ -85,7 +89,7 @@ def _set_aside(path: Path) -> None:
     names = (path.with_name(f"{path.stem}.kept{number if number > 1 else ''}{path.suffix}") for number in count(1))
     kept = next(name for name in names if not os.path.lexists(name))
     path.rename(kept)
-    _log.warning("podsim: %s was not as podsim wrote it, and is kept as %s", path, kept.name)
+    _log.warning("podsim: %s may hold work of yours, and is kept as %s", path, kept.name)
 
 
 def _remove(folder: Path, name: str) -> None:

@@ -13,7 +13,7 @@ import pytest
 import podsim
 from podsim.files import write_text
 from podsim.files.folder import claim_folder
-from podsim.files.kinds import RUN, SWEEP
+from podsim.files.kinds import CAPACITY, RUN, SWEEP
 from podsim.files.reading import settle
 from tests.files.processes import contents, hidden, in_own_process
 from tests.files.samples import FORMAT_1, LINE
@@ -105,7 +105,7 @@ def test_a_copy_of_a_summary_does_not_make_a_run_folder(tmp_path):
 def test_two_kinds_of_result_do_not_share_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     store(".", NEW, "run")
-    with pytest.raises(podsim.InputError, match="holds other files"):
+    with pytest.raises(podsim.InputError, match="holds other files, those of a run;"):
         store(".", ["sweep.json"], "sweep", SWEEP)
 
 
@@ -141,3 +141,36 @@ def test_a_users_table_with_the_name_of_a_newer_one_is_not_replaced(tmp_path):
     with pytest.raises(podsim.InputError, match=r"stops\.parquet: podsim has no record"):
         podsim.run(LINE, folder)
     assert contents(folder) == before
+
+
+def test_a_sweeps_folder_is_refused_as_one(tmp_path):
+    with pytest.raises(podsim.InputError, match="those of a sweep; name another folder for this run"):
+        store(shutil.copytree(FORMAT_1 / "sweep", tmp_path / "sweep"), NEW, "new")
+
+
+@pytest.mark.parametrize(
+    ("kind", "file", "old", "new", "later"),
+    [
+        (RUN, "run/scenario.yaml", b"seed: 7", b"seed: 7  # mine", 0),
+        (RUN, "run/scenario.yaml", b"seed: 7", b"seed: 8", 60),
+        (CAPACITY, "capacity-headway/case.yaml", b"0.0", b"1.0", 0),
+        (SWEEP, "sweep/results.csv", b"1353", b"1354", 0),
+        (SWEEP, "comparison/comparison.csv", b"\n", b",mine\n", 0),
+    ],
+)
+@pytest.mark.parametrize("edited", [True, False])
+def test_an_edit_is_kept_in_a_folder_without_an_inventory(tmp_path, kind, file, old, new, later, edited):
+    path = tmp_path / file
+    shutil.copytree(FORMAT_1 / path.parent.name, path.parent)
+    path.write_bytes(content := path.read_bytes().replace(old, new, edited))
+    for each in path.parent.iterdir():
+        os.utime(each, (0, 1000 + later * (edited and each == path)))
+    store(path.parent, [kind.marker, path.name], "new", kind)
+    assert [kept.read_bytes() for kept in path.parent.glob("*.kept.*")] == [content] * edited
+
+
+def test_a_runs_own_input_is_kept_in_a_folder_without_an_inventory(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
+    with claim_folder(folder, RUN, source=folder / "scenario.yaml") as held, held.replacing() as stage:
+        write_text(stage / "scenario.yaml", "new")
+    assert (folder / "scenario.kept.yaml").read_bytes() == (FORMAT_1 / "run/scenario.yaml").read_bytes()

@@ -38,7 +38,9 @@ def check(
         facts = overview(loaded, notes)
         print_json(facts | {"notices": [*facts["notices"], *too_tight], "plugins": plugins})
     else:
-        print(f"{scenario} is valid.\n{overview_text(loaded, notes)}")
+        missing = ", ".join(plugin["key"] for plugin in plugins if plugin["problem"])
+        caveat = f", but cannot run here: the code for {missing} is not found" if missing else ""
+        print(f"{scenario} is valid{caveat}.\n{overview_text(loaded, notes)}")
         for notice in too_tight:
             print(f"Note: {notice}")
         _print_plugins(plugins)

@@ -42,6 +42,7 @@ def test_every_plugin_is_named_and_none_is_run(podsim_cli, tmp_path):
     shown = podsim_cli("check", "s.json", *words).stdout
     assert f"kit.rules:Picky, in {tmp_path / 'kit/rules.py'}" in shown
     assert "nowhere:Driver, NOT FOUND" in shown
+    assert shown.startswith("s.json is valid, but cannot run here: the code for signalling.follower, ")
     assert not (tmp_path / "ran").exists()
 
 

@@ -150,3 +150,18 @@ def test_a_passing_loop_is_double_track_at_the_main_line_s_speed(read):
         "2-3": ("double", 30),
         "3-B": ("single", 30),
     }
+
+
+def test_a_station_is_on_each_line_with_a_platform_of_its_stop_area(read):
+    nodes = cross({6: (30, 60, halt("Hub")), 7: (5, -40, {}), 8: (5, 160, {})})
+    ways = [([1, 2], {}), ([3, 6, 4], {"bridge": "yes"}), ([7, 8], {"railway": "platform"})]
+    scenario, notes = read(nodes, ways, [({"public_transport": "stop_area"}, ["n6", "w3"])])
+    assert set(links(scenario)) == {"Hub-W", "E-Hub", "Hub-N", "Hub-S"}
+    assert ("W", "N") not in distances(scenario)
+    assert "crosses close by" not in notes
+
+
+def test_a_line_that_crosses_at_a_station_without_a_stop_is_noted(read):
+    scenario, notes = read(cross({7: (30, 80, halt("Hub"))}), [([1, 2], {}), ([3, 4], {"bridge": "yes"})])
+    assert set(links(scenario)) == {"E-W", "Hub-N", "Hub-S"}
+    assert "crosses close by has no stop, as the map shows none, at Hub" in notes

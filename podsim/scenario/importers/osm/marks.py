@@ -48,6 +48,7 @@ class Mark:
 @dataclass(eq=False)
 class Place:
     marks: list[Mark] = field(default_factory=list)
+    outlines: list[list[Position]] = field(default_factory=list)  # Of the platforms in its stop_area.
 
     @property
     def name(self) -> str | None:
@@ -77,9 +78,21 @@ def find_places(extract: Extract, ways: Ways, notes: Notes) -> list[Place]:
         places[number].marks.append(mark)
         for area in mark.areas:
             in_area[area].append(number)
+    for area, numbers in in_area.items():
+        if relation := extract.elements.get(f"r{area}"):
+            _give_outlines(relation, [places[number] for number in dict.fromkeys(numbers)], extract)
     if renamed:
         notes.merged.append(f"{counted(len(renamed), 'stop')} into a station of another name: {listed(renamed)}")
     return places
+
+
+def _give_outlines(area: Element, places: list[Place], extract: Extract) -> None:
+    for member in filter(None, map(extract.elements.get, area.members)):
+        outline = [extract.positions[node] for node in member.nodes if node in extract.positions]
+        is_platform = value(member.tags, "railway") in ("platform", "platform_edge")
+        if is_platform and len(outline) > 1 and not is_out_of_use(member.tags):
+            gaps = [min(great_circle(mark.position, centre(outline)) for mark in place.marks) for place in places]
+            places[gaps.index(min(gaps))].outlines.append(outline)
 
 
 def _bond(mark: Mark, place: Place) -> tuple[int, float] | None:

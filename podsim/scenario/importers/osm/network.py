@@ -6,7 +6,7 @@ from podsim.errors import InputError
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.scenario.importers.osm.files import read_extract
 from podsim.scenario.importers.osm.marks import find_places
-from podsim.scenario.importers.osm.platforms import platforms_of
+from podsim.scenario.importers.osm.platforms import is_passed_by_a_line, platforms_of
 from podsim.scenario.importers.osm.rails import draw_rails
 from podsim.scenario.importers.osm.reduction import STUB, reduce_rails
 from podsim.scenario.importers.osm.stations import add_stations
@@ -28,6 +28,8 @@ def osm_network(source: OsmNetwork, notes: Notes) -> tuple[Records, Records]:
             fix = f"it has only {listed(others)}, so add that to `railways`"
         raise InputError(f"{source.osm}: holds no railway with its nodes; {fix}")
     platforms = {place: platforms_of(place, ways) for place in find_places(extract, ways, notes)}
+    if passed := [place.name or "?" for place, own in platforms.items() if is_passed_by_a_line(place, own, ways)]:
+        notes.assumed.append(f"a line that crosses close by has no stop, as the map shows none, at {listed(passed)}")
     sketch, nodes = draw_rails(ways, extract, {each.point for own in platforms.values() for each in own}, notes)
     names = add_stations(sketch, platforms, nodes, notes)
     reduce_rails(sketch, notes)

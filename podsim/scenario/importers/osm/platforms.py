@@ -1,4 +1,4 @@
-"""The tracks that a place serves: by its stop nodes, then by its routes, and only then by nearness."""
+"""The tracks that a place serves: by its stop nodes, then by its routes and platforms, and by nearness."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,6 +11,7 @@ _STATION_WIDTH = 40.0  # Tracks this much farther off than the nearest belong to
 _BESIDE_A_STATION_NODE, _BESIDE_A_STOP_NODE = 20.0, 12.0
 _ANOTHER_MODE = 60.0  # How near a track must be for a station to be on it, if the tags do not agree.
 _INTERCHANGE = 150.0
+_BESIDE_A_PLATFORM = 15.0  # From its middle.
 _PARALLEL = 0.85  # The cosine of about 30°.
 _UNSTATED = ""
 
@@ -33,7 +34,38 @@ def platforms_of(place: Place, ways: Ways) -> list[Platform]:
             found += _placed(_on_routes(mark, feet, found, place), mark, ways)
             for kind in mark.vehicles or ([] if mark.ways else [_UNSTATED]):
                 found += _placed(_by_nearness(mark, kind, feet, found, place), mark, ways)
+    for outline in place.outlines:
+        points = [ways.plane.point(position) for position in outline]
+        found += _placed(_along_platform(points, found, place, ways), place.marks[0], ways)
     return found
+
+
+def is_passed_by_a_line(place: Place, found: list[Platform], ways: Ways) -> bool:
+    """Whether a line of its own mode crosses close by, and nothing says if its trains call."""
+    modes = {each.way.mode for each in found if each.way.wanted}
+    for mark in (mark for mark in place.marks if mark.is_station):
+        feet = ways.near(ways.plane.point(mark.position))
+        own = [foot for foot in feet if any(each.way is foot.way for each in found)]
+        for foot in feet:
+            close = foot.miss < _ANOTHER_MODE and foot.abreast and foot.way.mode in modes
+            unknown = "service" not in foot.way.tags and not _runs_through(foot.way, place)
+            if close and unknown and own and not any(_is_parallel(foot, other) for other in own):
+                return True
+    return False
+
+
+def _along_platform(outline: list[complex], found: list[Platform], place: Place, ways: Ways) -> list[Foot]:
+    """The tracks at a platform of the place's stop_area, if they are a line that it is not yet on."""
+    first = max(outline, key=lambda point: abs(point - outline[0]))
+    last = max(outline, key=lambda point: abs(point - first))
+    if first == last:
+        return []
+    feet, heading = ways.near((first + last) / 2), (last - first) / abs(last - first)
+    edge = next((foot for foot in feet if _is_parallel(foot, foot._replace(heading=heading))), None)
+    known = [each for each in found if edge and each.way.mode == edge.way.mode]
+    if edge and known and edge.miss < _BESIDE_A_PLATFORM and _is_another_line(edge, feet, known):
+        return _alongside(edge, feet, _BESIDE_A_STATION_NODE, place)
+    return []
 
 
 def _placed(feet: list[Foot], mark: Mark, ways: Ways) -> list[Platform]:

@@ -127,3 +127,33 @@ def test_a_configuration_brings_its_files_and_its_begin(file):
 def test_a_bad_route_file(trains, text, message):
     with pytest.raises(InputError, match=message):
         trains(text)
+
+
+@pytest.mark.parametrize(("position", "stop"), [(750, "B"), (400, "jb_0@400")])
+def test_a_stop_on_a_lane_is_the_stopping_place_there(trains, position, stop):
+    stops = f'<stop trainStop="A"/><stop lane="jb_0" endPos="{position}"/>'
+    places = STOPS.replace('"jb_0"', '"jb_0" startPos="700"')
+    scenario, notes = trains(f'<trip id="v" type="t" depart="0">{stops}</trip>', stops=places)
+    assert scenario.services[0].stops == ["A", stop]
+    invented = [note.rpartition(": ")[2] for note in notes.assumed if "outside any stopping place" in note]
+    assert invented == [stop] * (stop != "B")
+
+
+def test_a_distribution_of_rail_types_runs_and_other_vehicles_are_named(trains):
+    vehicles = (f'<trip id="{kind}1" type="{kind}" depart="0" from="aj" to="jb"/>' for kind in ("mix", "bus", "odd"))
+    scenario, notes = trains('<vTypeDistribution id="mix" vTypes="t"/>' + "".join(vehicles))
+    assert [(s.id, scenario.vehicles[s.vehicle].length) for s in scenario.services] == [("mix1", 30)]
+    assert {"vClass is not for rails: bus1", "type is not defined: odd1"} <= {
+        note.partition("whose ")[2] for note in notes.dropped
+    }
+
+
+@pytest.mark.parametrize(("edges", "via"), [("aj jc cd db", ["c"]), ("aj jd db", [])])
+def test_a_route_over_a_diversion_keeps_to_it(file, edges, via):
+    lane = '<lane id="{0}_0" index="0" allow="tram" speed="10" length="1000"/>'
+    edge = '<edge id="{0}" from="{0[0]}" to="{0[1]}">' + lane + "</edge>"
+    junctions = "".join(f'<junction id="{id_}" x="{x}" y="{y}"/>' for id_, (x, y) in PLACES.items())
+    network = "<net>" + "".join(map(edge.format, ["aj", "jc", "cd", "jd", "db"])) + junctions + "</net>"
+    routes = f'<routes>{TYPES}<vehicle id="v" type="t" depart="0"><route edges="{edges}"/></vehicle></routes>'
+    scenario, _ = import_scenario(Sources(file("n.net.xml", network), routes=file("r.rou.xml", routes)))
+    assert [(s.stops, s.via) for s in scenario.services] == [(["a", "b"], via)]

@@ -1,5 +1,6 @@
 """A scenario's references to SUMO's files, as its network, vehicle types and services."""
 
+from podsim.inputs.notes import counted, listed
 from podsim.scenario.draft import Draft
 from podsim.scenario.importers.sumo.files import Configuration, read_configuration
 from podsim.scenario.importers.sumo.net import read_net
@@ -23,8 +24,12 @@ def expand_sumo(draft: Draft, source: SumoNetwork) -> tuple[Records, Records]:
     start = files.begin if wanted.start is None else wanted.start
     paths = {path.resolve(): path for path in (*additional, *files.additional, *files.routes)}
     traffic = read_traffic(list(paths.values()), files.begin)
-    plans = plan_runs(traffic, net, tracks, draft.notes)
+    plans = plan_runs(traffic, net, tracks, turns, draft.notes)
     railway = sumo_network(net, tracks, turns, own_stops(plans), source, draft.notes)
+    defined = {railway.station_of.get(id_) for id_ in net.stops}
+    if invented := [node for node in dict.fromkeys(railway.station_of.values()) if node not in defined]:
+        where = "where a train begins, halts or ends outside any stopping place"
+        draft.notes.assumed.append(f"{counted(len(invented), 'station')} {where}: {listed(invented, len(invented))}")
     services = as_services(plans, railway, start, draft.notes)
     draft.put_records(("services",), services, wanted.sumo)
     if start and draft.get("start_time") is None:

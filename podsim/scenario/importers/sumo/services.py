@@ -2,17 +2,21 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.scenario.checks.reach import Reach
+from podsim.scenario.importers.sumo.detours import Detours
 from podsim.scenario.importers.sumo.net import Net, Stop
 from podsim.scenario.importers.sumo.network import Railway
-from podsim.scenario.importers.sumo.tracks import Track
+from podsim.scenario.importers.sumo.tracks import Track, Turns
 from podsim.scenario.importers.sumo.traffic import Halt, Route, Run, Traffic
 from podsim.scenario.references import Record, Records
 from podsim.scenario.schema import Network
+
+_AT_THE_STOP = 10.0
 
 
 @dataclass
@@ -22,13 +26,14 @@ class Plan:
     run: Run
     halts: list[Halt]
     reaches_first_stop: float
+    detours: list[list[str]] = field(default_factory=list)  # The junctions of each that the fastest way misses.
 
     def stop_ids(self) -> list[str]:
         return [halt.stop if isinstance(halt.stop, str) else halt.stop.id for halt in self.halts]
 
 
-def plan_runs(traffic: Traffic, net: Net, tracks: dict[str, Track], notes: Notes) -> list[Plan]:
-    plans, skipped = [], defaultdict(list)
+def plan_runs(traffic: Traffic, net: Net, tracks: dict[str, Track], turns: Turns, notes: Notes) -> list[Plan]:
+    plans, skipped, detours = [], defaultdict(list), Detours(tracks, turns)
     for run in traffic.runs:
         route = traffic.routes.get(run.route) if isinstance(run.route, str) else run.route
         if run.depart is None:
@@ -38,9 +43,15 @@ def plan_runs(traffic: Traffic, net: Net, tracks: dict[str, Track], notes: Notes
         elif not all(edge in tracks for edge in route.edges):
             skipped["whose route leaves the track"].append(run.id)
         elif run.count is None or run.count > 0:
-            plans.append(_plan(run, run.depart, route, net, tracks))
-    if traffic.road_vehicles:
-        notes.dropped.append(f"{traffic.road_vehicles:,} of the vehicles and flows, whose vClass is not for rails")
+            plans.append(plan := _plan(run, run.depart, route, net, tracks))
+            top_speed = traffic.types[run.type]["max_speed"] or math.inf
+            found = (detours.junctions(leg, top_speed) for leg in _legs(plan, route, net))
+            plan.detours = [junctions for junctions in found if junctions is not None]
+    for ids, reason in ((traffic.road_vehicles, "vClass is not for rails"), (traffic.untyped, "type is not defined")):
+        if ids:
+            notes.dropped.append(f"{len(ids):,} of the vehicles and flows, whose {reason}: {listed(ids)}")
+    if mixed := sorted(traffic.distributions & {plan.run.type for plan in plans}):
+        notes.assumed.append(f"the first member for rails stands for a vTypeDistribution: {listed(mixed)}")
     _explain(skipped, notes)
     if regular := [plan.run.id for plan in plans if plan.run.at_random]:
         notes.assumed.append(f"random flows run at their mean interval: {listed(regular)}")
@@ -56,7 +67,8 @@ def own_stops(plans: list[Plan]) -> list[Stop]:
 
 def as_services(plans: list[Plan], railway: Railway, start: float, notes: Notes) -> Records:
     reach = Reach(Network.model_validate({"nodes": railway.nodes.items, "tracks": railway.tracks.items}))
-    services, skipped, unknown = [], defaultdict(list), set()
+    services, skipped, unknown, rerouted = [], defaultdict(list), set(), []
+    nodes = {node["id"] for node in railway.nodes.items}
     for plan in plans:
         unknown |= {id_ for id_ in plan.stop_ids() if id_ not in railway.station_of}
         stops, halts = _calls(plan, railway.station_of)
@@ -66,6 +78,11 @@ def as_services(plans: list[Plan], railway: Railway, start: float, notes: Notes)
             skipped["that must turn back between two stops, or find no way"].append(plan.run.id)
         elif service := _service(plan, stops, halts, start):
             services.append(service)
+            vias = [[node for node in detour if node in nodes and node not in stops] for detour in plan.detours]
+            if (via := [node for own in vias for node in own]) and reach.passes(stops, (), via):
+                service["via"] = via
+            if vias and not ("via" in service and all(vias)):
+                rerouted.append(plan.run.id)
         else:
             skipped["that leave before `start`"].append(plan.run.id)
     if unknown:
@@ -74,7 +91,9 @@ def as_services(plans: list[Plan], railway: Railway, start: float, notes: Notes)
         )
     _explain(skipped, notes)
     if services:
-        notes.assumed.append("each service runs from its first stop to its last, by the fastest way")
+        notes.assumed.append("each service runs from its first stop to its last, by the fastest way or its `via`")
+    if rerouted:
+        notes.dropped.append(f"the slower way of a route, where no node tells it from the fastest: {listed(rerouted)}")
     return Records(services)
 
 
@@ -91,7 +110,7 @@ def _plan(run: Run, depart: float, route: Route, net: Net, tracks: dict[str, Tra
     """The times in a route with an id of its own count from the departure; all others are absolute."""
     origin = depart if isinstance(run.route, str) else 0.0
     halts = [_later(halt, origin + lap * route.cycle) for lap in range(route.repeat + 1) for halt in route.halts]
-    halts += run.halts
+    halts = [_at_stopping_place(halt, net, tracks) for halt in (*halts, *run.halts)]
     stops = [net.stops.get(halt.stop) if isinstance(halt.stop, str) else halt.stop for halt in halts]
     edges = [stop.edge for stop in stops if stop and stop.edge in tracks]
     if len(edges) < 2 and route.edges:  # The ends of its route stand in for stations.
@@ -103,6 +122,28 @@ def _plan(run: Run, depart: float, route: Route, net: Net, tracks: dict[str, Tra
         return Plan(run, halts, depart)
     approach = route.edges[: route.edges.index(edges[0])] if edges and edges[0] in route.edges else []
     return Plan(run, halts, depart + round(sum(tracks[edge].length / tracks[edge].speed for edge in approach)))
+
+
+def _at_stopping_place(halt: Halt, net: Net, tracks: dict[str, Track]) -> Halt:
+    """A halt that is given by its lane may lie at a stopping place."""
+    if isinstance(halt.stop, str) or not (track := tracks.get(halt.stop.edge)):
+        return halt
+    front = track.offset(halt.stop.end)
+    for stop in net.stops.values():
+        on_track = stop.edge == halt.stop.edge and (stop.for_trains or stop.lane in track.lanes)
+        if on_track and track.offset(stop.start) - _AT_THE_STOP <= front <= track.offset(stop.end) + _AT_THE_STOP:
+            return halt._replace(stop=stop.id)
+    return halt
+
+
+def _legs(plan: Plan, route: Route, net: Net) -> list[list[str]]:
+    """The route's edges from each stop to the next."""
+    edges, places = route.edges * (route.repeat + 1), [0]
+    for halt in plan.halts:
+        stop = net.stops.get(halt.stop) if isinstance(halt.stop, str) else halt.stop
+        with suppress(ValueError):
+            places.append(edges.index(stop.edge if stop else "", places[-1]))
+    return [edges[first : last + 1] for first, last in pairwise(places[1:])]
 
 
 def _calls(plan: Plan, station_of: dict[str, str]) -> tuple[list[str], list[Halt]]:

@@ -65,28 +65,37 @@ class Traffic:
     types: dict[str, Record] = field(default_factory=dict)  # Those that run on rails.
     routes: dict[str, Route] = field(default_factory=dict)
     runs: list[Run] = field(default_factory=list)
-    road_vehicles: int = 0
+    road_vehicles: list[str] = field(default_factory=list)
+    untyped: list[str] = field(default_factory=list)  # Their type is not in these files.
+    distributions: set[str] = field(default_factory=set)
 
 
 def read_traffic(paths: list[Path], begin: float) -> Traffic:
     traffic = Traffic({"DEFAULT_RAILTYPE": _vehicle_type({"vClass": "rail"})})
     run: Run | None = None
     route, distribution = Route([]), ""
+    known = {"DEFAULT_VEHTYPE", "DEFAULT_BIKETYPE", "DEFAULT_TAXITYPE"}
 
     def visit(tags: list[str], attributes: dict[str, str]) -> None:
         nonlocal run, route, distribution
         tag, parent = tags[-1], tags[-2] if len(tags) > 1 else ""
         in_run = not {"vehicle", "trip", "flow"}.isdisjoint(tags[:-1])
-        if tag == "vType" and attributes.get("vClass") in MODE_OF:
-            traffic.types[attributes["id"]] = _vehicle_type(attributes)
-            if parent == "vTypeDistribution":  # Its first member stands for it.
-                traffic.types.setdefault(distribution, traffic.types[attributes["id"]])
+        if tag == "vType":
+            known.add(id_ := attributes.get("id") or attributes.get("refId", ""))
+            if attributes.get("vClass") in MODE_OF:
+                traffic.types[id_] = _vehicle_type(attributes)
+            if parent == "vTypeDistribution":
+                _add_members(traffic, distribution, [id_])
         elif tag == "vTypeDistribution":
-            distribution = attributes["id"]
+            known.add(distribution := attributes["id"])
+            _add_members(traffic, distribution, attributes.get("vTypes", "").replace(",", " ").split())
         elif tag in ("vehicle", "trip", "flow") and parent != "calibrator":
             run = _run(tag, attributes, begin) if attributes.get("type") in traffic.types else None
-            traffic.runs += [run] if run else []
-            traffic.road_vehicles += run is None
+            if run:
+                traffic.runs.append(run)
+            else:
+                is_known = attributes.get("type", "DEFAULT_VEHTYPE") in known
+                (traffic.road_vehicles if is_known else traffic.untyped).append(attributes.get("id", "?"))
         elif tag == "route" and "edges" in attributes:
             route = Route(attributes["edges"].split())
             if "repeat" in attributes:
@@ -105,6 +114,13 @@ def read_traffic(paths: list[Path], begin: float) -> Traffic:
     for path in paths:
         visit_file(path, visit)
     return traffic
+
+
+def _add_members(traffic: Traffic, distribution: str, members: list[str]) -> None:
+    """Its first member for rails stands for a distribution."""
+    for member in (member for member in members if member in traffic.types):
+        traffic.types.setdefault(distribution, traffic.types[member])
+        traffic.distributions.add(distribution)
 
 
 def _vehicle_type(attributes: dict[str, str]) -> Record:

@@ -24,16 +24,14 @@ EVERY_TURN, ONE_TURN, ONE_BOOKING = range(3)
 
 
 @inlined
-def _conflicting(panel: Panel, v: int, leg: Row) -> int:
-    """The vehicle behind which `v` cannot queue on this leg, or NONE."""
+def _has_conflict(panel: Panel, v: int, leg: Row) -> bool:
+    """Whether the last claim on this leg is one behind which `v` cannot queue."""
     index = panel.resources[leg.resource].last
     if index == NONE or panel.claims[index].vehicle == v:
-        return NONE
+        return False
     its = panel.legs[panel.claims[index].leg]
     opposed = leg.kind == BERTH or its.kind != leg.kind or its.direction != leg.direction
-    return (
-        panel.claims[index].vehicle if opposed and (leg.kind == TRACK or standing.is_standing(panel, index)) else NONE
-    )
+    return opposed and (leg.kind == TRACK or standing.is_standing(panel, index))
 
 
 @inlined
@@ -50,10 +48,9 @@ def _find_end(
     for k in range(train.rear, target + 1):
         leg = panel.legs[train.route + k]
         if k >= train.claimed:
-            train.blocker = _conflicting(panel, v, leg)
             if k >= train.held_at:
                 refuse(panel, train, train.held_for, train.held_at)
-            elif train.blocker != NONE:
+            elif _has_conflict(panel, v, leg):
                 refuse(panel, train, CONFLICT, k)
             elif k == contested:
                 refuse(panel, train, GIVES_WAY, k)

@@ -20,7 +20,7 @@ from podsim.world.motion import GONE
 from podsim.world.railway import Railway
 from podsim.world.routes import Route
 
-_UNDONE_BY_A_TRIAL = ("stop", "last", "leader", "held_at", "refusal", "blocked_leg", "blocked_by", "blocker")
+_UNDONE_BY_A_TRIAL = ("stop", "last", "leader", "held_at", "refusal", "blocked_leg", "blocked_by")
 
 
 class RouteChooser(Protocol):

@@ -39,7 +39,6 @@ TRAIN = record(
     booked_before="i4", booked_after="i4",  # the others that are counted there, as a linked list
     wanting_since="i4", rank="i8", visited="i8",
     refusal="i4", blocked_leg="i4", blocked_by="i4",  # why, at which leg and on which resource
-    blocker="i4",  # the vehicle in its way
     held_at="i4", held_for="i4",  # the signaller lets it claim no leg from here on, and the refusal that it gets
     shortened_to="i4",  # while its authority is being taken back, it is granted no more than so many legs
     review_at="i4", retry_at="i4", tried_for="i4",  # when the signaller next looks at its route; see referrals.py

@@ -83,7 +83,7 @@ def points(recording: Recording) -> list[Block]:
 
 def _flat(measures: dict[str, Any]) -> dict[str, Any]:
     """A measure that gave a dict counts as one for each key."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in measures.items():
         flat |= {f"{name}: {key}": part for key, part in value.items()} if isinstance(value, dict) else {name: value}
     return flat

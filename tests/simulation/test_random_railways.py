@@ -9,6 +9,7 @@ from tests import referee
 from tests.random_railways import random_scenario, with_random_demand, with_random_events
 
 REFEREED = 900  # seconds, which hold every event and most of the traffic
+ONCE_FAILED = [309]  # an inline platform within the margin of a berth's exit
 
 
 def run_until_done(scenario):
@@ -29,7 +30,7 @@ def left_over(summary):
     )
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("PODSIM_CASES", "24"))))
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("PODSIM_CASES", "24"))), *ONCE_FAILED}))
 def test_nothing_breaks_a_rule_and_all_traffic_ends(seed, tmp_path):
     scenario = with_random_demand(with_random_events(random_scenario(seed)))
     summary = run_until_done(scenario)

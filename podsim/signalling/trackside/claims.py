@@ -17,7 +17,7 @@ from podsim.signalling.trackside.state import (
     refuse,
 )  # fmt: skip
 from podsim.signalling.trackside.tracking import wants_more
-from podsim.world.routes import BERTH, TRACK
+from podsim.world.routes import BERTH, PLATFORM, TRACK
 
 # What `give_turns` is asked for. The last two put one vehicle, which has just been given a new route, to the test.
 EVERY_TURN, ONE_TURN, ONE_BOOKING = range(3)
@@ -43,7 +43,7 @@ def _find_end(
     It stands neither on a leg up to `clear_of`, nor on a resource with the mark `needed`.
     """
     train, limit, behind_at, platoon_at = panel.trains[v], math.inf, NONE, NONE
-    end, front, rear = NONE, 0.0, 0
+    end, front, rear, platform = NONE, 0.0, 0, -math.inf
     contested = precedence.first_contested(panel, settings, train, target, tick)
     for k in range(train.rear, target + 1):
         leg = panel.legs[train.route + k]
@@ -65,7 +65,11 @@ def _find_end(
         behind = standing.limit_on(panel, settings, v, k)
         if behind < limit:
             limit, behind_at = behind, k
-        if train.claimed <= k < target and leg.may_wait:
+        if leg.kind == PLATFORM:
+            platform = leg.start
+        # It runs right up to a platform, so its turns must cover the margin beyond.
+        may_end = leg.may_wait and (leg.kind == BERTH or leg.end - platform >= settings.margin)
+        if train.claimed <= k < target and may_end:
             front, rear = standing.standing_place(panel, settings, train, k, limit)
             rear = rear if train.rear == train.claimed else max(rear, train.rear)
             if rear > clear_of:

@@ -47,7 +47,9 @@ def check(
 
 
 def _timetable_notices(scenario: "Scenario") -> list[str]:
-    if not any(service.times or service.arrivals or service.next for service in scenario.services):
+    """Routing the services also refuses a train that does not fit its route, as a run would."""
+    planned = any(one.times or one.arrivals or one.next or one.via for one in scenario.services)
+    if not (planned or (scenario.services and any(node.inline for node in scenario.network.nodes))):
         return []
     from podsim.measures.feasibility import timetable_notices
 

@@ -97,6 +97,24 @@ def stations_from(network: Network, origin: int, top_speed: float, closed: Colle
     return found
 
 
+def tight_circle(network: Network, hops: Sequence[Hop], length: float, margin: float) -> int | None:
+    """A node at which a train of that length would come round to its own tail, or None."""
+    entered: dict[int, float] = {}
+    place, before, berth = 0.0, None, None
+    for hop in hops:
+        for track in hop:
+            if before is None or network.turns_back(before, track):
+                entered, place, berth = {}, 0.0, network.tracks[track].origin if before is None else None
+            if place - entered.get(track, -math.inf) <= length + margin:
+                return network.tracks[track].origin
+            entered[track], place, before = place, place + network.tracks[track].length, track
+        if not network.nodes[end := network.tracks[hop[-1]].destination].inline:
+            if end == berth and place <= length:
+                return end
+            before = None
+    return None
+
+
 def cramped_reversal(network: Network, hops: Sequence[Hop], length: float) -> int | None:
     """An inline platform at which a train of this length would turn back, but not stand wholly on its way out."""
     for came, goes in pairwise(hops):

@@ -11,7 +11,7 @@ from podsim.world.clock import Clock
 from podsim.world.disturbances import entry_delay
 from podsim.world.loops import Loops
 from podsim.world.network import Network
-from podsim.world.paths import Hop, cramped_reversal, fastest_hops, stations_from
+from podsim.world.paths import Hop, cramped_reversal, fastest_hops, stations_from, tight_circle
 from podsim.world.physics import type_tables
 from podsim.world.resources import Resources
 from podsim.world.routes import Itinerary, Route, Routes
@@ -147,6 +147,11 @@ class Railway:
                     "make that an off-line station"
                 )
             hops += found
+            if (node := tight_circle(network, found, length, self.scenario.signalling.margin)) is not None:
+                raise InputError(
+                    f"service '{service.id}': its route comes round to '{network.nodes[node].id}' before the train "
+                    f"({length:g} m) has cleared it; change its stops or via points, or use a shorter train"
+                )
         return Itinerary(network.index[duty[0].stops[0]], tuple(hops), stays=False)
 
     def _units(self, service: schema.Service) -> int:

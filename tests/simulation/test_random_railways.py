@@ -9,7 +9,7 @@ from tests import referee
 from tests.random_railways import random_scenario, with_random_demand, with_random_events
 
 REFEREED = 900  # seconds, which hold every event and most of the traffic
-ONCE_FAILED = [309]  # an inline platform within the margin of a berth's exit
+ONCE_FAILED = [309, 781]  # an inline platform within the margin of a berth's exit, and two a train's length apart
 
 
 def run_until_done(scenario):

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -66,3 +68,13 @@ def test_disturbances_depend_on_the_seed_alone():
     delays = drawn({"mean": 60})
     assert (delays == drawn({"mean": 60}, "signalling.system=fixed_block", "comms.v2i.loss=0.3", "step=0.5")).all()
     assert (delays != drawn({"mean": 60}, "seed=2")).all()
+
+
+def test_a_train_that_would_meet_its_own_tail_is_refused(podsim_cli, tmp_path):
+    ring = [track("A", "P", 40), track("P", "J", 40), track("J", "A", 40)]
+    document = scenario([station("A"), station("P", inline=True), "J"], ring, [service("s", "APA")])
+    assert podsim.run(document)["vehicles"]["arrived"] == 1
+    (tmp_path / "ring.json").write_text(json.dumps(document))
+    done = podsim_cli("check", "ring.json", "--set", "vehicles.standard.length=150")
+    assert done.returncode == 2
+    assert "comes round to 'A' before the train (150 m) has cleared it" in done.stderr

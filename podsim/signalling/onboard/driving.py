@@ -18,7 +18,7 @@ from podsim.signalling.onboard.protection import (
     stopping_point,
 )
 from podsim.signalling.onboard.speed_limits import survey
-from podsim.signalling.onboard.state import COUPLED, JOINED, SILENT, STALLED, SWING_UNIT, Cabs, Meters, alert
+from podsim.signalling.onboard.state import COUPLED, DEPARTED, JOINED, SILENT, STALLED, SWING_UNIT, Cabs, Meters, alert
 from podsim.signalling.onboard.stops import arrive_if_there, stand
 from podsim.signalling.settings import Settings
 from podsim.world.causes import DRIVING, FOLLOWING, INCIDENT, PACING, RESTRICTED, WAITING
@@ -169,6 +169,6 @@ def drive(
         commands[v] = _command(cabs, v, efforts, settings, wishes[v], meters, tick)
         unit.plan_front, unit.plan_speed = advance(unit.plan_front, unit.plan_speed, commands[v], settings.step)
         _count(vehicle, unit, meters, ages, tick)
-        if vehicle.speed == 0:
+        if vehicle.speed == 0 and not unit.alerts & DEPARTED:  # its next place may be where it stands
             arrive_if_there(cabs, v, settings, meters, tick)
     return meters.hindrance_count[0]

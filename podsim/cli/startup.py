@@ -1,9 +1,12 @@
 """Making the command start and end quickly. A program that imports podsim is left alone."""
 
 import gc
+import inspect
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import Any
 
 # Mesa imports the first three for its spaces and data collectors, and Numba the last for linear algebra.
@@ -22,11 +25,29 @@ class _Postponed(ModuleType):
         return getattr(import_module(self.__name__), name)
 
 
+@contextmanager
+def _quick_frame_lookup() -> Iterator[None]:
+    """Mesa names its loggers through `inspect`, which searches every loaded module for each frame of the stack."""
+    search = inspect.getmodule
+
+    def getmodule(object: Any, _filename: str | None = None) -> ModuleType | None:
+        if isinstance(object, FrameType):
+            return sys.modules.get(object.f_globals.get("__name__", ""))
+        return search(object, _filename)
+
+    vars(inspect)["getmodule"] = getmodule
+    try:
+        yield
+    finally:
+        vars(inspect)["getmodule"] = search
+
+
 def import_lightly() -> None:
     stand_ins = {name: _Postponed(name) for name in _UNUSED_BY_A_RUN if name not in sys.modules}
     sys.modules.update(stand_ins)
     try:
-        import_module("mesa")
+        with _quick_frame_lookup():
+            import_module("mesa")
         import_module("numba.np.arraymath")
     finally:
         for name, stand_in in stand_ins.items():

@@ -74,13 +74,18 @@ def move(
         front, speed = advance(vehicle.front, vehicle.speed, commands[v], step)
         kind, leg = types[vehicle.type], legs[vehicle.route + vehicle.leg]
         gradient = leg.gradient
-        if vehicle.front - kind.length < leg.start or front > leg.end:
+        near_node = vehicle.front - kind.length <= leg.start + ROUNDING or front > leg.end
+        if near_node:
             gradient = mean_gradient(legs, vehicle.route + vehicle.leg, vehicle.front, front, kind.length)
         _meter(vehicle, kind, gradient, front - vehicle.front, speed, step)
         while (front > leg.end + ROUNDING or leg.kind != TRACK) and not leg.last:
             vehicle.leg += 1
             leg = legs[vehicle.route + vehicle.leg]
-        if front > vehicle.front and vehicle.front - (kind.units - 1) * kind.unit_pitch <= leg.start + ROUNDING:
+        if (
+            near_node
+            and front > vehicle.front
+            and vehicle.front - (kind.units - 1) * kind.unit_pitch <= leg.start + ROUNDING
+        ):
             stride = strides[count]
             count += 1
             stride.tick, stride.vehicle, stride.type = tick, v, vehicle.type

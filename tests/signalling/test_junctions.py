@@ -21,7 +21,7 @@ def merge(count=4, every=40, **junction):
 
 
 def test_two_that_ask_in_one_tick_are_served_in_a_defined_order_and_neither_branch_starves(tmp_path):
-    run = simulate(merge(), tmp_path)
+    run = simulate(merge(), tmp_path, "coupling.max_hold=0")  # else the last two of a branch go as a platoon
     assert_clean(run)
     assert list(passing_times(run, "J>C", 100)) == [f"{branch}.{i}" for i in range(4) for branch in "ab"]
 

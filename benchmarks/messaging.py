@@ -59,9 +59,9 @@ def podsim_side(process: int, senders: int, steps: int, partner: Connection) -> 
     """The radio and the mesh of a partitioned run, with an exchange in every step rather than once a window."""
     import numpy as np
 
-    from podsim.comms.mesh import Mesh
     from podsim.comms.messages import BEACON, BEACONS
     from podsim.comms.radio import Radio
+    from podsim.comms.transport.mesh import Mesh
     from podsim.scenario.loader import load_scenario
     from podsim.world.railway import Railway
 

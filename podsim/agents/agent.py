@@ -8,7 +8,7 @@ from podsim.agents.context import Context
 from podsim.errors import InputError, RunError, suggest
 from podsim.jit import NONE
 from podsim.signalling.onboard.cab import Cab
-from podsim.world.lineside import place_beside
+from podsim.world.infrastructure.lineside import place_beside
 
 
 class Posting(NamedTuple):

@@ -14,7 +14,7 @@ from podsim.agents.context import Context, Event
 from podsim.agents.protocol import pack_protocol, unpack_protocol
 from podsim.comms.conversations import CHANNEL_OF, EACH, IN_ORDER, LATEST, V2V_TRIES, Conversation
 from podsim.comms.messages import FIRST_GUEST, V2I, V2V, Letter
-from podsim.comms.wire import thaw
+from podsim.comms.transport.wire import thaw
 from podsim.errors import RunError
 from podsim.jit import NONE
 from podsim.world.streams import named_key

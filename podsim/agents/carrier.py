@@ -10,7 +10,7 @@ from podsim.jit import LONG_AGO, NEVER, NONE
 from podsim.scenario import schema
 from podsim.signalling.onboard import state
 from podsim.signalling.onboard.cab import Cab
-from podsim.world.routes import Itinerary
+from podsim.world.routing.routes import Itinerary
 from podsim.world.timetable import LEAST_STAY, Timetable
 
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Protocol
 
 from podsim.comms.delivery import Delivery
 from podsim.signalling.onboard.equipment import Equipment
-from podsim.world.conflicts import PlannedConflicts
 from podsim.world.railway import Railway
-from podsim.world.routes import Itinerary
+from podsim.world.routing.conflicts import PlannedConflicts
+from podsim.world.routing.routes import Itinerary
 
 
 class Event(NamedTuple):

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from podsim.comms.wire import freeze, seal, unseal
+from podsim.comms.transport.wire import freeze, seal, unseal
 from podsim.errors import InputError, RunError, suggest
 
 

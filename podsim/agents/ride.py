@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from podsim.comms.wire import portable
+from podsim.comms.transport.wire import portable
 
 
 @portable

@@ -6,8 +6,8 @@ from podsim.jit import LONG_AGO, Table
 from podsim.scenario import schema
 from podsim.signalling.trackside.fleet.marshal import Marshal
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.signalling.trackside.rerouting import Rerouter
-from podsim.signalling.trackside.shortening import Shortening
+from podsim.signalling.trackside.routing.rerouting import Rerouter
+from podsim.signalling.trackside.routing.shortening import Shortening
 
 _ROUND = 5.0
 _TRY_AGAIN = 1.0

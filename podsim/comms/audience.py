@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from podsim.jit import NONE, Row, Table, grown, inlined, record, tick_kernel
-from podsim.world.network import Network
+from podsim.world.infrastructure.network import Network
 
 ROLL_PERIOD = 1.0
 NEAREST = 3  # on each branch

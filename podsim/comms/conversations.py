@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from podsim.comms.messages import V2I, V2V
-from podsim.comms.wire import portable
+from podsim.comms.transport.wire import portable
 
 # What a sender is promised. LATEST: a message replaces the unacknowledged ones, and nothing older arrives after it.
 # IN_ORDER: each is carried out once, in the order of sending. EACH: once, as it comes, unless the sender has given up.

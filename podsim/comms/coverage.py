@@ -4,7 +4,7 @@ import numpy as np
 
 from podsim.jit import Table, formula
 from podsim.scenario import schema
-from podsim.world.network import Network
+from podsim.world.infrastructure.network import Network
 
 
 def shadow_table(network: Network, settings: schema.Channel) -> Table:

@@ -14,9 +14,9 @@ from podsim.comms.radio import Radio
 from podsim.comms.reasons import ABSENT, COVERAGE, DISTANCE, OUTAGE, RANGE
 from podsim.errors import RunError
 from podsim.jit import NONE
-from podsim.world.lineside import track_ends_at
-from podsim.world.paths import Ruler
+from podsim.world.infrastructure.lineside import track_ends_at
 from podsim.world.railway import Railway
+from podsim.world.routing.paths import Ruler
 
 _LEAST_REPEAT = 0.5
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from podsim.comms import bus
 from podsim.comms.air.medium import Air, Bulletin, depends_on_places
 from podsim.comms.channel import Channel
 from podsim.comms.coverage import shadow_table
@@ -29,7 +28,8 @@ from podsim.comms.messages import (
     headers,
 )  # fmt: skip
 from podsim.comms.reasons import OUTAGE
-from podsim.comms.wire import seal, unseal
+from podsim.comms.transport import bus
+from podsim.comms.transport.wire import seal, unseal
 from podsim.jit import NONE, Columns, Table
 from podsim.scenario import schema
 from podsim.world.railway import Railway

@@ -10,7 +10,7 @@ from podsim.learning.radio import REPORT, Links
 from podsim.learning.settings import FARTHEST_START, Settings
 from podsim.signalling.following import OBSERVATION
 from podsim.signalling.rules import leader_credit, virtual_coupling_gap
-from podsim.world.physics import advance, full_power, type_tables
+from podsim.world.dynamics.physics import advance, full_power, type_tables
 
 ARRIVAL_BONUS, ON_TARGET_BONUS = 50.0, 100.0
 CHAIN = 5  # vehicles in the paper's platoon, its leader included

@@ -7,7 +7,7 @@ import numpy as np
 
 from podsim.jit import Table
 from podsim.learning.episodes import Episodes, Outcome
-from podsim.world.physics import wheel_work
+from podsim.world.dynamics.physics import wheel_work
 
 
 class Driver(Protocol):

@@ -13,7 +13,7 @@ from podsim.report.figures import theme
 from podsim.report.figures.layout import given_places, lay_out
 from podsim.report.run.recording import BERTH, STATES
 from podsim.scenario import schema
-from podsim.world.network import Network
+from podsim.world.infrastructure.network import Network
 
 _WIDTH, _HEIGHT, _BORDER, _LEGEND = 1000, 440, 45, 30
 _BESIDE = 3  # pixels between a track and the middle of its line

@@ -11,7 +11,7 @@ from podsim.measures.journeys import Journey, Journeys
 from podsim.measures.points import Points, at_stops
 from podsim.measures.stops import Stops
 from podsim.world.causes import CAUSES
-from podsim.world.passages import PASSAGE
+from podsim.world.dynamics.passages import PASSAGE
 from podsim.world.railway import Railway
 
 

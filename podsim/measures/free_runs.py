@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from podsim.jit import Table
-from podsim.signalling.onboard.free_run import free_profile
+from podsim.signalling.onboard.driver.free_run import free_profile
 from podsim.world.railway import Railway
-from podsim.world.routes import Itinerary
+from podsim.world.routing.routes import Itinerary
 
 
 class FreeRuns:

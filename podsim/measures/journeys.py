@@ -12,7 +12,7 @@ from podsim.measures.free_runs import FreeRuns
 from podsim.measures.lost_time import Hindrance, losses_on_hop, still_owed
 from podsim.world.causes import BERTH_TAKEN, CAUSES, DISTURBANCE, DRIVING
 from podsim.world.railway import Railway
-from podsim.world.routes import Itinerary
+from podsim.world.routing.routes import Itinerary
 from podsim.world.timetable import LEAST_STAY, Timetable
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from podsim.agents.context import ARRIVES, DEPARTS, Milestone
 from podsim.jit import NONE, Table
-from podsim.world.passages import PASSAGE
+from podsim.world.dynamics.passages import PASSAGE
 from podsim.world.railway import Railway
 
 

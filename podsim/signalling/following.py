@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from podsim.jit import Table, formula, record
-from podsim.world.physics import braking_distance, speed_to_stop_within
+from podsim.world.dynamics.physics import braking_distance, speed_to_stop_within
 
 FOLLOWERS = {
     "curve": None,

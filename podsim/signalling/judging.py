@@ -8,8 +8,8 @@ from podsim.signalling.findings import View, find
 from podsim.signalling.marks import TOLERANCE
 from podsim.signalling.rules import block_start, moving_block_gap, virtual_coupling_gap
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
-from podsim.world.physics import braking_distance
-from podsim.world.routes import BERTH, TRACK
+from podsim.world.dynamics.physics import braking_distance
+from podsim.world.routing.routes import BERTH, TRACK
 
 _STANDING, _SPEEDING = 1e-3, 0.01  # m/s
 

@@ -5,10 +5,10 @@ merge that it is on or can no longer stop short of.
 """
 
 from podsim.jit import Row, Table, inlined, record, tick_kernel
-from podsim.world.braking import mean_rate
-from podsim.world.motion import ON_LINE
-from podsim.world.physics import braking_distance
-from podsim.world.routes import BERTH, LOCK, TRACK
+from podsim.world.dynamics.braking import mean_rate
+from podsim.world.dynamics.motion import ON_LINE
+from podsim.world.dynamics.physics import braking_distance
+from podsim.world.routing.routes import BERTH, LOCK, TRACK
 
 TOLERANCE = 0.01
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from podsim.jit import Real, formula
-from podsim.world.physics import braking_distance
+from podsim.world.dynamics.physics import braking_distance
 
 LEAST_MARGIN = 0.05  # even with a margin of zero, a vehicle that waits for a node must not count as being there
 

@@ -12,8 +12,8 @@ from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.judging import judge
 from podsim.signalling.marks import MARK, leave_marks
 from podsim.signalling.settings import FIXED_BLOCK, Settings
-from podsim.world.network import Network
-from podsim.world.physics import braking_distance
+from podsim.world.dynamics.physics import braking_distance
+from podsim.world.infrastructure.network import Network
 from podsim.world.railway import Railway
 
 __all__ = ["RULES", "Supervisor"]

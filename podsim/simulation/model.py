@@ -27,8 +27,8 @@ from podsim.simulation.observer import Observer
 from podsim.simulation.own_agents import OwnAgents
 from podsim.simulation.stepping import Steppers
 from podsim.simulation.window import synchronisation_window
-from podsim.world.conflicts import PlannedConflicts
 from podsim.world.railway import Railway
+from podsim.world.routing.conflicts import PlannedConflicts
 
 if TYPE_CHECKING:
     from podsim.control.dispatch.on_demand import OnDemand

@@ -10,8 +10,8 @@ from podsim.signalling.onboard.equipment import Equipment
 from podsim.signalling.onboard.speed_limits import limit_on
 from podsim.signalling.onboard.state import Cabs
 from podsim.signalling.supervisor import Supervisor
-from podsim.world.motion import BERTHED, PRESENT, RUNNING
-from podsim.world.routes import TRACK
+from podsim.world.dynamics.motion import BERTHED, PRESENT, RUNNING
+from podsim.world.routing.routes import TRACK
 
 SAMPLE = record(
     tick="<i4", vehicle="<i4", track="<i4", station="<i4", mode="<i4", platoon="<i4", leader="<i4",

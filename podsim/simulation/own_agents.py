@@ -11,7 +11,7 @@ from podsim.errors import InputError
 from podsim.plugins import choose
 from podsim.scenario import schema
 from podsim.scenario.own_agents import postings
-from podsim.world.lineside import place_beside
+from podsim.world.infrastructure.lineside import place_beside
 
 
 class OwnAgents:

@@ -13,8 +13,8 @@ from podsim.measures.collection import Facts
 from podsim.signalling.onboard.state import HINDRANCE
 from podsim.simulation.model import RailModel
 from podsim.simulation.observer import SAMPLE, Finding
-from podsim.world.motion import STRIDE
-from podsim.world.passages import passages_of
+from podsim.world.dynamics.motion import STRIDE
+from podsim.world.dynamics.passages import passages_of
 
 METERS = ("distance", "loaded_distance", "traction_work", "braking_work", "moving_steps", "jerk_squares", "max_jerk")
 

@@ -10,13 +10,13 @@ from podsim.scenario import schema
 from podsim.scenario.duties import Duty, as_one_service, duties
 from podsim.world.clock import Clock
 from podsim.world.disturbances import entry_delay
-from podsim.world.loops import Loops
-from podsim.world.network import Network
-from podsim.world.paths import Hop, cramped_reversal, fastest_hops, meshes, stations_from, tight_circle
-from podsim.world.physics import type_tables
-from podsim.world.resources import Resources
-from podsim.world.routes import Itinerary, Route, Routes
-from podsim.world.shuttles import SingleHoldingPlaces
+from podsim.world.dynamics.physics import type_tables
+from podsim.world.infrastructure.network import Network
+from podsim.world.infrastructure.resources import Resources
+from podsim.world.routing.loops import Loops
+from podsim.world.routing.paths import Hop, cramped_reversal, fastest_hops, meshes, stations_from, tight_circle
+from podsim.world.routing.routes import Itinerary, Route, Routes
+from podsim.world.routing.shuttles import SingleHoldingPlaces
 
 
 class Vehicle(NamedTuple):

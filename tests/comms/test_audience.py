@@ -7,7 +7,7 @@ import pytest
 
 from podsim.comms.audience import NEAREST, ROLL, Audience
 from podsim.jit import NONE
-from podsim.world.network import Network
+from podsim.world.infrastructure.network import Network
 from tests.random_railways import random_scenario
 
 

@@ -99,8 +99,8 @@ def links(scenario):
 
 def distances(scenario):
     """Whole metres from each station to each that a vehicle can reach without turning back, by their names."""
-    from podsim.world.network import Network
-    from podsim.world.paths import stations_from
+    from podsim.world.infrastructure.network import Network
+    from podsim.world.routing.paths import stations_from
 
     network = Network(scenario)
     names = [node.name or node.id for node in network.nodes]

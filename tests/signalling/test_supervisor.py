@@ -6,9 +6,9 @@ import pytest
 import podsim
 from podsim.signalling.settings import Settings
 from podsim.signalling.supervisor import RULES, Supervisor
-from podsim.world.motion import MOTION, RUNNING
+from podsim.world.dynamics.motion import MOTION, RUNNING
 from podsim.world.railway import Railway
-from podsim.world.routes import TRACK
+from podsim.world.routing.routes import TRACK
 from tests.building import scenario, service, station, track
 
 

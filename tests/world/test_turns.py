@@ -6,8 +6,8 @@ import pytest
 from podsim.errors import InputError
 from podsim.scenario.checks.reach import Reach
 from podsim.scenario.loader import load_scenario
-from podsim.world.network import Network
-from podsim.world.paths import fastest_hops, stations_from
+from podsim.world.infrastructure.network import Network
+from podsim.world.routing.paths import fastest_hops, stations_from
 
 
 def turnout(no_turns, more_tracks=(), junction=None, **rest):

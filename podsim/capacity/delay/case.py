@@ -15,7 +15,7 @@ from podsim.scenario.bundled import bundled
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.schema import Duration, Length, Record, Scenario, Section
 from podsim.world.railway import Railway
-from podsim.world.routes import TRACK
+from podsim.world.routing.routes import TRACK
 
 DELAYS = (0.02, 0.5, 1.0, 2.0, 4.0, 6.0, 8.0)
 CHANNELS = {"moving_block": "v2i", "virtual_coupling": "v2v"}  # over which a follower learns where its leader is

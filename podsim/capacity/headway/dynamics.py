@@ -10,7 +10,7 @@ from podsim.capacity.headway.case import HeadwayCase
 from podsim.errors import InputError
 from podsim.scenario.schema import VehicleType
 from podsim.signalling.rules import moving_block_gap, virtual_coupling_gap
-from podsim.world.physics import GRAVITY, resistance, tractive_effort, type_tables
+from podsim.world.dynamics.physics import GRAVITY, resistance, tractive_effort, type_tables
 
 _POINTS = 201
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from podsim.capacity.platoons.case import PlatoonCase
-from podsim.world.physics import braking_distance
+from podsim.world.dynamics.physics import braking_distance
 
 
 def platoon_length(case: PlatoonCase, size: ArrayLike) -> np.ndarray:

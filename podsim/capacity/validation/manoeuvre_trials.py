@@ -20,7 +20,7 @@ from podsim.scenario.schema import (
     Track,
     VehicleType,
 )
-from podsim.world.physics import braking_distance
+from podsim.world.dynamics.physics import braking_distance
 
 _LAST_SECONDS = 3.0  # Before a stop, a centimetre's difference in the place shows in the speed.
 _LINE_AHEAD = 4  # Times the distance to start and stop: the leader must not brake for its terminus too soon.

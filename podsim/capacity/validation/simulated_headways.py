@@ -15,7 +15,7 @@ from podsim.scenario.schema import Scenario
 from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.rules import leader_credit
 from podsim.world.clock import Clock
-from podsim.world.physics import braking_distance
+from podsim.world.dynamics.physics import braking_distance
 
 TOLERANCE = 0.05
 _POINT = 1e-3  # A simulated switch has no length.

@@ -14,7 +14,7 @@ from podsim.capacity.validation.manoeuvre_trials import one_way
 from podsim.capacity.validation.simulated_headways import TOLERANCE
 from podsim.capacity.validation.trials import Trial, closest_attempts
 from podsim.scenario.schema import V2I, Comms, Coupling, Network, Node, Service, Signalling, VehicleType
-from podsim.world.physics import braking_distance
+from podsim.world.dynamics.physics import braking_distance
 
 # The study keeps its margins behind the leader's tail and the simulation ahead of the follower, so both go without.
 CASE = PlatoonCase(method="run", margin=0, overlap=0)

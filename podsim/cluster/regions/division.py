@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 
 from podsim.jit import Table
-from podsim.world.network import Network
-from podsim.world.paths import distances_from
+from podsim.world.infrastructure.network import Network
 from podsim.world.railway import Railway
+from podsim.world.routing.paths import distances_from
 
 
 def _along_the_lines(network: Network) -> list[int]:

@@ -8,8 +8,8 @@ from podsim.agents.base import pack, unpack
 from podsim.agents.carrier import Carrier
 from podsim.comms.messages import PERIODIC
 from podsim.simulation.model import RailModel
-from podsim.world.motion import ABSENT
-from podsim.world.routes import Itinerary
+from podsim.world.dynamics.motion import ABSENT
+from podsim.world.routing.routes import Itinerary
 
 _SENT_BY_VEHICLES = [name for name, kind in PERIODIC.items() if kind.vehicle == "sender"]
 

@@ -12,8 +12,8 @@ from podsim.agents.base import unpack
 from podsim.cluster.regions.division import divide, surroundings
 from podsim.cluster.regions.handover import give_up, give_up_guests, take_over
 from podsim.comms.audience import ROLL
-from podsim.comms.mesh import Mesh
 from podsim.comms.messages import headers
+from podsim.comms.transport.mesh import Mesh
 from podsim.signalling.marks import MARK
 from podsim.simulation.model import RailModel
 from podsim.simulation.observer import Snapshot

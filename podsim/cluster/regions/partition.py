@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from podsim.cluster.regions.model import RegionModel
-from podsim.comms.mesh import Mesh
+from podsim.comms.transport.mesh import Mesh
 from podsim.errors import InputError, PodsimError, RunError
 from podsim.parallel.session import ray_session
 from podsim.scenario.plugs import plugins_blamed

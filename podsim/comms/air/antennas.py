@@ -8,8 +8,8 @@ import numpy as np
 from podsim.comms.air.geometry import Lines, RailDistances, distance_between
 from podsim.comms.messages import RECEIVER, SENDER
 from podsim.jit import NONE, Table, grown, inlined, record, table, tick_kernel
-from podsim.world.lineside import track_ends_at
-from podsim.world.motion import PRESENT, place
+from podsim.world.dynamics.motion import PRESENT, place
+from podsim.world.infrastructure.lineside import track_ends_at
 from podsim.world.railway import Railway
 
 ANTENNA = record(vehicle="<i4", track="<i4", offset="<f8", present="<i8")

@@ -13,8 +13,8 @@ import numpy as np
 
 from podsim.comms.air.geometry import lines_of
 from podsim.jit import Table, inlined, record
-from podsim.world.network import Network, Track
-from podsim.world.paths import distances_from
+from podsim.world.infrastructure.network import Network, Track
+from podsim.world.routing.paths import distances_from
 
 _STRETCH = record(start="f8", cell="i8")
 _SLIVER = 1e-6

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from podsim.jit import Table, grown, inlined, kernel, record
-from podsim.world.network import Network
-from podsim.world.paths import distances_from
+from podsim.world.infrastructure.network import Network
+from podsim.world.routing.paths import distances_from
 
 PAIR = record(first="<i4", second="<i4", distance="<f8")
 _ON_LINE = record(line="i4", reverse="?", length="f8")

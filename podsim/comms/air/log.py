@@ -20,7 +20,7 @@ from podsim.comms.messages import (
 )
 from podsim.comms.reasons import ABSENT, CONTACT, COVERAGE, RANGE
 from podsim.jit import NONE, Row, Table, grown, inlined, record, tick_kernel
-from podsim.world.motion import PRESENT, place
+from podsim.world.dynamics.motion import PRESENT, place
 from podsim.world.railway import Railway
 
 LETTERS = len(PERIODIC)  # as a `group`; each periodic kind has its place in PERIODIC

@@ -23,7 +23,7 @@ from podsim.control.coupling.regrouping import Regrouping
 from podsim.control.coupling.rules import Benefit
 from podsim.control.coupling.waiting import worth_waiting
 from podsim.jit import NONE
-from podsim.world.ways import Way, parting_place
+from podsim.world.routing.ways import Way, parting_place
 
 _ASK_AGAIN = 15.0
 _ASK_AGAIN_SOON = 2.0  # another is in the way, which may be about to change

@@ -18,7 +18,7 @@ from podsim.comms.messages import V2V
 from podsim.jit import NONE
 from podsim.scenario.propagation import delivery_curve, mean_reach
 from podsim.signalling.rules import moving_block_gap
-from podsim.world.ways import Way, parting_place
+from podsim.world.routing.ways import Way, parting_place
 
 _RENEWAL = 2.0  # seconds between two looks at whether to go on waiting
 _JUST_BEYOND = 0.01

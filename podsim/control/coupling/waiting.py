@@ -12,7 +12,7 @@ from podsim.agents.context import Context
 from podsim.scenario import schema
 from podsim.signalling.onboard.cab import Cab
 from podsim.signalling.rules import virtual_coupling_gap
-from podsim.world.conflicts import Conflict
+from podsim.world.routing.conflicts import Conflict
 
 _LEAST_GAIN = 5.0
 _MATCHED = 1.0  # m/s

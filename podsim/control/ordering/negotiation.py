@@ -15,7 +15,7 @@ from podsim.control.ordering.outlook import FOR_GOOD, Progress, Turn
 from podsim.control.ordering.regulator import Wait
 from podsim.control.ordering.rules import AHEAD, SOON, Forecasting
 from podsim.jit import NEVER, NONE
-from podsim.world.routes import Itinerary
+from podsim.world.routing.routes import Itinerary
 
 _ROUND = 10.0
 _LAPSE = 45.0

@@ -8,8 +8,8 @@ from podsim.control.ordering.encounters import Prospect
 from podsim.control.ordering.outlook import Progress, Turn
 from podsim.control.ordering.stretches import Alternative
 from podsim.jit import NONE
-from podsim.world.paths import Hop
 from podsim.world.railway import Vehicle
+from podsim.world.routing.paths import Hop
 
 
 class Choice(NamedTuple):

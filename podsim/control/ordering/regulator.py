@@ -15,9 +15,9 @@ from podsim.control.ordering.rings import Rings
 from podsim.control.ordering.stretches import Gate
 from podsim.jit import LONG_AGO, NEVER, NONE, Table
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.signalling.trackside.rerouting import Rerouter
+from podsim.signalling.trackside.routing.rerouting import Rerouter
 from podsim.signalling.trackside.state import YIELDS
-from podsim.world.motion import EXPECTED, GONE, PRESENT, RUNNING
+from podsim.world.dynamics.motion import EXPECTED, GONE, PRESENT, RUNNING
 
 LOOK_AGAIN = 5.0
 _RING_CHECK = 2.0  # seconds between two looks for vehicles that wait for each other

@@ -9,7 +9,7 @@ import numpy as np
 from podsim.jit import NONE
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.state import GIVES_WAY, NO_ROOM, NOT_REFUSED, PLATOON_PASSES, ROOM_KEPT
-from podsim.world.routes import TRACK
+from podsim.world.routing.routes import TRACK
 
 
 class _Needs(NamedTuple):

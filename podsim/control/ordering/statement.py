@@ -15,7 +15,7 @@ from podsim.control.ordering.plan import Choice, Plan, choice_of, in_order_of_re
 from podsim.control.ordering.stretches import Alternative, Stretch
 from podsim.coordinator.conflicts.problem import DelayCost, Event, Operation, Problem, Use
 from podsim.jit import NONE
-from podsim.signalling.trackside.progress import via_points
+from podsim.signalling.trackside.routing.progress import via_points
 
 HORIZON = 1800.0  # it has the stretches that a train could enter within this time,
 DUE = 1500.0  # and the trains that are due to set off within this

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from podsim.jit import NONE
-from podsim.world.loops import Diversion
-from podsim.world.paths import Hop
-from podsim.world.physics import braking_distance, full_power
+from podsim.world.dynamics.physics import braking_distance, full_power
 from podsim.world.railway import Railway
-from podsim.world.routes import BERTH, TRACK, Itinerary
+from podsim.world.routing.loops import Diversion
+from podsim.world.routing.paths import Hop
+from podsim.world.routing.routes import BERTH, TRACK, Itinerary
 
 _WEAKEST = 0.05  # acceleration that a forecast assumes
 

@@ -5,8 +5,8 @@ rate of this step and a shifted target.
 """
 
 from podsim.jit import Row, Table, inlined
-from podsim.world.braking import service_rate, slowing_distance
-from podsim.world.physics import braking_distance, speed_to_stop_within
+from podsim.world.dynamics.braking import service_rate, slowing_distance
+from podsim.world.dynamics.physics import braking_distance, speed_to_stop_within
 
 # Motion goes in steps and the curve does not, so a little is kept in hand: of the distance, of a step, and in metres.
 _SHARE, _OF_A_STEP, _METRES = 1.005, 0.1, 0.005

@@ -8,10 +8,10 @@ from podsim.signalling.onboard.equipment import UNINFORMED, Equipment
 from podsim.signalling.onboard.state import COUPLING, HEARD, JOINED, PARTING
 from podsim.signalling.rules import LEAST_MARGIN
 from podsim.signalling.settings import MOVING_BLOCK, VIRTUAL_COUPLING
-from podsim.world.motion import BERTHED, PRESENT, ROUNDING, RUNNING, place_of
-from podsim.world.physics import advance, braking_distance
-from podsim.world.routes import Itinerary
-from podsim.world.ways import Way, way_of
+from podsim.world.dynamics.motion import BERTHED, PRESENT, ROUNDING, RUNNING, place_of
+from podsim.world.dynamics.physics import advance, braking_distance
+from podsim.world.routing.routes import Itinerary
+from podsim.world.routing.ways import Way, way_of
 
 
 class Cab:

@@ -12,16 +12,16 @@ from podsim.errors import RunError
 from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown, table
 from podsim.scenario import schema
 from podsim.signalling.following import OBSERVATION, Follower
-from podsim.signalling.onboard import reception, transmission
-from podsim.signalling.onboard.contact import ContactRule, supervise_contact
-from podsim.signalling.onboard.driving import drive
-from podsim.signalling.onboard.neighbours import choose_leaders
-from podsim.signalling.onboard.observation import observe
+from podsim.signalling.onboard.driver.driving import drive
+from podsim.signalling.onboard.driver.observation import observe
+from podsim.signalling.onboard.messaging import reception, transmission
+from podsim.signalling.onboard.messaging.contact import ContactRule, supervise_contact
+from podsim.signalling.onboard.messaging.neighbours import choose_leaders
 from podsim.signalling.onboard.odometry import Odometry, locate
 from podsim.signalling.onboard.state import AGES, HINDRANCE, MODES, ONBOARD, RESTRICTION, TALLY, Cabs, Meters
 from podsim.signalling.settings import FIXED_BLOCK, MOVING_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.world.causes import DRIVING, RADIO
-from podsim.world.motion import BERTHED, EXPECTED, MOTION, STRIDE, move
+from podsim.world.dynamics.motion import BERTHED, EXPECTED, MOTION, STRIDE, move
 from podsim.world.railway import Railway
 
 _WAIT_CALL_PERIOD = 1.0

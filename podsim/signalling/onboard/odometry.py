@@ -14,7 +14,7 @@ from podsim.scenario import schema
 from podsim.signalling.onboard.protection import highest_acceleration
 from podsim.signalling.onboard.state import Cabs
 from podsim.signalling.settings import Settings
-from podsim.world.motion import RUNNING, place
+from podsim.world.dynamics.motion import RUNNING, place
 from podsim.world.streams import named_key
 
 

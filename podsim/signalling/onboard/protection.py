@@ -11,7 +11,7 @@ from podsim.signalling.following import curve_acceleration
 from podsim.signalling.onboard.brake_curves import speed_within
 from podsim.signalling.onboard.state import JOINED
 from podsim.signalling.settings import Settings
-from podsim.world.physics import braking_distance, speed_to_stop_within
+from podsim.world.dynamics.physics import braking_distance, speed_to_stop_within
 
 LEAST_MOVE = 0.01  # a standing vehicle does not start for less
 _CRAWL = 1e-6

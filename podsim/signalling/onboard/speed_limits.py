@@ -4,9 +4,9 @@ import math
 
 from podsim.jit import Row, Table, inlined
 from podsim.signalling.onboard.brake_curves import reckon_brakes, speed_for_limit
-from podsim.world.physics import braking_distance
-from podsim.world.routes import PLATFORM, TRACK
-from podsim.world.slopes import mean_gradient
+from podsim.world.dynamics.physics import braking_distance
+from podsim.world.dynamics.slopes import mean_gradient
+from podsim.world.routing.routes import PLATFORM, TRACK
 
 
 @inlined

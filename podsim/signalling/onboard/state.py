@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from podsim.comms.coverage import covered
 from podsim.jit import Row, Table, inlined, record
-from podsim.world.motion import place
+from podsim.world.dynamics.motion import place
 
 MODES = ("moving_block", "fixed_block", "coupling", "coupled", "unintentional_decoupling", "intentional_decoupling")
 COUPLING, COUPLED, UNINTENTIONAL, INTENTIONAL = range(2, 6)  # the first two share their numbers with the systems

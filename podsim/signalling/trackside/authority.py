@@ -6,8 +6,8 @@ from podsim.signalling.rules import LEAST_MARGIN, block_start
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.signalling.trackside.causes import why_behind, why_route_ends
 from podsim.signalling.trackside.state import Panel
-from podsim.world.motion import GONE, PRESENT
-from podsim.world.routes import BERTH, PLATFORM, TRACK
+from podsim.world.dynamics.motion import GONE, PRESENT
+from podsim.world.routing.routes import BERTH, PLATFORM, TRACK
 
 _SAME_PLACE = 1e-3
 

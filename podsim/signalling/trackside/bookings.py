@@ -7,7 +7,7 @@ vehicle has reached its booking.
 from podsim.jit import NONE, Row, inlined
 from podsim.signalling.trackside.precedence import keeps_room
 from podsim.signalling.trackside.state import NO_ROOM, ROOM_KEPT, Panel, begin_search, pop, push, refuse
-from podsim.world.routes import BERTH, TRACK
+from podsim.world.routing.routes import BERTH, TRACK
 
 
 @inlined

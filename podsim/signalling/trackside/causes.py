@@ -13,7 +13,7 @@ from podsim.signalling.trackside.state import (
     Panel,
 )
 from podsim.world.causes import BERTH_TAKEN, CLOSURE, FOLLOWING, JUNCTION, RADIO, SINGLE_TRACK
-from podsim.world.routes import BERTH, LOCK, TRACK
+from podsim.world.routing.routes import BERTH, LOCK, TRACK
 
 
 @inlined

@@ -20,7 +20,7 @@ from podsim.signalling.trackside.state import (
     refuse,
 )  # fmt: skip
 from podsim.signalling.trackside.tracking import wants_more
-from podsim.world.routes import BERTH, PLATFORM, TRACK
+from podsim.world.routing.routes import BERTH, PLATFORM, TRACK
 
 # What `give_turns` is asked for. The last two put one vehicle, which has just been given a new route, to the test.
 EVERY_TURN, ONE_TURN, ONE_BOOKING = range(3)

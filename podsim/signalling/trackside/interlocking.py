@@ -9,16 +9,17 @@ from podsim.comms.allowance import cycle_phase
 from podsim.comms.radio import Radio
 from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown
 from podsim.signalling.settings import Settings
-from podsim.signalling.trackside import referrals, tracking
+from podsim.signalling.trackside import tracking
 from podsim.signalling.trackside.authority import write_authorities
 from podsim.signalling.trackside.claims import EVERY_TURN, ONE_BOOKING, give_turns
 from podsim.signalling.trackside.locking import grant_claims
 from podsim.signalling.trackside.panel import initial_panel
+from podsim.signalling.trackside.routing import referrals
 from podsim.signalling.trackside.state import CONSENT, VETO, Panel
 from podsim.signalling.trackside.withdrawal import restore_claims, withdraw_claims
-from podsim.world.motion import GONE
+from podsim.world.dynamics.motion import GONE
 from podsim.world.railway import Railway
-from podsim.world.routes import Route
+from podsim.world.routing.routes import Route
 
 _UNDONE_BY_A_TRIAL = ("stop", "last", "leader", "held_at", "refusal", "blocked_leg", "blocked_by")
 

@@ -3,7 +3,7 @@
 from podsim.jit import NONE, Row, Table, inlined, kernel
 from podsim.signalling.settings import FIXED_BLOCK, Settings
 from podsim.signalling.trackside.state import Panel, is_granted
-from podsim.world.routes import BERTH, PLATFORM, TRACK
+from podsim.world.routing.routes import BERTH, PLATFORM, TRACK
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 
 from podsim.jit import LONG_AGO, NEVER, NONE, Table, table
 from podsim.signalling.trackside.state import CLAIM, COUNTERS, RESOURCE, TRAIN, Panel
-from podsim.world.motion import BERTHED, EXPECTED
+from podsim.world.dynamics.motion import BERTHED, EXPECTED
 from podsim.world.railway import Railway
 
 

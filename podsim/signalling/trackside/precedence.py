@@ -9,7 +9,7 @@ import math
 from podsim.jit import NONE, Row, inlined
 from podsim.signalling.settings import Settings
 from podsim.signalling.trackside.state import Panel
-from podsim.world.routes import BERTH, LOCK, TRACK
+from podsim.world.routing.routes import BERTH, LOCK, TRACK
 
 # The headways, in changeovers, up to which a platoon holds a junction against a queue and against a single vehicle.
 _AGAINST_MANY, _AGAINST_ONE = 0.8, 1.5

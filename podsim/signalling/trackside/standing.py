@@ -12,8 +12,8 @@ from podsim.signalling.settings import FIXED_BLOCK, Settings
 from podsim.signalling.trackside.bookings import count_calls
 from podsim.signalling.trackside.precedence import lend_rank
 from podsim.signalling.trackside.state import Panel, begin_search, pop, push
-from podsim.world.resources import STANDING_SLACK
-from podsim.world.routes import BERTH, TRACK
+from podsim.world.infrastructure.resources import STANDING_SLACK
+from podsim.world.routing.routes import BERTH, TRACK
 
 
 @inlined

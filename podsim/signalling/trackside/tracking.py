@@ -9,8 +9,8 @@ from podsim.signalling.settings import Settings
 from podsim.signalling.trackside.bookings import count_calls
 from podsim.signalling.trackside.standing import move_up
 from podsim.signalling.trackside.state import NOT_REFUSED, Panel, release_next, relink
-from podsim.world.motion import BERTHED, GONE, RUNNING
-from podsim.world.physics import braking_distance
+from podsim.world.dynamics.motion import BERTHED, GONE, RUNNING
+from podsim.world.dynamics.physics import braking_distance
 
 
 @kernel

@@ -6,8 +6,8 @@ from podsim.jit import NONE, Row, inlined, kernel
 from podsim.signalling.settings import FIXED_BLOCK, Settings
 from podsim.signalling.trackside import bookings, standing
 from podsim.signalling.trackside.state import Panel, relink
-from podsim.world.resources import STANDING_SLACK
-from podsim.world.routes import TRACK
+from podsim.world.infrastructure.resources import STANDING_SLACK
+from podsim.world.routing.routes import TRACK
 
 
 @inlined

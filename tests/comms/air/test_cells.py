@@ -4,7 +4,7 @@ import pytest
 import podsim
 from podsim.capacity.validation.radio import cell_under_load
 from podsim.comms.air.cell_plan import plan_cells
-from podsim.world.network import Network
+from podsim.world.infrastructure.network import Network
 from tests.building import assert_clean, convoy, scenario, service, simulate, station, track
 
 

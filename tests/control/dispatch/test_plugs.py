@@ -4,7 +4,7 @@ import pytest
 
 from podsim.agents.fleet_carrier import FleetCarrier
 from podsim.agents.pod import Pod
-from podsim.comms.wire import thaw
+from podsim.comms.transport.wire import thaw
 from podsim.errors import InputError, RunError
 from tests.control.dispatch.runs import STRATEGIES, Run, line, requests
 

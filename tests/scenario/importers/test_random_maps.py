@@ -7,8 +7,8 @@ import pytest
 
 from podsim.errors import InputError
 from podsim.scenario.loader import load_scenario
-from podsim.world.network import Network
-from podsim.world.paths import stations_from
+from podsim.world.infrastructure.network import Network
+from podsim.world.routing.paths import stations_from
 from tests.scenario.samples import osm
 
 STEP = 50  # metres between a track's nodes

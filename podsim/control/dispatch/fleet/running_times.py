@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from podsim.scenario import schema
-from podsim.world.network import Track
-from podsim.world.paths import Hop, fastest_hops, stations_from
+from podsim.world.infrastructure.network import Track
 from podsim.world.railway import Railway
+from podsim.world.routing.paths import Hop, fastest_hops, stations_from
 
 
 class Trip(NamedTuple):

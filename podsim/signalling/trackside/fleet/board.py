@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from podsim.jit import NONE
 from podsim.signalling.trackside.fleet.steps import Steps
-from podsim.world.resources import Resources
+from podsim.world.infrastructure.resources import Resources
 
 CARRIER, CHOSEN = -2, -3
 _TO_ITS_END = -2  # the target of a service that takes all its steps at once

@@ -6,12 +6,12 @@ from podsim.signalling.trackside.fleet.exits import Exits
 from podsim.signalling.trackside.fleet.making_room import MakingRoom
 from podsim.signalling.trackside.fleet.vetting import Vetting
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.signalling.trackside.progress import ending_with, goal_of
-from podsim.signalling.trackside.rerouting import Rerouter
+from podsim.signalling.trackside.routing.progress import ending_with, goal_of
+from podsim.signalling.trackside.routing.rerouting import Rerouter
 from podsim.signalling.trackside.state import NOT_REFUSED
-from podsim.world.motion import BERTHED
-from podsim.world.paths import Hop, stations_beyond
+from podsim.world.dynamics.motion import BERTHED
 from podsim.world.railway import Railway
+from podsim.world.routing.paths import Hop, stations_beyond
 
 _LAPSE = 300.0  # of pinned moves of which none is made, as behind a breakdown
 

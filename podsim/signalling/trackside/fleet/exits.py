@@ -5,8 +5,8 @@ from collections import deque
 from functools import cached_property
 
 from podsim.jit import NONE
-from podsim.world.paths import Hop
 from podsim.world.railway import Railway
+from podsim.world.routing.paths import Hop
 
 
 class Exits:

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable
 
 from podsim.jit import NONE, Table
-from podsim.signalling.trackside.closures import Closures
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.signalling.trackside.progress import goal_of
+from podsim.signalling.trackside.routing.closures import Closures
+from podsim.signalling.trackside.routing.progress import goal_of
 from podsim.signalling.trackside.state import NO_ROOM
-from podsim.world.motion import BERTHED
+from podsim.world.dynamics.motion import BERTHED
 from podsim.world.railway import Railway
-from podsim.world.routes import BERTH
+from podsim.world.routing.routes import BERTH
 
 _ASK_AGAIN = 60.0
 

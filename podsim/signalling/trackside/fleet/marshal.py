@@ -9,8 +9,8 @@ from podsim.signalling.trackside.fleet.making_room import MakingRoom
 from podsim.signalling.trackside.fleet.untangling import Untangling, Verdict
 from podsim.signalling.trackside.fleet.vetting import Vetting
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.signalling.trackside.rerouting import Rerouter
-from podsim.world.climbs import Climbs
+from podsim.signalling.trackside.routing.rerouting import Rerouter
+from podsim.world.dynamics.climbs import Climbs
 from podsim.world.railway import Railway
 
 

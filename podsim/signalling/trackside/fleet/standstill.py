@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from podsim.jit import NONE, Table
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.world.resources import Resources
+from podsim.world.infrastructure.resources import Resources
 
 
 class Standstill:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from podsim.jit import NONE
-from podsim.world.routes import BERTH, Route, Routes
+from podsim.world.routing.routes import BERTH, Route, Routes
 
 
 class Step(NamedTuple):

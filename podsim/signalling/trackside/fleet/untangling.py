@@ -13,7 +13,7 @@ from podsim.signalling.trackside.fleet.shunting import Shunting
 from podsim.signalling.trackside.fleet.standstill import Standstill
 from podsim.signalling.trackside.fleet.vetting import Vetting
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.signalling.trackside.progress import goal_of
+from podsim.signalling.trackside.routing.progress import goal_of
 from podsim.signalling.trackside.state import NO_ROOM, ROOM_KEPT
 from podsim.world.railway import Railway
 

@@ -1,0 +1,1 @@
+"""The ZeroMQ sockets, and the format of what crosses them."""

@@ -1,0 +1,1 @@
+"""The automatic driver: how fast a vehicle chooses to run, and where it stops."""

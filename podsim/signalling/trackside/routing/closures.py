@@ -1,0 +1,180 @@
+"""What a closure means for one vehicle: a detour, waiting, or nothing."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from podsim.jit import Columns
+from podsim.scenario import schema
+from podsim.signalling.trackside.routing.forecast import Forecast
+from podsim.signalling.trackside.routing.progress import (
+    OpenHop,
+    ending_with,
+    goal_of,
+    itinerary_of,
+    open_hops,
+    via_points,
+)
+from podsim.world.dynamics.climbs import Climbs
+from podsim.world.railway import Railway
+from podsim.world.routing.paths import Hop, fastest_hops, stations_beyond, stations_from
+from podsim.world.routing.routes import BERTH, LOCK, PLATFORM, TRACK, Itinerary
+
+
+class Closures:
+    """Those that are in force in one connected network."""
+
+    def __init__(self, railway: Railway, trains: Columns, climbs: Climbs) -> None:
+        self._climbs = climbs
+        self._railway, self._trains, self._forecast = railway, trains, Forecast(railway, trains)
+        self.in_force: list[schema.Closure] = []
+        self._reopens: dict[int, float] = {}  # by track
+        self._in_use: set[int] | None = None
+        self._ways: dict[tuple[object, ...], Hop | None] = {}
+
+    def change(self, closure: schema.Closure, closed: bool) -> None:
+        (self.in_force.append if closed else self.in_force.remove)(closure)
+        self._reopens, self._in_use, self._ways = {}, None, {}
+        for each in self.in_force:
+            reopens = math.inf if each.duration is None else each.at + each.duration
+            for track in self._railway.network.tracks_of(each):
+                self._reopens[track] = max(reopens, self._reopens.get(track, 0.0))
+
+    @property
+    def reopens(self) -> dict[int, float]:
+        """When each closed track does."""
+        return self._reopens
+
+    def allow(self, tracks: Hop) -> bool:
+        return self._reopens.keys().isdisjoint(tracks)
+
+    def first_obstacle(self, v: int, tick: int, since: int) -> int | None:
+        """The first leg from `since` on that will still be closed when the vehicle could get there."""
+        route, legs = self._trains.route.item(v), self._railway.routes.columns
+        rest = slice(route + since, route + self._trains.size.item(v))
+        for k, (track, kind) in enumerate(zip(legs.track[rest].tolist(), legs.kind[rest].tolist(), strict=True), since):
+            if kind == TRACK and track in self._reopens and self._waiting(v, k, tick) > 0:
+                return k
+        return None
+
+    def detour(self, v: int, claimed: int, tick: int) -> Itinerary | None:
+        """An itinerary that differs only beyond the first `claimed` legs, and costs less than waiting.
+
+        For a carrier that is under way and cut off for good, it ends at the nearest station.
+        """
+        old = itinerary_of(self._railway, self._trains, v)
+        hops = list(old.hops)
+        for hop in open_hops(self._railway, self._trains, v, claimed):
+            kept, rest = hops[hop.number][: hop.fixed], hops[hop.number][hop.fixed :]
+            closed = [k for track, k in zip(rest, hop.legs[hop.fixed :], strict=False) if track in self._reopens]
+            if any(self._waiting(v, k, tick) > 0 for k in closed):
+                start = self._railway.routes.columns.start.item(self._trains.route[v] + hop.legs[hop.fixed])
+                sets_off = self._railway.clock.seconds(tick) + self._forecast.arrival(v, start, tick)
+                ways = [rest, *self._ways_round(v, hops, hop)]
+                hops[hop.number] = kept + min(ways, key=lambda way: self._through_at(v, way, sets_off))
+                if self._trains.on_demand[v] and not self._will_open(hops[hop.number][hop.fixed :]):
+                    return self._to_a_station(v, claimed)
+        return None if tuple(hops) == old.hops else old._replace(hops=tuple(hops))
+
+    def is_closed_for_good(self, v: int, since: int) -> bool:
+        """Whether any of the vehicle's route is, from that leg on."""
+        route, legs = self._trains.route.item(v), self._railway.routes.columns
+        rest = slice(route + since, route + self._trains.size.item(v))
+        return not self._will_open(legs.track[rest][legs.kind[rest] == TRACK].tolist())
+
+    def held_at(self, v: int, obstacle: int) -> int:
+        """The first leg that a vehicle should not claim while it would only come to wait at that obstacle.
+
+        It runs on to the last place where it holds up no traffic that the closure leaves free.
+        """
+        legs = self._railway.routes.columns
+        route, claimed = self._trains.route.item(v), self._trains.claimed.item(v)
+        # Where it cannot wait just before the closed track, it claims that as well, and is stopped by its authority.
+        before = next((k for k in range(obstacle - 1, -1, -1) if legs.kind[route + k] != LOCK), 0)
+        nearest = before + 1 if legs.may_wait[route + before] else self._trains.size.item(v)
+        last_track = before - (legs.kind[route + before] == PLATFORM)
+        for k in range(before, max(claimed, 1) - 2, -1):
+            kind, track = legs.kind.item(route + k), legs.track.item(route + k)
+            if kind == BERTH or (kind == TRACK and not self._is_in_use(track)):
+                return nearest if k >= last_track else k + 1
+        return nearest
+
+    def _waiting(self, v: int, k: int, tick: int) -> float:
+        legs, leg = self._railway.routes.columns, self._trains.route.item(v) + k
+        left = self._reopens[legs.track.item(leg)] - self._railway.clock.seconds(tick)
+        return left - self._forecast.arrival(v, legs.start.item(leg), tick)
+
+    def _will_open(self, tracks: Iterable[int]) -> bool:
+        return all(self._reopens.get(track) != math.inf for track in tracks)
+
+    def _through_at(self, v: int, way: Hop, time: float) -> float:
+        """When it would be at the end of these tracks, setting off at that time."""
+        for track in way:
+            time = max(time, self._reopens.get(track, time)) + self._forecast.running_time(v, (track,))
+        return time
+
+    def _ways_round(self, v: int, hops: list[Hop], hop: OpenHop) -> Iterator[Hop]:
+        """Round all closures, and then round all but those that end first, for which it may be better to wait."""
+        network, number, tracks = self._railway.network, hop.number, hops[hop.number]
+        start, stop = network.tracks[tracks[hop.fixed]].origin, network.tracks[tracks[-1]].destination
+        first = network.leaving[start]
+        if hop.fixed:
+            first = network.onward(tracks[hop.fixed - 1]) or [tracks[hop.fixed]]
+        elif number and network.nodes[start].inline:
+            turns_back = network.turns_back(hops[number - 1][-1], tracks[0])
+            first = [tracks[0]] if turns_back else network.onward(hops[number - 1][-1])
+        points = via_points(self._railway, v)
+        via = [node for track in tracks[hop.fixed : -1] if (node := network.tracks[track].destination) in points]
+        goes_on = number + 1 < len(hops) and network.nodes[stop].inline
+        for reopens in sorted(set(self._reopens.values())):
+            if (key := (*first, None, *via, stop, self._trains.type.item(v), reopens)) not in self._ways:
+                found = self._fastest(v, first, stop, reopens, via) if via else None  # it keeps these if it can
+                self._ways[key] = found or self._fastest(v, first, stop, reopens, [])
+            way = self._ways[key]
+            if way and (not goes_on or hops[number + 1][0] in network.onward(way[-1]) + network.back(way[-1])):
+                yield way
+
+    def _fastest(self, v: int, first: list[int], stop: int, reopens: float, via: list[int]) -> Hop | None:
+        """Without the tracks that are closed until `reopens` or later, and any climb on which it would stall."""
+        spec, barred = self._railway.vehicles[v].spec, self._barred(v, reopens)
+        while found := fastest_hops(self._railway.network, first, [stop], spec.max_speed, barred, via):
+            if (climb := self._climbs.stalls_on(spec, found[0])) is None:
+                return found[0]
+            barred.add(climb)
+        return None
+
+    def _barred(self, v: int, reopens: float) -> set[int]:
+        resources, length = self._railway.resources, self._railway.types["length"].item(self._trains.type[v])
+        closed = {track for track, until in self._reopens.items() if until >= reopens}
+        return closed | {line for line in resources.lines if resources.is_too_long(length, line)}
+
+    def _to_a_station(self, v: int, claimed: int) -> Itinerary | None:
+        """None if there is no such way, or the carrier has yet to set off."""
+        railway, trains, spec = self._railway, self._trains, self._railway.vehicles[v].spec
+        last, barred = trains.route.item(v) + claimed - 1, self._barred(v, math.inf)
+        track, goal = railway.routes.columns.track.item(last), goal_of(railway, trains, v)
+        ways: Iterable[tuple[int, Hop]] = ()
+        if railway.routes.columns.kind[last] == TRACK:
+            ways = stations_beyond(railway.network, track, spec.max_speed, barred)
+        elif claimed > 1:
+            ways = stations_from(
+                railway.network, railway.routes.columns.node.item(last), spec.max_speed, barred
+            ).items()
+        for station, way in ways:
+            leads_on = railway.holds_fleet(station) and (
+                station == goal or railway.first_stop(station, goal) is not None
+            )
+            if leads_on and self._climbs.stalls_on(spec, way) is None:
+                return ending_with(railway, trains, v, claimed, way)
+        return None
+
+    def _is_in_use(self, track: int) -> bool:
+        """Whether traffic that needs no closed track may want these rails."""
+        railway, network = self._railway, self._railway.network
+        if self._in_use is None:
+            hops = railway.runs_between_berths
+            if railway.scenario.fleet:
+                stations = [node for node in range(len(network.nodes)) if railway.holds_fleet(node)]
+                hops |= {hop for station in stations for hop in railway.reachable(station).values()}
+            free = filter(self.allow, hops)
+            self._in_use = {network.rails(track) for hop in free for track in hop}
+        return network.rails(track) in self._in_use

@@ -1,0 +1,160 @@
+"""The places ahead of a vehicle at which it could cross or overtake another, and what each would gain."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import TYPE_CHECKING, NamedTuple
+
+from podsim.jit import NONE
+from podsim.signalling.trackside.routing.forecast import Forecast
+from podsim.signalling.trackside.routing.progress import itinerary_of, open_hops, via_points
+from podsim.world.dynamics.physics import braking_distance
+from podsim.world.railway import Railway
+from podsim.world.routing.loops import Diversion
+from podsim.world.routing.paths import Hop
+from podsim.world.routing.routes import BERTH, TRACK, Itinerary
+
+if TYPE_CHECKING:
+    from podsim.signalling.trackside.interlocking import Interlocking
+
+
+class PassingPlace(NamedTuple):
+    """A diversion, as it lies on one vehicle's route."""
+
+    diversion: Diversion
+    hop: int
+    replaced: Hop
+    first_leg: int  # that of the first track that it replaces or comes before
+    leaves_at: float  # metres along the route
+    rejoins_at: float
+    extra: float  # seconds that it takes longer, if nothing is in the way
+    station: int  # where it waits in a berth, or NONE
+
+    def applied(self, itinerary: Itinerary) -> Itinerary:
+        return self.diversion.applied(itinerary, self.hop)
+
+
+class Passing:
+    def __init__(self, railway: Railway, interlocking: "Interlocking") -> None:
+        self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
+        self._forecast = Forecast(railway, interlocking.trains)
+        self._found: dict[
+            int, tuple[tuple[int, int], list[PassingPlace]]
+        ] = {}  # with the route and claims that they are for
+
+    def places(self, v: int) -> list[PassingPlace]:
+        """Those that it may use beyond its claims, on the hops up to its next holding place; nearest first."""
+        state = self._trains.route.item(v), self._trains.claimed.item(v)
+        if v not in self._found or self._found[v][0] != state:
+            self._found[v] = state, list(self._find(v))
+        return self._found[v][1]
+
+    def _find(self, v: int) -> Iterator[PassingPlace]:
+        railway, forecast, route = self._railway, self._forecast, self._trains.route.item(v)
+        itinerary, via, tracks = itinerary_of(railway, self._trains, v), via_points(railway, v), railway.network.tracks
+        claimed = self._trains.claimed.item(v)
+        target = railway.routes.columns.next_holding.item(route + claimed)
+        for hop in takewhile(lambda hop: hop.legs[0] <= target, open_hops(railway, self._trains, v, claimed)):
+            own = itinerary.hops[hop.number]
+            for diversion in railway.loops.diversions(itinerary, hop.number):
+                replaced, station = own[diversion.start : diversion.end], NONE
+                if diversion.start < hop.fixed or any(tracks[track].destination in via for track in replaced[:-1]):
+                    continue
+                extra = forecast.running_time(v, diversion.tracks) - forecast.running_time(v, replaced)
+                if diversion.waits_after != NONE:
+                    last = (own[: diversion.start] + diversion.tracks[: diversion.waits_after])[-1]
+                    station, extra = tracks[last].destination, extra + forecast.stopping_loss(v, last)
+                legs = hop.legs[diversion.start], hop.legs[diversion.end]
+                ends = [railway.routes.columns.start.item(route + leg) for leg in legs]
+                place = PassingPlace(diversion, hop.number, replaced, legs[0], ends[0], ends[1], extra, station)
+                if station == NONE or self.holds(place, v):
+                    yield place
+
+    def holds(self, place: PassingPlace, v: int) -> bool:
+        """Whether the vehicle can stand there, clear of the line."""
+        railway, vehicle = self._railway, self._railway.vehicles[v]
+        if place.station == NONE:
+            length = sum(railway.network.tracks[track].length for track in place.diversion.tracks)
+            return self.length(v) + railway.scenario.signalling.margin < length
+        node = railway.network.nodes[place.station]
+        fits = all(room is None or vehicle.spec.length <= room for room in (node.berth_length, node.siding))
+        return fits and railway.types["units"][vehicle.type] <= railway.resources.widest[place.station]
+
+    def length(self, v: int) -> float:
+        return self._railway.types["length"].item(self._railway.vehicles[v].type)
+
+    def opposing(self, v: int) -> tuple[int, float] | None:
+        """The vehicle that comes the other way on the track refused to `v`, and its place along the route of `v`."""
+        trains, legs = self._trains, self._railway.routes.columns
+        leg = trains.route.item(v) + trains.blocked_leg.item(v)
+        other = self._last_on(legs.resource.item(leg))
+        if other is None or legs.kind[leg] != TRACK or legs.direction[other[1]] == legs.direction[leg]:
+            return None
+        return other[0], legs.end.item(leg) + legs.start.item(other[1]) - trains.front.item(other[0])
+
+    def meeting_time(self, other: int, its_place: float, place: float, tick: int) -> float:
+        """When a vehicle that is at `its_place` and comes the other way could be at `place`."""
+        return self._forecast.arrival(other, self._trains.front.item(other) + its_place - place, tick)
+
+    def delay_behind_others(self, v: int, tracks: Hop, start: float, tick: int) -> float:
+        """What the vehicle would lose on tracks that begin at `start` along its route, behind those that have them."""
+        railway, legs, delay = self._railway, self._railway.routes.columns, 0.0
+        time = self._forecast.arrival(v, start, tick)
+        for track in tracks:
+            time += self._forecast.running_time(v, (track,))
+            other = self._last_on(railway.network.rails(track))
+            if other and other[0] != v and legs.direction[other[1]] == track:
+                cleared = self._forecast.arrival(other[0], legs.end.item(other[1]) + self.length(other[0]), tick)
+                delay = max(delay, cleared + self._block_time(v, track) - time)
+        return delay
+
+    def faster_behind(self, v: int) -> tuple[int, int] | None:
+        """The next vehicle on the track at which its claims end, if that is faster; and that one's leg there."""
+        trains, claims, vehicles = self._trains, self._interlocking.panel.claims, self._railway.vehicles
+        claim = claims[trains.claims[v] + trains.claimed[v] - 1]
+        if claim["behind"] == NONE or self._railway.routes.columns.kind[claim["leg"]] != TRACK:
+            return None
+        other, leg = int(claims["vehicle"][claim["behind"]]), int(claims["leg"][claim["behind"]])
+        return (other, leg) if vehicles[other].spec.max_speed > vehicles[v].spec.max_speed else None
+
+    def overtaking_pays(self, v: int, other: int, its_leg: int, place: PassingPlace, tick: int) -> float | None:
+        """When the other would be past, if it gains more than `v` loses and cannot wait for a later place; or None."""
+        forecast, legs = self._forecast, self._railway.routes.columns
+        leg = self._trains.route.item(v) + self._trains.claimed.item(v) - 1
+        track, shift = legs.track.item(leg), legs.start.item(its_leg) - legs.start.item(leg)
+        parts_at, headway = self._shared_until(leg, its_leg), self._headway(v, other, track)
+
+        def held_up(at: float) -> float:
+            return forecast.arrival(v, at, tick) + headway - forecast.arrival(other, at + shift, tick)
+
+        ahead = takewhile(lambda later: later.rejoins_at < parts_at, self.places(v))
+        later = next((each for each in ahead if each.leaves_at > place.rejoins_at and self.holds(each, v)), None)
+        if parts_at <= place.rejoins_at or (later and held_up(later.leaves_at) <= 0):
+            return None
+        lost_already = max(0.0, held_up(place.leaves_at))
+        passed = forecast.arrival(other, place.rejoins_at + shift, tick) + lost_already + headway
+        waiting = passed - forecast.arrival(v, place.rejoins_at, tick)
+        loss = max(place.extra, waiting + forecast.stopping_loss(v, track) / 2)
+        return passed if held_up(parts_at) - lost_already > loss else None
+
+    def _shared_until(self, leg: int, other: int) -> float:
+        legs = self._railway.routes.columns
+        while legs.kind[leg] != BERTH and not (legs.last[leg] or legs.last[other]):
+            if legs.resource[leg] != legs.resource[other] or legs.direction[leg] != legs.direction[other]:
+                break
+            leg, other = leg + 1, other + 1
+        return legs.start.item(leg)
+
+    def _headway(self, v: int, other: int, track: int) -> float:
+        """At a switch that has to move between the two."""
+        pace, margin = self._forecast.pace(v, track), self._railway.scenario.signalling.margin
+        stopping = braking_distance(self._forecast.pace(other, track), self._railway.vehicles[other].spec.braking)
+        return (self.length(v) + margin + stopping) / pace + self._block_time(v, track)
+
+    def _block_time(self, v: int, track: int) -> float:
+        fixed = self._railway.scenario.signalling.system == "fixed_block"
+        return fixed * self._railway.network.tracks[track].block_length / self._forecast.pace(v, track)
+
+    def _last_on(self, resource: int) -> tuple[int, int] | None:
+        """The vehicle with the last claim, and its leg."""
+        index, claims = self._interlocking.resources.last.item(resource), self._interlocking.panel.claims
+        return None if index == NONE else (claims["vehicle"].item(index), claims["leg"].item(index))

@@ -1,0 +1,260 @@
+"""Choosing routes on the way: around closures, and through loops and berths to cross or overtake.
+
+Every choice is only proposed to the interlocking, which takes it if it keeps the rules against deadlock.
+"""
+
+from collections.abc import Callable
+from itertools import takewhile
+from typing import NamedTuple
+
+from podsim.jit import NEVER, NONE
+from podsim.signalling.trackside.claims import ONE_BOOKING, ONE_TURN
+from podsim.signalling.trackside.interlocking import Interlocking
+from podsim.signalling.trackside.routing.closures import Closures
+from podsim.signalling.trackside.routing.forecast import Forecast
+from podsim.signalling.trackside.routing.passing import Passing, PassingPlace
+from podsim.signalling.trackside.routing.progress import goal_of, itinerary_of
+from podsim.signalling.trackside.state import CLOSED, CONFLICT, GIVES_WAY, NO_ROOM, OVERTAKEN, ROOM_KEPT
+from podsim.world.causes import BERTH_TAKEN, CLOSURE, FOLLOWING, SINGLE_TRACK
+from podsim.world.dynamics.climbs import Climbs
+from podsim.world.railway import Railway
+from podsim.world.routing.loops import Diversion
+from podsim.world.routing.paths import cramped_reversal, tight_circle
+from podsim.world.routing.routes import TRACK, Itinerary, Route
+
+_LOOK_AGAIN = 5.0
+_UNKNOWN_WAIT = 60.0  # what a wait is taken to last whose end cannot be foreseen
+_LEAST_GAIN = 10.0  # for which a vehicle is sent over a loop beside a track that it could have
+
+# The cause of lost time, and the words for the log.
+_TO_CROSS, _FREE_TRACK = (SINGLE_TRACK, "to let others pass"), (FOLLOWING, "over a free track")
+_TO_BE_OVERTAKEN, _AROUND = (FOLLOWING, "to be overtaken"), (CLOSURE, "around a closure")
+_TO_MAKE_ROOM, _CUT_OFF = (BERTH_TAKEN, "to make room"), (CLOSURE, "to a station, as its way is closed for good")
+
+
+class _Overtaking(NamedTuple):
+    other: int
+    its_route: int
+    its_place: float  # it is past once its claims reach beyond
+    until: int
+
+
+class Rerouter:
+    def __init__(
+        self,
+        railway: Railway,
+        interlocking: Interlocking,
+        send_route: Callable[[int, int, str], None],
+        call_back: Callable[[int], None],
+    ) -> None:
+        self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
+        self._send_route, self._call_back, self._climbs = send_route, call_back, Climbs(railway)
+        self.closures, self._passing = Closures(railway, self._trains, self._climbs), Passing(railway, interlocking)
+        self._forecast = Forecast(railway, self._trains)
+        self._overtaken: dict[int, _Overtaking] = {}
+
+    def review(self, vehicle: int, tick: int) -> None:
+        trains = self._trains
+        if vehicle in self._overtaken:
+            if not self._is_past(self._overtaken[vehicle], tick):
+                return
+            del self._overtaken[vehicle]
+        trains.held_at[vehicle], trains.review_at[vehicle] = NEVER, self._later(tick)
+        if self.closures.in_force:
+            self._heed_closures(vehicle, tick)
+        if not self._has_its_route(vehicle):
+            trains.review_at[vehicle] = tick
+        elif trains.claimed[vehicle] and trains.held_at[vehicle] == NEVER and not self._take_free_loop(vehicle, tick):
+            self._let_overtake(vehicle, tick)
+
+    def reconsider(self, vehicle: int, tick: int) -> None:
+        trains = self._trains
+        if not self._has_its_route(vehicle) or trains.blocked_by[vehicle] == NONE:
+            return
+        trains.tried_for[vehicle], trains.retry_at[vehicle] = trains.blocked_by[vehicle], self._later(tick)
+        opposing = self._passing.opposing(vehicle) if trains.refusal[vehicle] == CONFLICT else None
+        in_conflict = trains.refusal[vehicle] in (CONFLICT, GIVES_WAY)
+        for place in self._ways_past(vehicle, opposing, tick):
+            if self._divert(vehicle, place, _TO_CROSS if in_conflict else _FREE_TRACK, tick):
+                return
+        if opposing and self._passing.length(opposing[0]) < self._passing.length(vehicle):
+            self._put_aside(opposing[0], vehicle, tick)
+
+    def propose(self, v: int, diversion: Diversion, hop: int, tick: int) -> bool:
+        """Sends a vehicle through a loop or a berth that a plan has chosen, if that keeps the rules."""
+        chosen = next(
+            (each for each in self._passing.places(v) if (each.diversion, each.hop) == (diversion, hop)), None
+        )
+        free = self._has_its_route(v) and self._trains.held_at[v] == NEVER and self.closures.allow(diversion.tracks)
+        if not (chosen and free) or self._would_stall(v, chosen):
+            return False
+        cause = (
+            SINGLE_TRACK if self._railway.routes.columns.single[self._trains.route[v] + chosen.first_leg] else FOLLOWING
+        )
+        where = "" if chosen.station == NONE else f", at {self._railway.network.nodes[chosen.station].id}"
+        itinerary = chosen.applied(itinerary_of(self._railway, self._trains, v))
+        return self._change_route(v, itinerary, (cause, "by the plan" + where), tick)
+
+    def send_aside(self, vehicle: int, itinerary: Itinerary, tick: int) -> bool:
+        """A carrier that is in the way of others."""
+        self._overtaken.pop(vehicle, None)
+        return self._has_its_route(vehicle) and self._change_route(vehicle, itinerary, _TO_MAKE_ROOM, tick)
+
+    def _change_route(self, v: int, itinerary: Itinerary, purpose: tuple[int, str], tick: int) -> bool:
+        route = self._route_for(v, itinerary, purpose[0])
+        if not (route and self._interlocking.try_route(v, route, ONE_BOOKING, NONE, NEVER, tick)):
+            return False
+        self._send_route(v, *purpose)
+        return True
+
+    def _end_of(self, itinerary: Itinerary) -> int:
+        return self._railway.network.tracks[itinerary.hops[-1][-1]].destination
+
+    def _heed_closures(self, v: int, tick: int) -> None:
+        trains, closures = self._trains, self.closures
+        if closures.first_obstacle(v, tick, trains.claimed.item(v)) is None:
+            return
+        if trains.claimed[v] and self._has_its_route(v):
+            if better := closures.detour(v, trains.claimed.item(v), tick):
+                ends_early = self._end_of(better) != goal_of(self._railway, trains, v)
+                self._change_route(v, better, _CUT_OFF if ends_early else _AROUND, tick)
+            elif trains.on_demand[v] and trains.claimed[v] == 1 and closures.is_closed_for_good(v, 1):
+                trains.called_back[v] = True
+                self._call_back(v)
+        if (obstacle := closures.first_obstacle(v, tick, trains.claimed.item(v))) is not None:
+            trains.held_at[v], trains.held_for[v] = closures.held_at(v, obstacle), CLOSED
+
+    def _ways_past(self, v: int, opposing: tuple[int, float] | None, tick: int) -> list[PassingPlace]:
+        """The places that may get a refused vehicle on, and are worth their time; the best first."""
+        trains, legs, passing = self._trains, self._railway.routes.columns, self._passing
+        route, blocked = trains.route.item(v), trains.blocked_leg.item(v)
+        here, there = legs.start.item(route + trains.claimed.item(v)), legs.start.item(route + blocked)
+        places = list(takewhile(lambda place: place.leaves_at <= there, passing.places(v)))
+        if trains.refusal[v] in (CONFLICT, GIVES_WAY):
+            places = [place for place in places if place.station == NONE or place.rejoins_at > here]
+        else:
+            places = [place for place in places if place.station == NONE and place.rejoins_at > there]
+        if not places:
+            return []
+        if opposing is None:
+            patience = _UNKNOWN_WAIT + self._railway.clock.seconds(tick - trains.wanting_since.item(v))
+            return sorted((place for place in places if place.extra < patience), key=lambda place: place.extra)
+
+        def lead(place: float) -> float:
+            return passing.meeting_time(*opposing, place, tick) - self._forecast.arrival(v, place, tick)
+
+        def cost(place: PassingPlace) -> float:
+            """A loop is only passed through if the other is still far off, but a berth is a stop in any case."""
+            early = lead(place.leaves_at)
+            return place.extra + (max(0.0, -early) if place.station == NONE else abs(early))
+
+        patience = max(lead(here), self._railway.clock.seconds(tick - trains.wanting_since.item(v)))
+        return sorted((place for place in places if place.extra <= patience), key=cost)
+
+    def _put_aside(self, v: int, longer: int, tick: int) -> None:
+        """Has a vehicle take its next place to wait early, as the longer one that it is to cross may not fit there."""
+        trains, legs = self._trains, self._railway.routes.columns
+        route, claimed = trains.route.item(v), trains.claimed.item(v)
+        if trains.rear[v] == claimed or legs.kind[route + claimed - 1] != TRACK or not self._has_its_route(v):
+            return
+        place = next(iter(self._passing.places(v)), None)
+        if place and place.station != NONE and place.first_leg <= legs.next_stop[route + claimed]:
+            if not self._passing.holds(place, longer):
+                self._divert(v, place, _TO_CROSS, tick)
+        elif not self.closures.in_force:
+            self._interlocking.try_turn(v, ONE_TURN, claimed - 1, tick)
+
+    def _take_free_loop(self, v: int, tick: int) -> bool:
+        passing = self._passing
+        for place in self._places_in_reach(v):
+            if place.station == NONE:
+                ways = (place.replaced, place.diversion.tracks)
+                own, beside = (passing.delay_behind_others(v, way, place.leaves_at, tick) for way in ways)
+                if own > beside + place.extra + _LEAST_GAIN and self._divert(v, place, _FREE_TRACK, tick):
+                    return True
+        return False
+
+    def _let_overtake(self, v: int, tick: int) -> None:
+        if (behind := self._passing.faster_behind(v)) is None:
+            return
+        trains, legs, other = self._trains, self._railway.routes.columns, behind[0]
+        shift = legs.start.item(behind[1]) - legs.start.item(trains.route.item(v) + trains.claimed.item(v) - 1)
+        for place in self._places_in_reach(v):
+            passed = self._passing.overtaking_pays(v, *behind, place, tick) if self._passing.holds(place, v) else None
+            if passed is not None and self._divert(v, place, _TO_BE_OVERTAKEN, tick):
+                until = tick + self._railway.clock.ticks(passed + _UNKNOWN_WAIT)
+                self._overtaken[v] = _Overtaking(other, trains.route.item(other), place.rejoins_at + shift, until)
+                trains.held_for[v] = OVERTAKEN
+                return
+
+    def _is_past(self, overtaking: _Overtaking, tick: int) -> bool:
+        """Or is no longer worth waiting for."""
+        trains, other = self._trains, overtaking.other
+        if tick >= overtaking.until or trains.route[other] != overtaking.its_route:
+            return True
+        claims_end = self._railway.routes.columns.end[overtaking.its_route + trains.claimed[other] - 1]
+        return bool(claims_end > overtaking.its_place + 1e-3 or trains.refusal[other] in (NO_ROOM, ROOM_KEPT, CLOSED))
+
+    def _places_in_reach(self, v: int) -> list[PassingPlace]:
+        """Those that the vehicle is about to claim its way past."""
+        horizon = self._trains.horizon.item(v)
+        return list(takewhile(lambda place: place.leaves_at <= horizon, self._passing.places(v)))
+
+    def _divert(self, v: int, place: PassingPlace, purpose: tuple[int, str], tick: int) -> bool:
+        """One that is to be overtaken must get clear of the line there, and is held."""
+        railway, trains, (cause, reason) = self._railway, self._trains, purpose
+        if v in self._overtaken or not self.closures.allow(place.diversion.tracks) or self._would_stall(v, place):
+            return False
+        if (route := self._route_for(v, place.applied(itinerary_of(railway, trains, v)), cause)) is None:
+            return False
+        clear_of, held_at = NONE, trains.held_at.item(v)
+        if purpose == _TO_BE_OVERTAKEN:
+            clear_of, held_at = self._legs_of(place, route, Route(trains.route.item(v), trains.size.item(v)))
+        elif held_at != NEVER:
+            held_at = max(held_at + route.size - trains.size.item(v), trains.claimed.item(v))
+        if not self._interlocking.try_route(v, route, ONE_TURN, clear_of, held_at, tick):
+            return False
+        where = "" if place.station == NONE else f", at {railway.network.nodes[place.station].id}"
+        self._send_route(v, cause, reason + where)
+        return True
+
+    def _would_stall(self, v: int, place: PassingPlace) -> bool:
+        """On the place's own tracks, or beyond it for want of the run-up that a wait there takes away."""
+        spec, diversion = self._railway.vehicles[v].spec, place.diversion
+        beyond = itinerary_of(self._railway, self._trains, v).hops[place.hop][diversion.end :]
+        is_steep = not self._climbs.too_steep(spec).isdisjoint(diversion.tracks)
+        return is_steep or self._climbs.stalls_on(spec, beyond) is not None
+
+    def _legs_of(self, place: PassingPlace, route: Route, old: Route) -> tuple[int, int]:
+        """On the diverted route, the last leg before the place and the first after it."""
+        routes = self._railway.routes
+        common, legs = routes.common_legs(old, route), routes.columns
+        if place.station != NONE:
+            berth = legs.next_stop.item(route.first + common)
+            return berth - 1, berth + 1
+        tracks = [k for k in range(common, route.size) if legs.kind[route.first + k] == TRACK]
+        return tracks[0] - 1, tracks[len(place.diversion.tracks) - 1] + 1
+
+    def _route_for(self, v: int, itinerary: Itinerary, cause: int) -> Route | None:
+        """None if the vehicle is too long for it, or it would make a holding place unsafe."""
+        railway, length = self._railway, self._passing.length(v)
+        if any(railway.resources.is_too_long(length, track) for hop in itinerary.hops for track in hop):
+            return None
+        stranded = cause == CLOSURE and any(closure.duration is None for closure in self.closures.in_force)
+        if not (stranded or railway.single_places.allow(itinerary)):
+            return None
+        if cramped_reversal(railway.network, itinerary.hops, length) is not None:
+            return None
+        if tight_circle(railway.network, itinerary.hops, length, railway.scenario.signalling.margin) is not None:
+            return None
+        return railway.routes.add(itinerary._replace(diverted_for=max(cause, itinerary.diverted_for)))
+
+    def _has_its_route(self, v: int) -> bool:
+        """Whether it has confirmed the last change, so that there can be another."""
+        trains = self._trains
+        return bool(trains.revision[v] == trains.reported_revision[v] and not trains.called_back[v]) and (
+            trains.shortened_to.item(v) == NEVER
+        )
+
+    def _later(self, tick: int) -> int:
+        return tick + self._railway.clock.ticks(_LOOK_AGAIN)

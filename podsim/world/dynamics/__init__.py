@@ -1,0 +1,1 @@
+"""How a vehicle moves: forces, braking and running times."""

@@ -1,0 +1,1 @@
+"""The nodes and tracks, and what lies on and beside them."""

@@ -1,0 +1,1 @@
+"""Paths through the network, and the routes that vehicles take along them."""

@@ -1,0 +1,210 @@
+"""Shortest paths and distances in the network."""
+
+import heapq
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import groupby, pairwise, takewhile
+
+from podsim.jit import NONE
+from podsim.world.infrastructure.network import Network
+
+Hop = tuple[int, ...]  # the tracks from one stop to the next
+_Place = tuple[int, int, int]  # stops made, via points passed, and the track
+_START = (-1, -1, -1)
+
+
+def _search(
+    network: Network,
+    first: Iterable[int],
+    calls: Sequence[int],
+    via: Sequence[int],
+    top_speed: float,
+    closed: Collection[int],
+    goal: int | None = None,
+) -> Iterator[tuple[int, list[Hop]]]:
+    """(station, hops) for `goal`, or each, that can be reached after stopping at `calls` and passing `via`.
+
+    Those with the fewest reversals on the line come first, and among them the nearest.
+    """
+    tracks = network.tracks
+    queue: list[tuple[int, float, _Place, _Place]] = []
+    came_from: dict[_Place, _Place] = {}
+
+    def extend(reversals: int, time: float, made: int, passed: int, options: Iterable[int], before: _Place) -> None:
+        for t in options:
+            if t not in closed and (made, passed, t) not in came_from:
+                running = tracks[t].length / min(tracks[t].speed, top_speed)
+                heapq.heappush(queue, (reversals, time + running, (made, passed, t), before))
+
+    extend(0, 0.0, 0, 0, first, _START)
+    while queue:
+        reversals, time, place, before = heapq.heappop(queue)
+        if place in came_from:
+            continue
+        came_from[place] = before
+        made, passed, track = place
+        node = tracks[track].destination
+        if made < len(calls) and node == calls[made]:
+            inline = network.nodes[node].inline
+            extend(reversals, time, made + 1, passed, network.onward(track) if inline else network.leaving[node], place)
+            extend(reversals + 1, time, made + 1, passed, network.back(track) if inline else (), place)
+            if not via:
+                continue
+        elif made == len(calls) and passed == len(via) and goal in (None, node) and network.nodes[node].platforms:
+            backwards: list[list[int]] = [[] for _ in range(len(calls) + 1)]
+            step = place
+            while step != _START:
+                backwards[step[0]].append(step[2])
+                step = came_from[step]
+            yield node, [tuple(reversed(hop)) for hop in backwards]
+        extend(
+            reversals, time, made, passed + (passed < len(via) and node == via[passed]), network.onward(track), place
+        )
+
+
+def fastest_hops(
+    network: Network,
+    first: Iterable[int],
+    stops: Sequence[int],
+    top_speed: float,
+    closed: Collection[int] = (),
+    via: Sequence[int] = (),
+) -> list[Hop] | None:
+    """The fastest way that begins on one of the tracks `first`, calls at `stops` and passes `via`, or None.
+
+    A vehicle reverses where it stops in a berth off the line, and at an inline platform if there is no other way.
+    """
+    hops: list[Hop] = []
+    calls: list[int] = []
+    for i, stop in enumerate(stops):
+        if (via or network.nodes[stop].inline) and i < len(stops) - 1:
+            calls.append(stop)
+            continue
+        found = next((way for _, way in _search(network, first, calls, via, top_speed, closed, stop)), None)
+        if found is None:
+            return None
+        hops += found
+        first, calls = network.leaving[stop], []
+    return hops
+
+
+def stations_from(network: Network, origin: int, top_speed: float, closed: Collection[int] = ()) -> dict[int, Hop]:
+    """The fastest hop to each other station that can be reached, nearest first."""
+    found: dict[int, Hop] = {}
+    for node, hops in _search(network, network.leaving[origin], (), (), top_speed, closed):
+        if node != origin:
+            found.setdefault(node, hops[0])
+    return found
+
+
+def stations_beyond(
+    network: Network, track: int, top_speed: float, closed: Collection[int] = ()
+) -> Iterator[tuple[int, Hop]]:
+    """The stations that can be reached from the end of a track, nearest first, each with the tracks that follow."""
+    for node, hops in _search(network, [track], (), (), top_speed, set(closed) - {track}):
+        yield node, hops[0][1:]
+
+
+def meshes(network: Network) -> list[list[int]]:
+    """The tracks of each part of the network in which there is a way round every link."""
+    import networkx as nx  # slow to load, and most runs do without it
+
+    graph = nx.Graph((track.origin, track.destination) for track in network.tracks)
+    graph.remove_edges_from(list(nx.bridges(graph)))
+    return [
+        [t for node in nodes for t in network.leaving[node] if network.tracks[t].destination in nodes]
+        for nodes in nx.connected_components(graph)
+        if len(nodes) > 1
+    ]
+
+
+def tight_circle(network: Network, hops: Sequence[Hop], length: float, margin: float) -> int | None:
+    """A node at which a train of that length would come round to its own tail, or None."""
+    entered: dict[int, float] = {}
+    passed: dict[int, tuple[float, int, int]] = {}  # of each node: where, and from and onto which track
+    place, before, berth = 0.0, None, None
+    for hop in hops:
+        for track in hop:
+            if before is None or network.turns_back(before, track):
+                entered, passed, place = {}, {}, 0.0
+                berth = network.tracks[track].origin if before is None else None
+            else:
+                node = network.tracks[track].origin
+                if node in passed and _crosses_itself(network, passed[node], (place, before, track), length, margin):
+                    return node
+                passed[node] = place, before, track
+            if place - entered.get(track, -math.inf) <= length + margin:
+                return network.tracks[track].origin
+            entered[track], place, before = place, place + network.tracks[track].length, track
+        if not network.nodes[end := network.tracks[hop[-1]].destination].inline:
+            if end == berth and place <= length:
+                return end
+            before = None
+    return None
+
+
+def _crosses_itself(
+    network: Network, first: tuple[float, int, int], second: tuple[float, int, int], length: float, margin: float
+) -> bool:
+    """Whether a train's second passage of a node needs rails, a switch or a crossing that its first still has."""
+    (earlier, *before), (later, *now) = first, second
+    tracks = network.tracks
+    node, between = network.nodes[number := tracks[now[1]].origin], later - earlier
+    goes_back = tracks[before[0]].opposite == now[1]
+    sides = [{tracks[way_in].origin, tracks[way_out].destination} for way_in, way_out in (before, now)]
+    has_switch = node.switch == "mechanical" and not network.is_plain(number)
+    is_locked = (goes_back and has_switch) or (node.flat and sides[0] != sides[1])
+    return between <= length + margin if is_locked else goes_back and between <= length
+
+
+def cramped_reversal(network: Network, hops: Sequence[Hop], length: float) -> int | None:
+    """An inline platform at which a train of this length would turn back, but not stand wholly on its way out."""
+    for came, goes in pairwise(hops):
+        if network.turns_back(came[-1], goes[0]):
+            retraced = takewhile(lambda pair: pair[1] in network.back(pair[0]), zip(reversed(came), goes, strict=False))
+            tracks = [network.tracks[track] for track, _ in retraced]
+            alike = next(groupby(tracks, lambda track: track.opposite == NONE), (None, ()))[1]  # single, or double
+            if sum(track.length for track in alike) <= length + 1:
+                return network.tracks[goes[0]].origin
+    return None
+
+
+def distances_from(network: Network, sources: Iterable[int], reach: float) -> dict[int, float]:
+    """Metres along the rails, whichever way they run, to every node within `reach` of the nodes `sources`."""
+    found: dict[int, float] = {}
+    queue = sorted((0.0, source) for source in sources)
+    while queue:
+        distance, node = heapq.heappop(queue)
+        if node not in found:
+            found[node] = distance
+            for t in network.entering[node] + network.leaving[node]:
+                track = network.tracks[t]
+                if distance + track.length <= reach:
+                    heapq.heappush(queue, (distance + track.length, track.origin + track.destination - node))
+    return found
+
+
+class Ruler:
+    """Tells whether two places lie within `reach` of each other along the rails."""
+
+    def __init__(self, network: Network, reach: float) -> None:
+        self._network, self._reach = network, reach
+        self._near: dict[int, dict[int, float]] = {}
+
+    def within(self, track: int, offset: float, other_track: int, other_offset: float) -> bool:
+        if track == other_track:
+            return abs(offset - other_offset) <= self._reach
+        tracks = self._network.tracks
+        if track - tracks[track].reverse == other_track - tracks[other_track].reverse:  # two directions of one line
+            return abs(tracks[track].length - offset - other_offset) <= self._reach
+        for node, to_node in self._ends(track, offset):
+            if node not in self._near:
+                self._near[node] = distances_from(self._network, [node], self._reach)
+            for other_node, from_node in self._ends(other_track, other_offset):
+                if to_node + self._near[node].get(other_node, math.inf) + from_node <= self._reach:
+                    return True
+        return False
+
+    def _ends(self, track: int, offset: float) -> tuple[tuple[int, float], tuple[int, float]]:
+        spec = self._network.tracks[track]
+        return (spec.origin, offset), (spec.destination, spec.length - offset)

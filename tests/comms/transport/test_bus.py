@@ -1,0 +1,98 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from threading import Barrier
+
+import msgpack
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from podsim.comms.inbox import Inbox
+from podsim.comms.messages import BEACON, LOST
+from podsim.comms.transport import bus
+from podsim.comms.transport.mesh import Mesh
+from podsim.comms.transport.wire import freeze, portable, seal, thaw, unseal
+from podsim.errors import RunError
+
+PLAIN = st.recursive(
+    st.none() | st.booleans() | st.integers(-(2**63), 2**63) | st.floats(allow_nan=False) | st.text() | st.binary(),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text(), inner, max_size=4),
+    max_leaves=12,
+)
+
+
+@given(st.dictionaries(st.text(), PLAIN, max_size=3))
+def test_an_envelope_crosses_the_bus_unchanged(parts):
+    assert bus.carry(parts) == parts
+
+
+def test_a_large_batch_crosses_the_bus_unchanged():
+    batch = np.random.default_rng(1).bytes(200_000)
+    assert bus.carry({"beacon": memoryview(batch), "letters": [1]}) == {"beacon": batch, "letters": [1]}
+
+
+@given(st.binary(max_size=60), st.integers(0, 40), st.integers(0, 255))
+def test_garbage_is_an_error_of_the_run_and_never_a_crash(noise, place, byte):
+    damaged = bytearray(seal({"letters": [[1, 2, 3, {"kind": "join"}]], "beacon": b"\0" * 16}))
+    damaged[place] = byte
+    for envelope in (noise, damaged, damaged[:place]):
+        with suppress(RunError):
+            assert isinstance(unseal(envelope), dict)
+
+
+def test_another_version_is_refused():
+    with pytest.raises(RunError, match="version 2"):
+        unseal(msgpack.packb([2, {}]))
+
+
+@portable
+@dataclass
+class Job:
+    stops: tuple
+
+
+def test_an_agents_state_keeps_its_types_and_refuses_others():
+    state = {(1, 2): [Job(("A", "B")), {3}], "left": 1.5}
+    assert thaw(freeze(state)) == state
+    with pytest.raises(RunError, match="cannot move to another process"):
+        freeze({"file": object()})
+
+
+@given(st.lists(st.lists(st.integers(1, 6) | st.none(), min_size=1, max_size=6), max_size=8))
+def test_every_message_that_is_not_lost_is_read_once_and_when_due(delays_by_tick):
+    inbox, expected, read = Inbox(BEACON), [], []
+    for tick in range(len(delays_by_tick) + 7):
+        read += [(tick, r["sent"], r["sender"]) for batch in inbox.take(tick) for r in batch if r["due"] != LOST]
+        if tick < len(delays_by_tick):
+            batch = np.zeros(len(delays_by_tick[tick]), BEACON)
+            batch["due"] = [LOST if delay is None else tick + delay for delay in delays_by_tick[tick]]
+            batch["sent"], batch["sender"] = tick, range(len(batch))
+            expected += [(r["due"], tick, r["sender"]) for r in batch if r["due"] != LOST]
+            inbox.put(batch)
+    assert sorted(read) == sorted(expected)
+    assert not inbox
+
+
+def test_the_mesh_delivers_every_round_to_every_process():
+    meshes = [Mesh(process, patience=60) for process in range(3)]
+
+    def talk(process):
+        with closing(meshes[process]) as mesh:
+            mesh.connect([other.contact for other in meshes])
+            heard = [mesh.exchange([{"says": [n, process, to]} for to in range(3)]) for n in range(50)]
+            finished.wait()
+        return heard
+
+    finished = Barrier(3)
+    with ThreadPoolExecutor(3) as threads:
+        for process, heard in enumerate(threads.map(talk, range(3))):
+            assert heard == [[{"says": [n, sender, process]} for sender in range(3)] for n in range(50)]
+
+
+def test_a_silent_process_is_an_error():
+    with closing(Mesh(0, patience=0.05)) as mesh, closing(Mesh(1)) as silent:
+        mesh.connect([mesh.contact, silent.contact])
+        with pytest.raises(RunError, match="worker 2 has been silent"):
+            mesh.exchange([{}, {}])

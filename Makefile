@@ -14,7 +14,7 @@ LOWEST := .venv/lowest
 LOWEST_PYTHON ?= $(BIN)/python
 LOWEST_PYTEST := NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest --quiet -p no:cacheprovider
 # Quick tests that between them use every dependency.
-LOWEST_TESTS := tests/formats tests/comms/transport/test_bus.py tests/coordinator/assignment/test_command.py tests/inputs/test_tables.py \
+LOWEST_TESTS := tests/formats tests/comms/transport/test_bus.py tests/coordinator/assignment/test_command.py tests/inputs/tabular/test_tables.py \
 	tests/learning/test_environments.py tests/parallel/test_pool.py tests/report/test_layout.py \
 	tests/coordinator/conflicts/test_command.py tests/report/test_paper.py tests/scenario/importers/test_maps.py
 

@@ -22,7 +22,7 @@ _MEASURE = """
 import json, resource, sys, time
 from pathlib import Path
 from podsim.scenario.importers.sources import Sources
-from podsim.scenario.importing import editable_yaml, import_scenario
+from podsim.scenario.importers.importing import editable_yaml, import_scenario
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.writer import scenario_yaml
 path, started = Path(sys.argv[1]), time.process_time()

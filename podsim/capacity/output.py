@@ -13,7 +13,7 @@ from podsim.capacity.cases import Result
 from podsim.files import write_text
 from podsim.files.folder import ResultFolder, after_the_results
 from podsim.files.kinds import CAPACITY, PAGE
-from podsim.inputs.tables import write_csv
+from podsim.inputs.tabular.tables import write_csv
 from podsim.report.page import Facts, Notice, Section, Table, cell_text, render_page
 from podsim.scenario.writer import to_yaml
 

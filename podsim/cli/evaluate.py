@@ -65,7 +65,7 @@ def evaluate(
 
 
 def _store(folder: ResultFolder, result: "Evaluation", document: dict[str, Any], formats: Sequence[str]) -> None:
-    from podsim.inputs.tables import write_csv
+    from podsim.inputs.tabular.tables import write_csv
     from podsim.report.learning.page import evaluation_sections, write_learning_page
 
     with folder.replacing() as stage:

@@ -50,8 +50,8 @@ def import_(
     as_json: AsJson = False,
 ) -> None:
     """Turn GTFS, OpenStreetMap, SUMO or tables into an editable scenario."""
+    from podsim.scenario.importers.importing import editable_yaml, import_scenario
     from podsim.scenario.importers.sources import Sources
-    from podsim.scenario.importing import editable_yaml, import_scenario
     from podsim.scenario.overview import overview, overview_text
 
     if draw and draw.resolve() == out.resolve():

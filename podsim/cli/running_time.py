@@ -24,7 +24,7 @@ def running_time(
 ) -> None:
     """The fastest run of a train over a path, from rest to rest."""
     from podsim.inputs.overrides import split_override
-    from podsim.scenario.railtoolkit import read_path, read_train
+    from podsim.scenario.importers.railtoolkit import read_path, read_train
     from podsim.world.dynamics.running_time import StallError, fastest_run
 
     on_path = [override for override in overrides or () if split_override(override)[0][0] == "paths"]

@@ -40,9 +40,9 @@ def train(
     # The network is too small to gain from a second thread or an accelerator.
     os.environ.setdefault("JAX_PLATFORMS", "cpu")
     os.environ.setdefault("PJRT_NPROC", "1")
-    from podsim.learning import training
     from podsim.learning.settings import load_settings
-    from podsim.learning.training_folder import POLICY
+    from podsim.learning.train import training
+    from podsim.learning.train.training_folder import POLICY
     from podsim.report.learning.page import training_sections, trial_text, write_learning_page
 
     flags = [f"{key}={value}" for key, value in (("seed", seed), ("learning.episodes", episodes)) if value is not None]

@@ -26,7 +26,7 @@ class ExternalFollower:
         self._names, self._clock = vehicle_names(scenario), Clock(scenario.step)
 
     def accelerations(self, observations: Table, time: float) -> Table:
-        drivers = self._session.seating.drivers
+        drivers = self._session.roster.drivers
         seen: dict[bytes, list[dict[str, Any]]] = defaultdict(list)
         rows: dict[str, int] = {}
         for row, (vehicle, coupled, *numbers) in enumerate(observations[["vehicle", "coupled", *_NUMBERS]].tolist()):

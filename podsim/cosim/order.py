@@ -13,7 +13,7 @@ class ExternalSolver:
         self._session, self._clock = Session.of(scenario), Clock(scenario.step)
 
     def solve(self, problem: dict[str, Any], context: dict[str, Any]) -> dict[str, Any] | None:
-        program = self._session.seating.solver
+        program = self._session.roster.solver
         assert program is not None
         question = {program: {"problem": problem, **context}}
         events = self._session.ask(question, Resolve, self._clock.ticks(context["time"]))[program].events

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 
 from podsim.cosim.link import Endpoint, Link, Received
 from podsim.cosim.messages import MOST_BYTES, Answer, Hello, ProtocolError, decode
-from podsim.cosim.seating import Seating
+from podsim.cosim.roster import Roster
 from podsim.errors import RunError
 from podsim.scenario.schema import Scenario
 
@@ -30,19 +30,19 @@ class Session:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._endpoint = scenario, Endpoint.of(scenario.external)
-        self._seating = Seating(scenario)
+        self._roster = Roster(scenario)
         self._link: Link | None = None
         self._callers: set[bytes] = set()
         self._failure: str | None = None
 
     @cached_property
-    def seating(self) -> Seating:
+    def roster(self) -> Roster:
         """Waits until all the work is taken."""
         link = self._link = Link(self._endpoint)
-        seating, patience = self._seating, self._scenario.external.join_timeout
-        print(f"Waiting at {self._endpoint.address} for a program {seating.vacancies()}", file=sys.stderr, flush=True)
+        roster, patience = self._roster, self._scenario.external.join_timeout
+        print(f"Waiting at {self._endpoint.address} for a program {roster.vacancies()}", file=sys.stderr, flush=True)
         deadline = time.monotonic() + patience
-        while vacancies := seating.vacancies():
+        while vacancies := roster.vacancies():
             if (received := link.receive(deadline)) is None:
                 raise self.fail(
                     f"no outside program joined at {self._endpoint.address} within {patience:g} s {vacancies}; "
@@ -51,11 +51,11 @@ class Session:
             self._callers.add(received.sender)
             with self.blaming(received.sender):
                 hello = decode(_frames(received), Hello)
-                if received.sender in seating.work:
+                if received.sender in roster.work:
                     raise ProtocolError("said hello twice")
-                link.send(received.sender, seating.seat(received.sender, hello))
+                link.send(received.sender, roster.admit(received.sender, hello))
                 link.watch(received.sender)
-        return seating
+        return roster
 
     def ask(self, questions: Mapping[bytes, dict[str, Any]], expected: type[A], tick: int) -> dict[bytes, A]:
         """Puts a question to each program, and waits for all the answers."""
@@ -90,7 +90,7 @@ class Session:
         try:
             yield
         except ProtocolError as error:
-            raise self.fail(f"{self._seating.title(program)} {error}") from None
+            raise self.fail(f"{self._roster.title(program)} {error}") from None
 
     def close(self) -> None:
         _current.pop(_run_key(self._scenario), None)

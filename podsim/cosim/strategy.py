@@ -31,7 +31,7 @@ class _Program:
         self._session, self._clock = session, clock
 
     def decide(self, situation: Situation) -> list[Order]:
-        program = self._session.seating.dispatcher
+        program = self._session.roster.dispatcher
         assert program is not None
         question = {key: value for key, value in situation.items() if key != "version"}
         answers = self._session.ask({program: question}, Dispatch, self._clock.ticks(situation["time"]))

@@ -9,9 +9,9 @@ from pettingzoo import ParallelEnv
 
 from podsim.errors import InputError
 from podsim.jit import Table
-from podsim.learning.episodes import CHAIN, Episodes
+from podsim.learning.episode.episodes import CHAIN, Episodes
+from podsim.learning.episode.spaces import act, action_space, info_of, start_in, state_space, view
 from podsim.learning.settings import Source, load_settings
-from podsim.learning.spaces import act, action_space, info_of, start_in, state_space, view
 
 States = dict[str, Table]
 Infos = dict[str, dict[str, Any]]

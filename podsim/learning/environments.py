@@ -10,9 +10,9 @@ from gymnasium.vector.utils import batch_space
 
 from podsim.errors import InputError
 from podsim.jit import Table
-from podsim.learning.episodes import Episodes
+from podsim.learning.episode.episodes import Episodes
+from podsim.learning.episode.spaces import act, action_space, info_of, start_in, state_space, view
 from podsim.learning.settings import Source, load_settings
-from podsim.learning.spaces import act, action_space, info_of, start_in, state_space, view
 
 ID = "podsim/Following-v0"
 

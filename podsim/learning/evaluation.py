@@ -8,8 +8,8 @@ import numpy as np
 
 from podsim.errors import InputError
 from podsim.jit import Table
-from podsim.learning.baseline import CurveDriver
-from podsim.learning.episodes import CHAIN, Episodes
+from podsim.learning.episode.baseline import CurveDriver
+from podsim.learning.episode.episodes import CHAIN, Episodes
 from podsim.learning.measures import Driver, drive, score, score_chain
 from podsim.learning.policy_file import load_policy
 from podsim.learning.settings import Settings, Source, load_settings

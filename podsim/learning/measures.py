@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from podsim.jit import Table
-from podsim.learning.episodes import Episodes, Outcome
+from podsim.learning.episode.episodes import Episodes, Outcome
 from podsim.world.dynamics.physics import wheel_work
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from podsim.api.simulation import Simulation
 from podsim.report.figures import theme
 from podsim.report.figures.layout import given_places, lay_out
-from podsim.report.run.recording import BERTH, STATES
+from podsim.report.run.reading.recording import BERTH, STATES
 from podsim.scenario import schema
 from podsim.world.infrastructure.network import Network
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from podsim.scenario import references
+from podsim.scenario.loading import references
 from podsim.scenario.radio_presets import PRESETS
 from podsim.scenario.schema import Scenario
 from podsim.units import QuantityReader, quantity_pattern

@@ -16,11 +16,11 @@ from podsim.inputs.spelling import fold_key
 from podsim.scenario.checks.all import problems_of
 from podsim.scenario.checks.size import size_problems
 from podsim.scenario.checks.vehicles import types_in_use
-from podsim.scenario.defaults import with_defaults
-from podsim.scenario.draft import Draft
-from podsim.scenario.expansion import expand
-from podsim.scenario.references import MatrixFile, RequestsFile, TimetableServices
-from podsim.scenario.respelling import respelt
+from podsim.scenario.loading.defaults import with_defaults
+from podsim.scenario.loading.draft import Draft
+from podsim.scenario.loading.expansion import expand
+from podsim.scenario.loading.references import MatrixFile, RequestsFile, TimetableServices
+from podsim.scenario.loading.respelling import respelt
 from podsim.scenario.schema import FORMAT_VERSION, Scenario
 
 Source = Path | str | Mapping[str, Any] | Scenario

@@ -4,7 +4,7 @@ from typing import Any
 
 from podsim.inputs.problems import Problem
 from podsim.inputs.spelling import fold_key
-from podsim.scenario.draft import Draft
+from podsim.scenario.loading.draft import Draft
 
 _CARS = {"power": 23, "sensitivity": -85, "frequency": 5.89e9, "breakpoint": 81, "exponent": 4, "shadowing": 3}
 

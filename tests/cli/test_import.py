@@ -5,8 +5,8 @@ import pytest
 
 from podsim.cli.drawing import drawing
 from podsim.errors import InputError
+from podsim.scenario.importers.importing import editable_yaml, import_scenario
 from podsim.scenario.importers.sources import Sources
-from podsim.scenario.importing import editable_yaml, import_scenario
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.notices import notices
 from tests.scenario.samples import OSM, SCENARIO, SUMO, write_feed

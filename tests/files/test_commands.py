@@ -28,7 +28,7 @@ FOLDER_WRITERS = [
     ("sweep line.json", "sweep.json", "podsim.cluster.sweep.runner._run_missing"),
     ("capacity headway", "capacity.json", "podsim.capacity.headway.study.headway_capacity"),
     ("evaluate", "evaluation.json", "podsim.learning.evaluation.evaluate"),
-    ("train training.yaml", "training.json", "podsim.learning.trainer.begin"),
+    ("train training.yaml", "training.json", "podsim.learning.train.trainer.begin"),
 ]
 FILE_WRITERS = [
     ("new {}", "s.yaml"),

@@ -73,10 +73,10 @@ def test_a_cap_on_the_process_counts():
 @pytest.mark.parametrize(
     ("limit", "count", "table", "more", "keys"),
     [
-        ("inputs.tables.SCENARIO_ROWS", 2, "from,to,ready\nA,B,1\nA,B,2\n", "A,B,3", {"requests": "t.csv"}),
-        ("inputs.grids.TABLE_CELLS", 9, "from,to,ready\nA,B,1\nA,B,2\n", "A,B,3", {"requests": "t.csv"}),
-        ("scenario.importers.demand_tables.FLOWS", 1, ",A,B\nA,0.0,1\n", "B,2,0", {"od": "t.csv"}),
-        ("scenario.importers.demand_tables.FLOWS", 1, "from,to,rate\nA,B,1\nB,B,0\n", "B,A,2", {"od": "t.csv"}),
+        ("inputs.tabular.tables.SCENARIO_ROWS", 2, "from,to,ready\nA,B,1\nA,B,2\n", "A,B,3", {"requests": "t.csv"}),
+        ("inputs.tabular.grids.TABLE_CELLS", 9, "from,to,ready\nA,B,1\nA,B,2\n", "A,B,3", {"requests": "t.csv"}),
+        ("scenario.importers.tables.demand.FLOWS", 1, ",A,B\nA,0.0,1\n", "B,2,0", {"od": "t.csv"}),
+        ("scenario.importers.tables.demand.FLOWS", 1, "from,to,rate\nA,B,1\nB,B,0\n", "B,A,2", {"od": "t.csv"}),
     ],
 )
 def test_a_table_loads_up_to_its_limit_and_no_further(monkeypatch, tmp_path, limit, count, table, more, keys):
@@ -98,7 +98,7 @@ def test_a_document_past_a_limit_is_refused(monkeypatch, tmp_path, limit, text):
 
 
 def test_a_workbook_is_judged_by_its_size_when_unpacked(monkeypatch):
-    lowered(monkeypatch, "podsim.inputs.workbook.WORKBOOK_MEGABYTES", 0.01)
+    lowered(monkeypatch, "podsim.inputs.tabular.workbook.WORKBOOK_MEGABYTES", 0.01)
     openpyxl.Workbook().save("t.xlsx")
     assert os.path.getsize("t.xlsx") < 10_000
     with pytest.raises(podsim.InputError, match="MB when unpacked"):

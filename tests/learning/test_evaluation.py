@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from podsim.learning.episodes import Episodes
+from podsim.learning.episode.episodes import Episodes
 from podsim.learning.evaluation import evaluate
 from podsim.learning.measures import score, score_chain
 from podsim.learning.policy_file import load_policy

@@ -4,8 +4,9 @@ import pytest
 
 from podsim.report.page import Facts, Figure, Notice
 from podsim.report.results import load_results
-from podsim.report.run import details, motion, recording
+from podsim.report.run import motion
 from podsim.report.run.page import run_sections, write_report
+from podsim.report.run.reading import details, recording
 from tests.report.folders import corridors, make_run
 
 VIOLATION = {

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from podsim.report.run import details
 from podsim.report.run.page import write_report
+from podsim.report.run.reading import details
 from tests.report.folders import corridors, make_run
 
 AWKWARD = "</script><b>"

@@ -6,8 +6,8 @@ import pytest
 
 import podsim
 from podsim.errors import InputError
+from podsim.scenario.importers.importing import import_scenario
 from podsim.scenario.importers.sources import Sources
-from podsim.scenario.importing import import_scenario
 from podsim.scenario.overview import network_parts
 from tests.scenario.samples import distances, links
 

@@ -1,8 +1,8 @@
 import pytest
 
 from podsim.errors import InputError
+from podsim.scenario.importers.railtoolkit import read_path, read_train
 from podsim.scenario.loader import load_scenario
-from podsim.scenario.railtoolkit import read_path, read_train
 from tests.scenario.samples import SCENARIO, TRAIN
 
 PATH = "paths: [{characteristic_sections: [[0.0, 72, 5.00], {position: 800, speed: 36}]}]"

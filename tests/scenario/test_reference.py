@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from podsim.inputs.shapes import keys_of
-from podsim.scenario import references, schema
+from podsim.scenario import schema
+from podsim.scenario.loading import references
 
 DOCS = Path(__file__).parents[2] / "docs"
 

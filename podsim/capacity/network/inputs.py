@@ -20,10 +20,10 @@ from podsim.inputs.overrides import split_override
 from podsim.inputs.problems import Problem
 from podsim.inputs.spelling import fold_key
 from podsim.scenario.checks.network import NetworkIndex, network_problems
-from podsim.scenario.draft import Draft
-from podsim.scenario.expansion import expand
 from podsim.scenario.loader import load_with_notes
-from podsim.scenario.references import MatrixFile
+from podsim.scenario.loading.draft import Draft
+from podsim.scenario.loading.expansion import expand
+from podsim.scenario.loading.references import MatrixFile
 from podsim.scenario.schema import Flow, Network, Scenario
 
 _SCENARIO_ONLY = {fold_key(key) for key in Scenario.model_fields.keys() - NetworkCase.model_fields.keys()}
@@ -126,7 +126,7 @@ def _given_flows(network: Network, draft: Draft) -> list[Flow]:
     if isinstance(draft.get("demand"), str | Path):
         draft.put(("demand",), {"file": _file(draft, "demand", PATTERNS).resolve()})
     if isinstance(draft.get("demand"), dict):
-        from podsim.scenario.importers.demand_tables import read_matrix
+        from podsim.scenario.importers.tables.demand import read_matrix
 
         matrix = draft.reference(MatrixFile, "demand")
         draft.put_records(("demand",), read_matrix(matrix, network.nodes, draft.notes), matrix.file)

@@ -1,18 +1,14 @@
 """Every comparison on the validation page. To add one, write a `Topic` and list it here."""
 
 from podsim.capacity.cases import FORMAT_VERSION, Result
-from podsim.capacity.validation import (
-    headway_paper,
-    network_paper,
-    optimisers,
-    platoon_paper,
-    queues,
-    radio,
-    saturation,
-    simulated_headways,
-    simulated_network,
-    simulated_platoons,
-)
+from podsim.capacity.validation import optimisers, queues, radio
+from podsim.capacity.validation.papers import headway as headway_paper
+from podsim.capacity.validation.papers import network as network_paper
+from podsim.capacity.validation.papers import platoons as platoon_paper
+from podsim.capacity.validation.simulated import headways as simulated_headways
+from podsim.capacity.validation.simulated import network as simulated_network
+from podsim.capacity.validation.simulated import platoons as simulated_platoons
+from podsim.capacity.validation.simulated import saturation
 
 TOPICS = (
     headway_paper.TOPIC,

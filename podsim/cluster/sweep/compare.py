@@ -15,7 +15,7 @@ from podsim.cluster.sweep.runner import Execution, run_sweep
 from podsim.cluster.sweep.study import Request, Seeds, Source, grid_from_values, read_study
 from podsim.errors import InputError
 from podsim.inputs.overrides import Overrides, as_assignments
-from podsim.inputs.tables import write_csv
+from podsim.inputs.tabular.tables import write_csv
 from podsim.report.compare.estimates import ORDER, STRATEGY, comparison_records, estimate_comparison
 from podsim.report.compare.page import write_compare_page
 from podsim.report.sweep_folder import Manifest, SweepResults

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from podsim.cluster.sweep.job import Outcome
 from podsim.cluster.sweep.plan import PlannedRun
 from podsim.files import staged_file
-from podsim.inputs.tables import write_csv
+from podsim.inputs.tabular.tables import write_csv
 from podsim.report.sweep_folder import FAILED, OK, PENDING, RESULTS
 
 

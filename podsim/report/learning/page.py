@@ -9,7 +9,7 @@ import numpy as np
 from podsim.files import write_text
 from podsim.learning.evaluation import ChainRun, Evaluation
 from podsim.learning.settings import flattened
-from podsim.learning.training import Training
+from podsim.learning.train.training import Training
 from podsim.report.figures import theme
 from podsim.report.figures.panels import Panel, Series, panel_grid
 from podsim.report.intervals import estimate

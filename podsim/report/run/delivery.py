@@ -12,7 +12,7 @@ from podsim.report.figures import theme
 from podsim.report.figures.charts import Spec, axis, chart, dots, line, rounded
 from podsim.report.page import Block, Figure, Notice, Table
 from podsim.report.results import lookup, reading, require_columns
-from podsim.report.run.recording import BATCH_ROWS, Recording
+from podsim.report.run.reading.recording import BATCH_ROWS, Recording
 from podsim.report.run.time_charts import TimeCharts
 
 REASONS = {

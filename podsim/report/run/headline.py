@@ -6,7 +6,7 @@ from podsim.report.page import Block, Facts, Table
 from podsim.report.results import lookup
 from podsim.report.run.clock import clock_text
 from podsim.report.run.incidents import planned_vehicles
-from podsim.report.run.recording import Recording
+from podsim.report.run.reading.recording import Recording
 from podsim.report.units import DURATION, KILOWATT_HOURS, METRES, PERCENT
 from podsim.report.wording import capitalised, counted
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from podsim.report.page import Block, Notice, Table
 from podsim.report.results import lookup
-from podsim.report.run.recording import Recording
+from podsim.report.run.reading.recording import Recording
 from podsim.report.wording import counted
 
 MOST_LISTED = 200

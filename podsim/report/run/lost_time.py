@@ -4,7 +4,7 @@ from podsim.report.causes import cause_colour, cause_phrase, cause_title, stacke
 from podsim.report.figures.charts import axis, bars, chart, rounded
 from podsim.report.page import Block, Figure
 from podsim.report.results import lookup
-from podsim.report.run.recording import Recording
+from podsim.report.run.reading.recording import Recording
 from podsim.report.units import DURATION
 from podsim.report.wording import duration_text, listed
 

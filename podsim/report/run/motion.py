@@ -8,11 +8,11 @@ from podsim.report.figures import theme
 from podsim.report.figures.charts import KM_PER_H, Spec, axis, dots, layer, line, rounded
 from podsim.report.figures.thinning import Columns, starts, take
 from podsim.report.page import Block, Figure
-from podsim.report.run.corridors import Corridor, diagram_height, distance_axis
-from podsim.report.run.details import Details
 from podsim.report.run.incidents import Incident
-from podsim.report.run.recording import BERTH, STATES, Recording
-from podsim.report.run.survey import Survey
+from podsim.report.run.reading.aggregates import Aggregates
+from podsim.report.run.reading.corridors import Corridor, diagram_height, distance_axis
+from podsim.report.run.reading.details import Details
+from podsim.report.run.reading.recording import BERTH, STATES, Recording
 from podsim.report.run.time_charts import TimeCharts
 from podsim.report.run.timetable import planned_lines
 
@@ -20,7 +20,7 @@ MOST_POINTS = 45_000
 
 
 def time_distance(
-    recording: Recording, survey: Survey, details: Details, incidents: Sequence[Incident], time: TimeCharts
+    recording: Recording, aggregates: Aggregates, details: Details, incidents: Sequence[Incident], time: TimeCharts
 ) -> list[Block]:
     blocks: list[Block] = []
     for number, (corridor, rows) in enumerate(details.corridors, start=1):
@@ -38,8 +38,8 @@ def time_distance(
         blocks.append(Figure(plot, caption, f"time-distance-{number}"))
     if blocks:
         drawn = np.any([corridor.holds for corridor, _ in details.corridors], axis=0)
-        if survey.track_use[~drawn].any():
-            share = survey.track_use[drawn].sum() / survey.track_use.sum()
+        if aggregates.track_use[~drawn].any():
+            share = aggregates.track_use[drawn].sum() / aggregates.track_use.sum()
             blocks.insert(0, f"These lines carry {share:.0%} of the distance run; the map shows the whole network.")
     return blocks
 
@@ -77,7 +77,7 @@ def _incident_marks(corridor: Corridor, incidents: Sequence[Incident], time: Tim
     return [marks] if here.any() else []
 
 
-def speeds(recording: Recording, survey: Survey, details: Details, time: TimeCharts) -> list[Block]:
+def speeds(recording: Recording, aggregates: Aggregates, details: Details, time: TimeCharts) -> list[Block]:
     rows, y = details.speeds, axis("Speed (km/h)", rangemode="tozero")
     if not rows:
         return []
@@ -86,14 +86,14 @@ def speeds(recording: Recording, survey: Survey, details: Details, time: TimeCha
         own = rows["vehicle"] == vehicle
         x, speed = time.x(rows["time"][own]), rounded(rows["speed"][own] * KM_PER_H)
         traces.append(line(x, speed, recording.vehicle_ids[vehicle], theme.colour(i), width=1.5))
-    moved = np.count_nonzero(survey.vehicle_use)
+    moved = np.count_nonzero(aggregates.vehicle_use)
     if moved <= len(traces):
         return [Figure(time.chart(traces, y), "Each vehicle's speed. Double-click a name to see it alone.", "speed")]
-    x = time.x(survey.times)
+    x = time.x(aggregates.times)
     fleet = [
-        line(x, rounded(survey.speed.greatest * KM_PER_H), "Fastest", theme.ORANGE, width=1.2),
-        line(x, rounded(survey.speed.least * KM_PER_H), "Slowest", theme.SKY, width=1.2),
-        line(x, rounded(survey.speed.mean * KM_PER_H), "Mean", theme.INK),
+        line(x, rounded(aggregates.speed.greatest * KM_PER_H), "Fastest", theme.ORANGE, width=1.2),
+        line(x, rounded(aggregates.speed.least * KM_PER_H), "Slowest", theme.SKY, width=1.2),
+        line(x, rounded(aggregates.speed.mean * KM_PER_H), "Mean", theme.INK),
     ]
     caption = (
         f"{len(traces)} of {moved:,} vehicles: any in an incident, the closest follower, and those that ran furthest. "
@@ -105,10 +105,10 @@ def speeds(recording: Recording, survey: Survey, details: Details, time: TimeCha
     ]
 
 
-def gaps(recording: Recording, survey: Survey, details: Details, time: TimeCharts) -> list[Block]:
+def gaps(recording: Recording, aggregates: Aggregates, details: Details, time: TimeCharts) -> list[Block]:
     rows = details.closest_follower
     if not rows:
-        return ["No moving vehicle had another ahead of it at a recorded instant."] if survey.rows else []
+        return ["No moving vehicle had another ahead of it at a recorded instant."] if aggregates.rows else []
     x, closest = time.x(rows["time"]), int(np.nanargmin(rows["spare_gap"]))
     follower = [
         line(x, rounded(rows["gap"]), "Gap", theme.BLUE),
@@ -121,7 +121,7 @@ def gaps(recording: Recording, survey: Survey, details: Details, time: TimeChart
         f"where the rule required {rows['required_gap'][closest]:,.1f} m."
     )
     fleet = [
-        line(time.x(survey.times), rounded(survey.spare_gap.least), "Least of all moving vehicles", theme.BLUE),
+        line(time.x(aggregates.times), rounded(aggregates.spare_gap.least), "Least of all moving vehicles", theme.BLUE),
         time.level(0, "Required", theme.VERMILION),
     ]
     fleet_caption = (
@@ -134,8 +134,8 @@ def gaps(recording: Recording, survey: Survey, details: Details, time: TimeChart
     ]
 
 
-def modes(survey: Survey, time: TimeCharts) -> list[Block]:
-    x, counts = time.x(survey.times), survey.states
+def modes(aggregates: Aggregates, time: TimeCharts) -> list[Block]:
+    x, counts = time.x(aggregates.times), aggregates.states
     traces = [layer(x, counts[:, i], *STATES[i][1:3]) for i in range(BERTH) if counts[:, i].any()]
     if len(traces) < 2:
         return []

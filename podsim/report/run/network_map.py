@@ -13,10 +13,10 @@ from podsim.report.figures.charts import Spec, axis, chart, dots, line, rounded
 from podsim.report.figures.layout import given_places, lay_out
 from podsim.report.figures.thinning import Columns
 from podsim.report.page import Figure, Widget
-from podsim.report.run.details import Details
 from podsim.report.run.incidents import KINDS, Incident
-from podsim.report.run.recording import STATES, Recording
-from podsim.report.run.survey import Survey
+from podsim.report.run.reading.aggregates import Aggregates
+from podsim.report.run.reading.details import Details
+from podsim.report.run.reading.recording import STATES, Recording
 from podsim.report.run.time_charts import TimeCharts, outages
 
 MOST_LABELS_ON_PAPER = 60
@@ -27,14 +27,14 @@ COLUMN_TYPES = {
 
 
 def network_map(
-    recording: Recording, survey: Survey, details: Details, incidents: Sequence[Incident], time: TimeCharts
+    recording: Recording, aggregates: Aggregates, details: Details, incidents: Sequence[Incident], time: TimeCharts
 ) -> Widget:
     given = given_places(recording.results.nodes)
     places = lay_out(recording.graph, given)
     places -= places.min(axis=0)
     rows = details.map_rows or {name: np.zeros(0, int) for name in ("vehicle", *COLUMN_TYPES)}
-    busiest = np.flatnonzero(survey.moving == survey.moving.max())
-    start = incidents[0].time if incidents else float(survey.times[busiest[len(busiest) // 2]])
+    busiest = np.flatnonzero(aggregates.moving == aggregates.moving.max())
+    start = incidents[0].time if incidents else float(aggregates.times[busiest[len(busiest) // 2]])
     present = set(np.unique(rows["state"]).tolist())
     scene = {
         "begin": time.start,
@@ -78,13 +78,13 @@ def network_map(
         "incidents": [_mark(incident) for incident in incidents],
     }
     notes = ["Drag to pan; zoom with the buttons or Ctrl and the wheel."]
-    if survey.rows:
+    if aggregates.rows:
         notes.append(
             f"Click a vehicle to follow it. Motion is interpolated between positions {details.map_interval:g} s apart."
         )
     if np.isnan(given).all():
         notes.append("The nodes have no coordinates, so the layout is drawn from the track lengths.")
-    data = {"scene": scene, "caption": " ".join(notes), "animated": survey.rows > 0}
+    data = {"scene": scene, "caption": " ".join(notes), "animated": aggregates.rows > 0}
     return Widget("map.html", data, _still(recording, places, rows, start))
 
 

@@ -9,12 +9,12 @@ from podsim.files import write_text
 from podsim.report.page import Block, Listing, Notice, Section, Table, render_page
 from podsim.report.results import RunResults, load_results
 from podsim.report.run import delivery, lost_time, motion, radio, service, timetable
-from podsim.report.run.details import gather_details
 from podsim.report.run.headline import description, headline, points
 from podsim.report.run.incidents import KINDS, find_incidents, text_of, verdict
 from podsim.report.run.network_map import network_map
-from podsim.report.run.recording import Recording
-from podsim.report.run.survey import Survey
+from podsim.report.run.reading.aggregates import Aggregates
+from podsim.report.run.reading.details import gather_details
+from podsim.report.run.reading.recording import Recording
 from podsim.report.run.time_charts import TimeCharts, busy_span
 
 MOST_EVENTS = 200
@@ -38,11 +38,11 @@ def write_run_page(results: RunResults, sections: Sequence[Section], title: str 
 def run_sections(results: RunResults) -> list[Section]:
     recording = Recording(results)
     incidents = find_incidents(recording)
-    survey = Survey(recording, recording.end)
-    time = TimeCharts(recording, busy_span(recording, survey, incidents), incidents)
-    if time.end < recording.end / 3 and survey.width > recording.interval:  # the idle time took most of its buckets
-        survey = Survey(recording, time.end)
-    details = gather_details(recording, survey, incidents)
+    aggregates = Aggregates(recording, recording.end)
+    time = TimeCharts(recording, busy_span(recording, aggregates, incidents), incidents)
+    if time.end < recording.end / 3 and aggregates.width > recording.interval:  # the idle time took most of its buckets
+        aggregates = Aggregates(recording, time.end)
+    details = gather_details(recording, aggregates, incidents)
     outcome = [
         *verdict(recording, incidents),
         *delivery.overload(recording),
@@ -50,23 +50,23 @@ def run_sections(results: RunResults) -> list[Section]:
         headline(recording),
         *points(recording),
     ]
-    if not survey.rows:
+    if not aggregates.rows:
         hint = "; set record.every above 0" if recording.setting("record.every") == 0 else ""
         outcome.append(Notice(f"The run recorded no trajectories, so nothing here shows vehicles moving{hint}."))
-    speeds = [*details.profiles.figures(), *motion.speeds(recording, survey, details, time)]
+    speeds = [*details.profiles.figures(), *motion.speeds(recording, aggregates, details, time)]
     sections = [
         Section("Outcome", outcome),
-        Section("Map", [network_map(recording, survey, details, incidents, time)]),
+        Section("Map", [network_map(recording, aggregates, details, incidents, time)]),
         Section("Lost time", lost_time.lost_time(recording)),
         Section("Timetable", timetable.timekeeping(recording, time)),
-        Section("Time and distance", motion.time_distance(recording, survey, details, incidents, time)),
-        Section("Speed and modes", [*speeds, *motion.modes(survey, time)]),
-        Section("Gaps", motion.gaps(recording, survey, details, time)),
-        Section("Message age", radio.message_age(recording, survey, time)),
+        Section("Time and distance", motion.time_distance(recording, aggregates, details, incidents, time)),
+        Section("Speed and modes", [*speeds, *motion.modes(aggregates, time)]),
+        Section("Gaps", motion.gaps(recording, aggregates, details, time)),
+        Section("Message age", radio.message_age(recording, aggregates, time)),
         Section("Delivery", delivery.delivery(recording)),
         Section("Cells", delivery.cell_loads(recording, time)),
-        Section("Waiting times", service.waiting_times(recording, survey, time)),
-        Section("Fleet use", service.fleet_use(recording, survey, time)),
+        Section("Waiting times", service.waiting_times(recording, aggregates, time)),
+        Section("Fleet use", service.fleet_use(recording, aggregates, time)),
         Section("Events and settings", [*_events(recording), _settings(recording)]),
     ]
     return [section for section in sections if section.blocks]

@@ -8,8 +8,8 @@ from podsim.report.figures import theme
 from podsim.report.figures.charts import axis, line, rounded
 from podsim.report.page import Block, Figure, Table
 from podsim.report.results import lookup, read_table
-from podsim.report.run.recording import Recording
-from podsim.report.run.survey import BUCKETS, Survey
+from podsim.report.run.reading.aggregates import BUCKETS, Aggregates
+from podsim.report.run.reading.recording import Recording
 from podsim.report.run.time_charts import TimeCharts
 
 COLUMNS = {
@@ -33,12 +33,12 @@ class Ages(NamedTuple):
     method: str
 
 
-def message_age(recording: Recording, survey: Survey, time: TimeCharts) -> list[Block]:
+def message_age(recording: Recording, aggregates: Aggregates, time: TimeCharts) -> list[Block]:
     channels = lookup(recording.summary, "messages", {})
     rows = [[name.upper(), *(lookup(counts, key) for key in COLUMNS)] for name, counts in channels.items()]
     blocks: list[Block] = [Table(["Channel", *COLUMNS.values()], rows)] if rows else []
     timeout = recording.setting("comms.v2v.timeout")
-    for channel, ages in _ages(recording, survey, time).items():
+    for channel, ages in _ages(recording, aggregates, time).items():
         if not np.isfinite(ages.mean).any():
             continue
         name, x = channel.upper(), time.x(ages.times)
@@ -57,16 +57,16 @@ def message_age(recording: Recording, survey: Survey, time: TimeCharts) -> list[
     return blocks
 
 
-def _ages(recording: Recording, survey: Survey, time: TimeCharts) -> dict[str, Ages]:
+def _ages(recording: Recording, aggregates: Aggregates, time: TimeCharts) -> dict[str, Ages]:
     path = recording.results.folder / "ages.parquet"
     if not path.exists():
-        sampled = {"v2v": survey.v2v_age, "v2i": survey.v2i_age}
-        return {name: Ages(survey.times, ages.mean, ages.greatest, _SAMPLED) for name, ages in sampled.items()}
+        sampled = {"v2v": aggregates.v2v_age, "v2i": aggregates.v2i_age}
+        return {name: Ages(aggregates.times, ages.mean, ages.greatest, _SAMPLED) for name, ages in sampled.items()}
     spans = read_table(path, _AGE_COLUMNS)[_AGE_COLUMNS].astype(float)
     if spans.empty:
         return {}
     gaps = np.diff(np.unique(spans["time"]))
-    span = float(gaps.min()) if len(gaps) else survey.width
+    span = float(gaps.min()) if len(gaps) else aggregates.width
     width = span * np.ceil((time.end - time.start) / BUCKETS / span)
     bucket = (spans["time"] / width + 1e-6).astype(int)
     # An empty bucket breaks the line; one after each stretch of full ones is enough for that.

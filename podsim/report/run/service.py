@@ -7,8 +7,8 @@ from podsim.report.figures import theme
 from podsim.report.figures.charts import Spec, axis, bars, chart, dots, layer, line, rounded
 from podsim.report.figures.thinning import thin_line
 from podsim.report.page import Block, Facts, Figure, Table
-from podsim.report.run.recording import BERTH, Recording
-from podsim.report.run.survey import Survey
+from podsim.report.run.reading.aggregates import Aggregates
+from podsim.report.run.reading.recording import BERTH, Recording
 from podsim.report.run.time_charts import TimeCharts
 
 MOST_BARS = 40
@@ -20,10 +20,10 @@ def _pods(recording: Recording) -> pd.DataFrame:
     return pods.assign(wait=pods["picked_up"] - pods["ready"]).sort_values("ready", kind="stable")
 
 
-def waiting_times(recording: Recording, survey: Survey, time: TimeCharts) -> list[Block]:
+def waiting_times(recording: Recording, aggregates: Aggregates, time: TimeCharts) -> list[Block]:
     blocks = _pod_waits(recording, time) if len(recording.results.pods) else []
-    if survey.time_standing.any():
-        plot = _ranking(pd.Series(survey.time_standing, recording.vehicle_ids), "Vehicle", "Time at a stand (s)")
+    if aggregates.time_standing.any():
+        plot = _ranking(pd.Series(aggregates.time_standing, recording.vehicle_ids), "Vehicle", "Time at a stand (s)")
         caption = f"Time at a stand outside a berth, for the vehicles that stood longest (at most {MOST_BARS})."
         blocks.append(Figure(plot, caption, "time-standing"))
     return blocks
@@ -86,13 +86,13 @@ def _by_station(recording: Recording, pods: pd.DataFrame) -> Table:
     return Table(["Station", "Pods", "Rejected", "Mean wait (s)", "Longest wait (s)"], rows, caption)
 
 
-def fleet_use(recording: Recording, survey: Survey, time: TimeCharts) -> list[Block]:
-    x, traces = time.x(survey.times), []
-    if survey.rows:
+def fleet_use(recording: Recording, aggregates: Aggregates, time: TimeCharts) -> list[Block]:
+    x, traces = time.x(aggregates.times), []
+    if aggregates.rows:
         traces = [
-            layer(x, survey.moving, "Moving", theme.SKY),
-            layer(x, survey.standing, "At a stand on the line", theme.ORANGE),
-            layer(x, survey.states[:, BERTH], "In a berth", "#CBD2D9"),
+            layer(x, aggregates.moving, "Moving", theme.SKY),
+            layer(x, aggregates.standing, "At a stand on the line", theme.ORANGE),
+            layer(x, aggregates.states[:, BERTH], "In a berth", "#CBD2D9"),
         ]
         traces = [trace for trace in traces if trace["y"].any()]
     rides = _pods(recording).dropna(subset=["picked_up", "carrier"])

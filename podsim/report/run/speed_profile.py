@@ -11,8 +11,8 @@ from podsim.report.figures import theme
 from podsim.report.figures.charts import KM_PER_H, axis, chart, dots, line, rounded
 from podsim.report.figures.thinning import Columns, Thinner, starts, take
 from podsim.report.page import Figure
-from podsim.report.run.recording import Recording
-from podsim.report.run.survey import Survey
+from podsim.report.run.reading.aggregates import Aggregates
+from podsim.report.run.reading.recording import Recording
 from podsim.report.wording import duration_text
 
 PROFILE_ROWS = 4_000
@@ -29,21 +29,23 @@ class Trip(NamedTuple):
 class SpeedProfiles:
     """Gathers the rows of the journey that lost most time, and of the vehicle that ran furthest."""
 
-    def __init__(self, recording: Recording, survey: Survey) -> None:
+    def __init__(self, recording: Recording, aggregates: Aggregates) -> None:
         self._recording = recording
-        self._trips = {trip: Thinner(PROFILE_ROWS, ["speed"], ["station", "limit"]) for trip in self._choose(survey)}
+        self._trips = {
+            trip: Thinner(PROFILE_ROWS, ["speed"], ["station", "limit"]) for trip in self._choose(aggregates)
+        }
         # Where the limit was not recorded, it is the lower of these. The last entry answers for no track.
         self._of_track = np.append(_column(recording.results.tracks, "speed"), np.nan)
         self._of_vehicle = _column(recording.results.vehicles, "max_speed")
         self._limit_recorded = False
 
-    def _choose(self, survey: Survey) -> list[Trip]:
+    def _choose(self, aggregates: Aggregates) -> list[Trip]:
         journeys, ids = self._recording.results.journeys.astype({"lost": float}), self._recording.vehicle_ids
         trips = []
         for journey in journeys[journeys["lost"] >= _WORTH_A_FIGURE].nlargest(1, "lost").itertuples():
             why = f"on the journey that lost most time ({duration_text(journey.lost)})"
             trips.append(Trip(int(ids.get_indexer([journey.vehicle])[0]), why, journey.start, journey.end))
-        if survey.vehicle_use.any() and (furthest := int(survey.vehicle_use.argmax())) not in [
+        if aggregates.vehicle_use.any() and (furthest := int(aggregates.vehicle_use.argmax())) not in [
             t.vehicle for t in trips
         ]:
             trips.append(Trip(furthest, "which ran furthest"))

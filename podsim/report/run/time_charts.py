@@ -9,8 +9,8 @@ from podsim.report.figures import theme
 from podsim.report.figures.charts import Spec, chart, line
 from podsim.report.results import lookup
 from podsim.report.run.incidents import KINDS, Incident, text_of
-from podsim.report.run.recording import Recording
-from podsim.report.run.survey import Survey
+from podsim.report.run.reading.aggregates import Aggregates
+from podsim.report.run.reading.recording import Recording
 
 MOST_SHADED = 100
 CHANNELS = {"v2v": ("V2V", theme.ORANGE), "v2i": ("V2I", theme.PINK), "coordinator": ("Coordinator", theme.SKY)}
@@ -27,12 +27,12 @@ def outages(recording: Recording) -> list[tuple[str, str, float, float]]:
     return spans
 
 
-def busy_span(recording: Recording, survey: Survey, incidents: Sequence[Incident]) -> tuple[float, float]:
+def busy_span(recording: Recording, aggregates: Aggregates, incidents: Sequence[Incident]) -> tuple[float, float]:
     """From just before the first thing that happens to just after the last. Standing in a berth is not one."""
     pods, end = recording.results.pods, recording.end or 1.0
     under_way = lookup(recording.summary, "vehicles.started", 0) > lookup(recording.summary, "vehicles.arrived", 0)
     times = [
-        survey.running_span,
+        aggregates.running_span,
         [incident.time for incident in incidents],
         recording.events_of("appear", "depart", "arrive")["time"],
         pods[["ready", "picked_up", "delivered"]].to_numpy(float, na_value=np.nan).ravel(),

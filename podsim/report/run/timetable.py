@@ -10,8 +10,8 @@ from podsim.report.figures import theme
 from podsim.report.figures.charts import Spec, axis, dots, line, rounded
 from podsim.report.figures.thinning import starts, thin_line
 from podsim.report.page import Block, Figure, Table
-from podsim.report.run.corridors import Corridor, diagram_height, distance_axis
-from podsim.report.run.recording import Recording
+from podsim.report.run.reading.corridors import Corridor, diagram_height, distance_axis
+from podsim.report.run.reading.recording import Recording
 from podsim.report.run.time_charts import TimeCharts
 from podsim.report.units import DURATION
 from podsim.report.wording import duration_text

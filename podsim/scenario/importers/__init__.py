@@ -1,1 +1,1 @@
-"""Networks, demand and delay traces from tables, OpenStreetMap and SUMO."""
+"""Networks, traffic and trains from the files of other programs."""

@@ -8,12 +8,12 @@ from typing import Any
 
 from podsim.errors import InputError
 from podsim.inputs.archives import decompress, is_zip, open_zip
-from podsim.inputs.columns import find_columns
 from podsim.inputs.encoding import read_bytes
-from podsim.inputs.grids import read_grids
 from podsim.inputs.limits import TABLE_BYTES
-from podsim.scenario.importers.demand_tables import RATE, REQUEST_COLUMNS
-from podsim.scenario.importers.network_tables import FROM, NODE_COLUMNS, TO, TRACK_COLUMNS
+from podsim.inputs.tabular.columns import find_columns
+from podsim.inputs.tabular.grids import read_grids
+from podsim.scenario.importers.tables.demand import RATE, REQUEST_COLUMNS
+from podsim.scenario.importers.tables.network import FROM, NODE_COLUMNS, TO, TRACK_COLUMNS
 from podsim.scenario.importers.xml_kinds import READ, SUMO_CONFIGURATIONS, other_format, root_of
 
 _TABLE_COLUMNS = {"nodes": NODE_COLUMNS, "tracks": TRACK_COLUMNS, "od": (FROM, TO, RATE), "requests": REQUEST_COLUMNS}

@@ -4,8 +4,11 @@ import pytest
 
 from podsim.capacity.headway.case import SYSTEMS
 from podsim.capacity.platoons.case import Timetable
-from podsim.capacity.validation import saturation, simulated_headways, simulated_network, simulated_platoons
 from podsim.capacity.validation.comparison import Comparison
+from podsim.capacity.validation.simulated import headways as simulated_headways
+from podsim.capacity.validation.simulated import network as simulated_network
+from podsim.capacity.validation.simulated import platoons as simulated_platoons
+from podsim.capacity.validation.simulated import saturation
 from tests.capacity.validation.probing import assert_passes_and_can_fail
 
 

@@ -10,8 +10,11 @@ from typer.testing import CliRunner
 
 from podsim.capacity.headway.manoeuvres import Line
 from podsim.capacity.output import as_text, page_sections
-from podsim.capacity.validation import headway_paper, network_paper, platoon_paper, study
+from podsim.capacity.validation import study
 from podsim.capacity.validation.comparison import Comparison, Topic
+from podsim.capacity.validation.papers import headway as headway_paper
+from podsim.capacity.validation.papers import network as network_paper
+from podsim.capacity.validation.papers import platoons as platoon_paper
 from podsim.cli.app import build_app
 from podsim.errors import RunError
 from tests.capacity.validation.probing import assert_passes_and_can_fail

@@ -3,8 +3,8 @@
 import pytest
 
 from podsim.errors import InputError
+from podsim.scenario.importers.importing import editable_yaml, import_scenario
 from podsim.scenario.importers.sources import Sources
-from podsim.scenario.importing import editable_yaml, import_scenario
 from podsim.scenario.loader import load_scenario
 from tests.scenario.samples import distances
 

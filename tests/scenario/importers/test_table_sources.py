@@ -2,9 +2,9 @@ import pytest
 
 from podsim.errors import InputError
 from podsim.inputs.notes import Notes
-from podsim.scenario.importers.demand_tables import read_matrix
+from podsim.scenario.importers.tables.demand import read_matrix
 from podsim.scenario.loader import load_scenario, load_with_notes
-from podsim.scenario.references import MatrixFile
+from podsim.scenario.loading.references import MatrixFile
 from tests.scenario.samples import SCENARIO, links
 
 ON_DEMAND = SCENARIO | {"fleet": {"carriers": 1}}

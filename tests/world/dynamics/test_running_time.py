@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from podsim.scenario.importers.railtoolkit import read_path, read_train
 from podsim.scenario.loader import load_scenario
-from podsim.scenario.railtoolkit import read_path, read_train
 from podsim.scenario.schema import VehicleType
 from podsim.simulation.run import run_scenario
 from podsim.units import GRAVITY

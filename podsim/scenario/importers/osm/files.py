@@ -10,7 +10,7 @@ from podsim.inputs.archives import decompress
 from podsim.inputs.encoding import read_bytes
 from podsim.inputs.limits import TABLE_BYTES
 from podsim.inputs.markup import number_in, visit_xml, xml_text
-from podsim.scenario.geography import Position
+from podsim.scenario.importers.geography import Position
 from podsim.scenario.importers.osm.tags import Tags, concerns_rail
 from podsim.scenario.importers.xml_kinds import other_format
 

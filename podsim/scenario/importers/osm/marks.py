@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from podsim.inputs.notes import Notes, counted, listed
-from podsim.scenario.geography import Position, Squares, centre, great_circle
+from podsim.scenario.importers.geography import Position, Squares, centre, great_circle
 from podsim.scenario.importers.osm.files import Element, Extract
 from podsim.scenario.importers.osm.tags import (
     STATIONS,
@@ -16,7 +16,7 @@ from podsim.scenario.importers.osm.tags import (
     vehicles,
 )
 from podsim.scenario.importers.osm.ways import Way, Ways
-from podsim.scenario.station_names import bare_name, name_key, names_a_platform
+from podsim.scenario.importers.station_names import bare_name, name_key, names_a_platform
 
 _SAME_NAME = 500.0
 _PLATFORM_LENGTH = 300.0

@@ -14,7 +14,7 @@ from podsim.scenario.importers.osm.ways import Ways
 from podsim.scenario.importers.sketch.graph import Sketch
 from podsim.scenario.importers.sketch.lines import Line, Stretch
 from podsim.scenario.importers.sketch.records import as_network
-from podsim.scenario.references import DEFAULT_PLATFORMS, OsmNetwork, Record, Records
+from podsim.scenario.loading.references import DEFAULT_PLATFORMS, OsmNetwork, Record, Records
 
 _RAIL_SPEED, _TRAM_SPEED, _OTHER_SPEED = 40.0, 14.0, 22.0
 

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from itertools import combinations, pairwise
 
 from podsim.inputs.notes import Notes, counted
-from podsim.scenario.geography import great_circle
+from podsim.scenario.importers.geography import great_circle
 from podsim.scenario.importers.osm.files import Extract
 from podsim.scenario.importers.osm.tags import Tags, directions, speed_limit, value
 from podsim.scenario.importers.osm.ways import Ways

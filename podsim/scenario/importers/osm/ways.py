@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from podsim.inputs.notes import Notes, counted, listed
-from podsim.scenario.geography import Plane
+from podsim.scenario.importers.geography import Plane
 from podsim.scenario.importers.osm.files import Element, Extract
 from podsim.scenario.importers.osm.tags import MODES, TRACK_OF, Tags, is_out_of_use, stop_kind, value
 

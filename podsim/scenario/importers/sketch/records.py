@@ -8,7 +8,7 @@ from podsim.inputs.notes import Notes, counted
 from podsim.scenario.importers.sketch.graph import Sketch
 from podsim.scenario.importers.sketch.junctions import SHORTEST_TRACK
 from podsim.scenario.importers.sketch.lines import Leg, Line, Stretch
-from podsim.scenario.references import Record, Records
+from podsim.scenario.loading.references import Record, Records
 
 
 def as_network(

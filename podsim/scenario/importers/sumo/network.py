@@ -19,7 +19,7 @@ from podsim.scenario.importers.sumo.net import Net, Stop
 from podsim.scenario.importers.sumo.rails import draw_rails
 from podsim.scenario.importers.sumo.stations import SAME_PLACE, Station, find_stations
 from podsim.scenario.importers.sumo.tracks import Track, Turns
-from podsim.scenario.references import DEFAULT_PLATFORMS, Record, Records, SumoNetwork
+from podsim.scenario.loading.references import DEFAULT_PLATFORMS, Record, Records, SumoNetwork
 
 
 class Railway(NamedTuple):

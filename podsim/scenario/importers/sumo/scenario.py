@@ -1,14 +1,14 @@
 """A scenario's references to SUMO's files, as its network, vehicle types and services."""
 
 from podsim.inputs.notes import counted, listed
-from podsim.scenario.draft import Draft
 from podsim.scenario.importers.sumo.files import Configuration, read_configuration
 from podsim.scenario.importers.sumo.net import read_net
 from podsim.scenario.importers.sumo.network import sumo_network
 from podsim.scenario.importers.sumo.services import as_services, own_stops, plan_runs
 from podsim.scenario.importers.sumo.tracks import find_tracks
 from podsim.scenario.importers.sumo.traffic import read_traffic
-from podsim.scenario.references import Records, SumoNetwork, SumoServices
+from podsim.scenario.loading.draft import Draft
+from podsim.scenario.loading.references import Records, SumoNetwork, SumoServices
 
 
 def expand_sumo(draft: Draft, source: SumoNetwork) -> tuple[Records, Records]:

@@ -13,7 +13,7 @@ from podsim.scenario.importers.sumo.net import Net, Stop
 from podsim.scenario.importers.sumo.network import Railway
 from podsim.scenario.importers.sumo.tracks import Track, Turns
 from podsim.scenario.importers.sumo.traffic import Halt, Route, Run, Traffic
-from podsim.scenario.references import Record, Records
+from podsim.scenario.loading.references import Record, Records
 from podsim.scenario.schema import Network
 
 _AT_THE_STOP = 10.0

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from podsim.inputs.notes import Notes, counted, listed
+from podsim.scenario.importers.station_names import bare_name, name_key
 from podsim.scenario.importers.sumo.net import Stop
 from podsim.scenario.importers.sumo.tracks import Track
-from podsim.scenario.station_names import bare_name, name_key
 
 SAME_PLACE = 30.0
 _SAME_STATION = 500.0

@@ -9,7 +9,7 @@ from podsim.inputs.limits import VEHICLES
 from podsim.inputs.markup import number_in
 from podsim.scenario.importers.sumo.files import seconds_in, visit_file
 from podsim.scenario.importers.sumo.net import MODE_OF, Stop, stop_at
-from podsim.scenario.references import Record
+from podsim.scenario.loading.references import Record
 
 _TYPE_KEYS = {
     "length": "length",

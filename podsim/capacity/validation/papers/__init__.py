@@ -1,0 +1,1 @@
+"""The studies beside the figures that their papers print."""

@@ -1,0 +1,1 @@
+"""The studies' formulas beside podsim's own simulation."""

@@ -1,0 +1,1 @@
+"""Tables: CSV, TSV and xlsx files, their columns and their cells."""

@@ -1,0 +1,1 @@
+"""The small world in which a follower is trained and evaluated: a leader, a radio and no protection."""

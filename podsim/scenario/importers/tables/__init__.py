@@ -1,0 +1,1 @@
+"""Networks, demand and radio measurements from spreadsheets."""

@@ -1,0 +1,1 @@
+"""The steps by which the loader completes a scenario: other files, spelling and defaults."""

@@ -21,6 +21,9 @@ UNITS: dict[str, dict[str, Fraction | int]] = {
     "mass": {"kg": 1, "t": 1000},
     "force": {"N": 1, "kN": 1000},
     "ratio": {"%": Fraction(1, 100), "‰": Fraction(1, 1000), "permille": Fraction(1, 1000)},
+    "frequency": {"Hz": 1, "kHz": 10**3, "MHz": 10**6, "GHz": 10**9},
+    "signal level": {"dBm": 1},
+    "level difference": {"dB": 1, "dBi": 1},
 }
 _SPELLINGS = {
     "us": "µs μs",
@@ -36,11 +39,10 @@ _SPELLINGS = {
     "km/h": "kmh kph kmph km/hr km/u",
     "m/s2": "m/s^2 m/s²",
     "t": "tonne tonnes",
-    "N": "n",
-    "kN": "kn",
     "%": "percent",
 }
 _SYMBOLS = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
+_SYMBOLS |= {symbol.lower(): symbol for units in UNITS.values() for symbol in units if symbol != symbol.lower()}
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,:].*)?")
 _CLOCK = re.compile(r"(\d{1,4})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 
@@ -62,6 +64,11 @@ def to_si(value: Any, kind: str) -> float:
         pass
     units = ", ".join(UNITS[kind])
     raise ValueError(f"{reprlib.repr(value)} is no {kind}; write a number, with or without a unit ({units})")
+
+
+def whole_steps(seconds: float, step: float, most: int = 2**62) -> int:
+    """The fewest steps that last at least so long."""
+    return math.ceil(min(seconds / step - 1e-6, most))
 
 
 def clock_seconds(text: str) -> float | None:
@@ -123,4 +130,7 @@ Acceleration = Annotated[float, _reads("acceleration")]
 Mass = Annotated[float, _reads("mass")]
 Force = Annotated[float, _reads("force")]
 Ratio = Annotated[float, _reads("ratio")]
+Frequency = Annotated[float, _reads("frequency")]
+SignalLevel = Annotated[float, _reads("signal level")]
+Decibels = Annotated[float, _reads("level difference")]
 Whole = Annotated[int, BeforeValidator(_not_a_flag)]

@@ -275,9 +275,9 @@ class Messenger(mesa.Agent):
             timers[:] = [timer for timer in timers if timer[0] == "_repeat"]
         super().remove()
 
-    def tell_neighbour(self, to: int, kind: str, **body: Any) -> None:
+    def tell_neighbour(self, to: int | str, kind: str, **body: Any) -> None:
         """Over V2V. It replaces what that neighbour has not yet acknowledged, and nothing older arrives after it."""
-        self._begin(to, LATEST, kind, body)
+        self._begin(self.model.delivery.resolve(self, to), LATEST, kind, body)
 
     def untold(self, to: int) -> list[dict[str, Any]]:
         """The body that the next `tell_neighbour` would replace, if there is one."""

@@ -84,8 +84,6 @@ class Carrier(Messenger):
     def place(self) -> tuple[int, float]:
         if self._placed_at != self.model.tick:  # every letter asks, and letters come in bunches
             self._placed_at, self._place = self.model.tick, self.cab.place
-            if self._place[0] == NONE and self.station is not None:
-                self._place = self.model.delivery.best_place_at(self.station)
         return self._place
 
     def where(self) -> dict[str, Any]:

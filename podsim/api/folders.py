@@ -1,5 +1,6 @@
 """From a run to its folder and its page."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +8,16 @@ from podsim.files.folder import after_the_results, claim_folder
 from podsim.files.kinds import PAGE, RUN
 from podsim.own_measures import run_and_measure
 from podsim.scenario.schema import Scenario
+from podsim.simulation.radio_tables import overload_warning
 from podsim.simulation.recorder import FILES
 from podsim.simulation.run import RunCutShortError
+
+
+def with_warnings(summary: dict[str, Any]) -> dict[str, Any]:
+    """For a caller in Python, who sees neither the terminal's lines nor the page."""
+    if warning := overload_warning(summary["cells"]):
+        warnings.warn(warning, stacklevel=3)
+    return summary
 
 
 def record_run(

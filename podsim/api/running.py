@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from podsim.api.folders import record_run
+from podsim.api.folders import record_run, with_warnings
 from podsim.api.simulation import Simulation
 from podsim.errors import InputError
 from podsim.inputs.overrides import Overrides, as_assignments
@@ -60,7 +60,8 @@ def run(
     """
     source = Path(scenario) if isinstance(scenario, str | Path) else None
     loaded = load_scenario(scenario, as_assignments(overrides, seed))
-    return run_into(loaded, None if out is None else Path(out), workers=workers, report=report, source=source)
+    folder = None if out is None else Path(out)
+    return with_warnings(run_into(loaded, folder, workers=workers, report=report, source=source))
 
 
 def run_into(

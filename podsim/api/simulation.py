@@ -14,7 +14,7 @@ import mesa
 
 from podsim.api import saved_file, saving, steering
 from podsim.api.counts import EventCounts
-from podsim.api.folders import record_run
+from podsim.api.folders import record_run, with_warnings
 from podsim.api.history import History, Playback
 from podsim.cosim.roles import refuse_copying
 from podsim.errors import InputError, RunError
@@ -359,10 +359,11 @@ class Simulation(RailModel):
             if not self._failure:
                 raise
         playback = Playback(self._history, records.totals(self), RunError(self._failure) if self._failure else None)
-        return record_run(
+        summary = record_run(
             self.railway.scenario, None if out is None else Path(out), report=report, source=self._source,
             start=lambda railway: nullcontext(playback), time_before=self._wall_time,
         )  # fmt: skip
+        return with_warnings(summary)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self.branch()

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -68,7 +69,12 @@ def _machine_failures_explained() -> Iterator[None]:
         raise RunError(f"{place}: could not be written ({os.strerror(error.errno)}); make room") from None
 
 
+def _plain_warning(message: Warning | str, *_: object, **__: object) -> str:
+    return f"Warning: {message}\n"
+
+
 def main() -> None:
+    warnings.formatwarning = _plain_warning
     startup.collect_garbage_rarely()
     spare_address_space()
     try:

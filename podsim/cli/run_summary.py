@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from podsim.inputs.notes import counted
+from podsim.simulation.radio_tables import overload_warning
 
 
 def trouble(summary: dict[str, Any]) -> list[str]:
@@ -28,13 +29,7 @@ def missing_vehicles(summary: dict[str, Any]) -> list[str]:
 
 
 def overloaded_cells(summary: dict[str, Any]) -> list[str]:
-    if not (cells := summary["cells"])["dropped"]:
-        return []
-    return [
-        f"Warning: full V2I cells dropped {counted(cells['dropped'], 'message')}; the busiest, {cells['busiest']}, was "
-        f"asked for {cells['peak_load']:.0%} of its capacity. cells.parquet has the loads; if the overload is not "
-        "meant, raise `capacity` or `queue` in comms.v2i.cells, or shorten the cells."
-    ]
+    return [f"Warning: {warning}"] if (warning := overload_warning(summary["cells"])) else []
 
 
 def summary_lines(summary: dict[str, Any]) -> Iterator[str]:

@@ -20,7 +20,7 @@ _LOSS_LEVELS = 2048
 
 
 def usual_transit(channel: schema.Channel, clock: Clock) -> int:
-    return clock.period(typical_delay(channel)[0])
+    return clock.period(channel.usual_delay)
 
 
 def cycle_phase(v2i: schema.V2I, clock: Clock) -> int:

@@ -121,10 +121,9 @@ class StatisticalChannel:
 
 def typical_delay(settings: schema.Channel) -> tuple[float, float]:
     """The usual delay, and how much later a message may well come: what the equipment is set up for."""
-    if settings.trace:
-        usual, late = np.quantile(settings.trace.delays, [0.5, 0.75])
-        return float(usual), float(late - usual) + planned_wait(settings)
-    return settings.delay, 2 * settings.jitter + planned_wait(settings)
+    usual = settings.usual_delay
+    spread = float(np.quantile(settings.trace.delays, 0.75)) - usual if settings.trace else 2 * settings.jitter
+    return usual, spread + planned_wait(settings)
 
 
 def planned_wait(settings: schema.Channel) -> float:

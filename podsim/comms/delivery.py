@@ -9,12 +9,11 @@ import numpy as np
 
 from podsim.comms.channel import typical_delay
 from podsim.comms.coverage import covered
-from podsim.comms.messages import FIRST_GUEST, V2I, V2V, Letter
+from podsim.comms.messages import FIRST_GUEST, V2V, Letter
 from podsim.comms.radio import Radio
 from podsim.comms.reasons import ABSENT, COVERAGE, DISTANCE, OUTAGE, RANGE
 from podsim.errors import RunError
 from podsim.jit import NONE
-from podsim.world.infrastructure.lineside import track_ends_at
 from podsim.world.railway import Railway
 from podsim.world.routing.paths import Ruler
 
@@ -42,7 +41,7 @@ class Delivery:
         self.directory = radio.directory
         self.waking = False  # whether agents are having their turn
         self._guests: dict[int, list[int]] = {}  # by host
-        self._radio, self._network = radio, railway.network
+        self._radio = radio
         self._ruler = Ruler(railway.network, railway.scenario.comms.v2v.range)
         self._shadowed = [len(shadows) > 0 for shadows in radio.shadows]
         clock, channels = railway.clock, [channel.settings for channel in radio.channels]
@@ -88,11 +87,6 @@ class Delivery:
         else:
             problem = "which is no address; give an agent's id, such as 'p.0', or its `address`"
         raise RunError(f"{type(sender).__name__} '{sender.name}' sends to {to!r}, {problem}")
-
-    def best_place_at(self, node: int) -> tuple[int, float]:
-        """For a carrier that has no route yet, and so no track: an end of one at its station, with coverage if any."""
-        ends = track_ends_at(self._network, node)
-        return max(ends, key=lambda end: (self._covered(V2I, end), self._covered(V2V, end)), default=(NONE, 0.0))
 
     def dispatch(self, sender: Addressee, to: int, channel: int, number: int, content: Any) -> None:
         place = sender.place if channel == V2V or self._shadowed[channel] else (NONE, 0.0)

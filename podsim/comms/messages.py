@@ -43,7 +43,8 @@ AUTHORITY = record(
     setback="<f8",  # how far before the node its place at an inline platform lies
     predecessor="<i4", predecessor_trip="<i4",  # the vehicle whose turn came just before the receiver's
     shift="<f8",  # turns a place on that one's route into one on the receiver's
-    signed_off="<i4",
+    predecessor_near="<i2",  # it was last reported ahead, and within the range of V2V
+    signed_off="<i2",
     block_seen="<i4",  # when the report was sent that `block_limit` rests on
     block_cause="<i2", route_cause="<i2",  # why each limit lies where it does
     allowance="<i4",  # what the receiver keeps in hand for the load of its cell: see comms.air.cells

@@ -6,7 +6,7 @@ from typing import Any
 from podsim.inputs.notes import Notes, counted, listed
 from podsim.scenario.notices import notices
 from podsim.scenario.propagation import delivery_curve, mean_reach
-from podsim.scenario.schema import V2I, V2V, Channel, Network, Scenario
+from podsim.scenario.schema import V2I, V2V, Channel, Contact, Network, Position, Scenario
 
 
 def overview(scenario: Scenario, notes: Notes) -> dict[str, Any]:
@@ -33,6 +33,8 @@ def overview(scenario: Scenario, notes: Notes) -> dict[str, Any]:
         "pods_per_hour": round((demand.rate or 0.0) + sum(flow.rate for flow in demand.od or ()), 9) if demand else 0.0,
         "events": len(scenario.events),
         "system": scenario.signalling.system,
+        "position": scenario.signalling.position and scenario.signalling.position.model_dump(),
+        "contact": scenario.comms.v2i.contact and scenario.comms.v2i.contact.model_dump(),
         "duration": scenario.duration,
         "step": scenario.step,
         **vars(notes),
@@ -54,9 +56,11 @@ def overview_text(scenario: Scenario, notes: Notes) -> str:
         and f"{count('carriers')}, {facts['pods_per_hour']:g} pods an hour, {count('requests')} listed, "
         f"{scenario.control.strategy} control",
         "Signalling": f"{facts['system'].replace('_', ' ')}, margin {scenario.signalling.margin:g} m",
+        "Position": (position := scenario.signalling.position) and _position_text(position),
         "Radio": "; ".join(
             f"{name.upper()} {_channel_text(channel)}{_air_text(channel)}" for name, channel in scenario.comms
         ),
+        "Contact": (contact := scenario.comms.v2i.contact) and _contact_text(contact),
         "Run": f"{scenario.duration:g} s in steps of {scenario.step:g} s, seed {scenario.seed}, {count('events')}",
     }
     lines = [f"  {label:<11}{text}" for label, text in rows.items() if text]
@@ -87,6 +91,16 @@ def _parts_text(network: Network) -> str:
     stations = {node.id for node in network.nodes if node.platforms}
     sizes = listed(len(stations.intersection(part)) for part in parts)
     return f"in {len(parts):,} separate parts (stations in each: {sizes})"
+
+
+def _position_text(position: Position) -> str:
+    use = "which protection ignores" if position.ignored else f"release speed {position.release_speed:.3g} m/s"
+    return f"error {position.error:g} m + {100 * position.drift:g}% from balises every {position.balises:g} m, {use}"
+
+
+def _contact_text(contact: Contact) -> str:
+    reaction = contact.reaction.replace("_", " ")
+    return f"lost after {contact.timeout:g} s, reaction {reaction}, {contact.reconnect:g} s to reconnect"
 
 
 def _channel_text(channel: Channel) -> str:

@@ -1,7 +1,10 @@
 """Named radios, which loading replaces by their values. docs/radio.md gives the source of each."""
 
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
+from podsim.inputs.notes import listed
 from podsim.inputs.problems import Problem
 from podsim.inputs.spelling import fold_key
 from podsim.scenario.loading.draft import Draft
@@ -46,7 +49,14 @@ def expand_presets(draft: Draft) -> None:
             )
             raise draft.document.refusal([problem])
         if name is not None and draft.document.origin((*path, "preset")):
-            own = _overridden(draft, path, own) | {key: own[key] for key in _OF_THE_LINE if key in own}
+            kept = _overridden(draft, path, own) | {key: own[key] for key in _OF_THE_LINE if key in own}
+            if dropped := list(_left_out(own, kept)):
+                warnings.warn(
+                    f"comms.{channel}: a preset that is given as an override replaces the scenario's "
+                    f"{listed(dropped, 20)}; to keep a key, give it as an override too",
+                    stacklevel=1,
+                )
+            own = kept
         if own.get("delivery") is not None:
             values = {key: value for key, value in values.items() if key != "link_budget"}
         draft.put(path, _merged(values, own))
@@ -61,6 +71,14 @@ def _overridden(draft: Draft, path: tuple[str, ...], section: dict[str, Any]) ->
         elif isinstance(value, dict) and (part := _overridden(draft, (*path, key), value)):
             kept[key] = part
     return kept
+
+
+def _left_out(section: dict[str, Any], kept: dict[str, Any]) -> Iterator[str]:
+    for key, value in section.items():
+        if key not in kept:
+            yield str(key)
+        elif isinstance(value, dict):
+            yield from (f"{key}.{inner}" for inner in _left_out(value, kept[key]))
 
 
 def _merged(preset: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

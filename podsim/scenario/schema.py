@@ -1,11 +1,25 @@
 """A resolved scenario: every default filled in, bare SI numbers, and no reference to another file."""
 
 import math
+import statistics
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
-from podsim.units import GRAVITY, Acceleration, Force, Mass, Metres, Ratio, Seconds, Speed, Whole
+from podsim.units import (
+    GRAVITY,
+    Acceleration,
+    Decibels,
+    Force,
+    Frequency,
+    Mass,
+    Metres,
+    Ratio,
+    Seconds,
+    SignalLevel,
+    Speed,
+    Whole,
+)
 
 FORMAT_VERSION = 1
 BRAKING_POINTS = 32
@@ -21,7 +35,7 @@ Rate = Annotated[Acceleration, Field(gt=0)]
 Share = Annotated[Ratio, Field(ge=0, le=1)]
 Count = Annotated[Whole, Field(ge=0)]
 PositiveCount = Annotated[Whole, Field(ge=1)]
-Decibels = Annotated[float, Field(ge=-300, le=300)]
+Level = Annotated[SignalLevel, Field(ge=-300, le=300)]
 MessageRate = Annotated[float, Field(ge=1e-3)]
 
 
@@ -182,17 +196,21 @@ class Channel(Section):
     no_coverage: list[Shadow] = []
     model: Name | None = Field(None, description="module:Class that replaces the delay and loss above")
 
+    @property
+    def usual_delay(self) -> float:
+        return statistics.median(self.trace.delays) if self.trace else self.delay
+
 
 class LinkBudget(Section):
     """Path loss that is that of free space up to the breakpoint, and shadowing that is drawn for each message."""
 
-    power: Decibels = Field(23.0, description="Of the sender, in dBm")
-    gain: Decibels = Field(0.0, description="Of both antennas together, less cable losses, in dB")
-    sensitivity: Decibels = Field(-85.0, description="The weakest signal that is received, in dBm")
-    frequency: float = Field(5.89e9, ge=1e6, le=1e12, description="In Hz")
+    power: Level = Field(23.0, description="Of the sender, in dBm")
+    gain: Decibels = Field(0.0, ge=-300, le=300, description="Of both antennas together, less cable losses, in dB")
+    sensitivity: Level = Field(-85.0, description="The weakest signal that is received, in dBm")
+    frequency: Frequency = Field(5.89e9, ge=1e6, le=1e12, description="In Hz")
     breakpoint: Annotated[Metres, Field(ge=0.01, le=1e6)] = Field(81.0, description="Where free space ends")
     exponent: float = Field(4.0, ge=1, le=10, description="Of the path loss beyond the breakpoint")
-    shadowing: float = Field(3.0, ge=0, le=30, description="Its standard deviation, in dB")
+    shadowing: Decibels = Field(3.0, ge=0, le=30, description="Its standard deviation, in dB")
 
 
 class Cells(Section):

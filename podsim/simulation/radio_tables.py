@@ -12,6 +12,7 @@ from podsim.comms.air.cells import CellLoads
 from podsim.comms.air.log import SENDING, UNHEARD, LoggedMessages
 from podsim.comms.messages import CHANNEL_NAMES, DELAY_UNIT, LOST
 from podsim.comms.reasons import END, REASONS
+from podsim.inputs.notes import counted
 from podsim.jit import NEVER, NONE, Table
 from podsim.simulation.arrow import column, numbers, picked
 from podsim.simulation.tables import NUMBER, TEXT, Names
@@ -153,3 +154,14 @@ def cell_summary(railway: Railway, loads: CellLoads | None, last_tick: int) -> d
         "peak_load": round(float(load.max()), 9) if limited else None,
         "busiest": loads.ids[rows["cell"][(load if limited else rows["offered"]).argmax()]],
     }
+
+
+def overload_warning(cells: dict[str, Any]) -> str | None:
+    """Takes a `cell_summary`."""
+    if not cells["dropped"]:
+        return None
+    return (
+        f"full V2I cells dropped {counted(cells['dropped'], 'message')}; the busiest, {cells['busiest']}, was "
+        f"asked for {cells['peak_load']:.0%} of its capacity. cells.parquet has the loads; if the overload is not "
+        "meant, raise `capacity` or `queue` in comms.v2i.cells, or shorten the cells."
+    )

@@ -1,9 +1,9 @@
 """Simulated time, counted in whole steps."""
 
-import math
 from dataclasses import dataclass
 
 from podsim.jit import NEVER
+from podsim.units import whole_steps
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,7 @@ class Clock:
 
     def ticks(self, seconds: float) -> int:
         """The first tick at or after `seconds`."""
-        return math.ceil(min(seconds / self.step - 1e-6, NEVER))
+        return whole_steps(seconds, self.step, NEVER)
 
     def period(self, seconds: float) -> int:
         return max(1, self.ticks(seconds))

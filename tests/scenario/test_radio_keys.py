@@ -1,6 +1,8 @@
 import pytest
 
 import podsim
+from podsim.scenario.loader import load_with_notes
+from podsim.scenario.overview import overview_text
 from podsim.scenario.writer import scenario_yaml
 from tests.building import convoy
 
@@ -31,6 +33,8 @@ def test_a_faulty_curve_is_refused_with_its_cause(curve, cause):
     [
         ({"v2v": {"delivery": [[0, 1], [9, 0]], "link_budget": {}}}, "keep one of the two"),
         ({"v2v": {"preset": "gsm-r"}}, "unknown V2V preset 'gsm-r'; use simple, 802.11p"),
+        ({"v2v": {"link_budget": {"sensitivity": 85}}}, "sensitivity: no receiver needs .*; write -85"),
+        ({"v2v": {"link_budget": {"power": "1 W"}}}, "'W' is no unit of signal level; use one of dBm"),
         ({"v2i": {"cells": {"length": 0.0001}}}, "more than the limit of .* cells"),
         ({"v2i": {"cells": {"length": 5000, "capacity": 0}}}, "capacity"),
     ],
@@ -59,10 +63,24 @@ def test_keys_beside_a_preset_change_it():
 
 def test_a_preset_given_as_an_override_replaces_the_files_radio_but_not_its_tunnels():
     written = {"v2i": {"delay": 9, "cells": {"length": 99, "queue": 3}, "no_coverage": [{"from": "A", "to": "B"}]}}
-    v2i = comms(written, "comms.v2i.cells.capacity=7", "comms.v2i.preset=gsm-r").v2i
+    with pytest.warns(UserWarning, match="replaces the scenario's delay, cells.length, cells.queue; to keep"):
+        v2i = comms(written, "comms.v2i.cells.capacity=7", "comms.v2i.preset=gsm-r").v2i
     assert (v2i.delay, v2i.cells.length, v2i.cells.queue, v2i.cells.capacity) == (0.5, 7000, None, 7)
     assert len(v2i.no_coverage) == 1
-    assert comms(written, "comms.v2i.preset=simple").v2i.cells is None
+    with pytest.warns(UserWarning, match="delay, cells; "):
+        assert comms(written, "comms.v2i.preset=simple").v2i.cells is None
+
+
+def test_a_link_budget_takes_units():
+    written = {"power": "30 dBm", "gain": "6 dBi", "sensitivity": "−90 dBm", "frequency": "1.9 GHz", "shadowing": "4dB"}
+    budget = comms({"v2v": {"link_budget": written}}).v2v.link_budget
+    assert [getattr(budget, key) for key in written] == [30, 6, -90, 1.9e9, 4]
+
+
+def test_the_overview_shows_position_error_and_loss_of_contact():
+    text = overview_text(*load_with_notes(convoy(signalling={"position": {}}, comms={"v2i": {"preset": "gsm-r"}})))
+    assert "Position   error 5 m + 5% from balises every 500 m" in text
+    assert "Contact    lost after 38.5 s, reaction service brake, 12.5 s to reconnect" in text
 
 
 def test_the_written_scenario_holds_a_presets_values(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 import podsim
 from podsim.signalling.onboard.equipment import Equipment
-from tests.building import at, event_times, scenario, service, simulate, station, track
+from tests.building import POD, at, event_times, scenario, service, simulate, station, track
 from tests.random_railways import random_scenario, with_random_events
 
 
@@ -23,6 +23,32 @@ def test_a_vehicle_joins_the_one_that_it_hears_while_the_trackside_is_silent(tmp
     (joined,) = event_times(run, "couple", "p.1")
     assert 151 < joined < 351
     assert at(run, round(joined)).gap["p.1"] == pytest.approx(2000 - 35 - 2.5 * 40, abs=80)
+
+
+def test_it_closes_up_on_one_that_comes_into_range_while_the_trackside_is_silent(tmp_path):
+    services = [service("lead", "AB"), service("p", "AB", 100, vehicle="fast")]
+    events = [{"at": 110, "type": "outage", "channel": "v2i", "duration": 600}]
+    line = scenario([station("A"), station("B")], [track("A", "B", 40000, 60)], services, 600, step=0.5, events=events)
+    run = simulate(
+        line | {"vehicles": {"standard": POD | {"max_speed": 10}, "fast": POD}}, tmp_path, "comms.v2v.range=700"
+    )
+    assert run.summary["safety"]["violations"] == 0
+    assert at(run, 111).offset["lead"] - at(run, 111).offset["p"] > 700
+    assert (at(run, 600)["mode"]["p"], at(run, 600).speed["p"]) == ("coupled", pytest.approx(10, abs=0.01))
+
+
+def test_a_vehicle_that_has_stopped_is_told_of_those_on_the_legs_that_it_still_holds(tmp_path):
+    """It was granted J>B at speed. Standing, its horizon and its range both end before J."""
+    events = [
+        {"at": 115, "type": "emergency_stop", "vehicle": "p.0", "duration": 900},
+        {"at": 126, "type": "emergency_stop", "vehicle": "p.1", "duration": 60},
+        {"at": 180, "type": "outage", "channel": "v2i", "duration": 900},
+    ]
+    tracks = [track("A", "J", 3500), track("J", "B", 5000)]
+    line = scenario([station("A"), "J", station("B")], tracks, [service("p", "AB", every=37, count=2)], 300, step=0.5)
+    run = simulate(line | {"events": events}, tmp_path, "comms.v2v.range=50", "signalling.system=moving_block")
+    assert run.summary["safety"]["violations"] == 0
+    assert at(run, 300).gap["p.1"] == pytest.approx(50, abs=0.1)
 
 
 def test_a_beacon_reaches_several_vehicles_in_range_and_none_beyond(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import podsim
-from tests.building import assert_clean, at, convoy, passing_times, simulate
+from tests.building import POD, assert_clean, at, convoy, passing_times, simulate
 from tests.cluster.test_partition import assert_same_when_split, chain
 
 EMERGENCY = [{"at": 300, "type": "emergency_stop", "vehicle": "lead", "duration": 400}]
@@ -24,19 +24,32 @@ def test_the_headway_grows_by_the_confidence_interval(system, tmp_path):
     extra = mean_headway(tmp_path, system, {"error": 40, "drift": 0, "balises": "30 km"}) - exact
     assert extra == pytest.approx(2 * 40 / 40, abs=2 * 40 / 40 / 6)
     dense, sparse = (mean_headway(tmp_path, system, {"balises": spacing}) - exact for spacing in (200, 2000))
-    assert 2 * 5 / 40 < dense < 4 * 15 / 40 and 2 * dense < sparse < 4 * 105 / 40
+    assert (dense, sparse) == pytest.approx((2 * 15 / 40, 2 * 105 / 40), rel=1 / 6)
+
+
+@pytest.mark.parametrize("system", SYSTEMS[:2])
+def test_followers_run_as_smoothly_as_without_it_and_stay_joined(system):
+    vehicles = {"standard": POD | {"max_speed": 30}, "fast": POD}
+    resistance = {f"vehicles.{name}.resistance": [400, 10, 3] for name in vehicles}
+    line = convoy(30000, duration=400, signalling={"system": system}, vehicles=vehicles)
+    exact, in_doubt = (podsim.run(line, overrides=resistance | {"signalling.position": p}) for p in (None, {}))
+    assert in_doubt["energy"]["traction"] == pytest.approx(exact["energy"]["traction"], rel=0.05)
+    assert in_doubt["comfort"]["rms_jerk"] < 1.2 * exact["comfort"]["rms_jerk"]
+    assert in_doubt["platoons"] == exact["platoons"]
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_protection_allows_for_the_error_and_ignoring_it_is_seen(system, tmp_path):
-    def run(**position):
-        return simulate(convoy(duration=1500, signalling={"system": system, **position}, events=EMERGENCY), tmp_path)
+    def run(seed=0, **position):
+        rules = {"system": system, **position}
+        return simulate(convoy(duration=1500, seed=seed, signalling=rules, events=EMERGENCY), tmp_path)
 
     exact = at(run(), 695)
     allowed = run(position={"balises": 4000})
     assert_clean(allowed)
     assert at(allowed, 695)["offset"].tolist() == pytest.approx(exact["offset"].tolist(), abs=0.1)  # a queue closes up
-    assert run(position={"balises": 4000, "ignored": True}).summary["safety"]["violations"] > 0
+    ignored = (run(seed, position={"balises": 4000, "ignored": True}) for seed in range(3))
+    assert any(one.summary["safety"]["violations"] for one in ignored)  # it takes an odometer that reads too little
 
 
 def test_a_vehicle_alone_loses_nothing(tmp_path):

@@ -9,7 +9,6 @@ from podsim.comms.air.geometry import Lines, RailDistances, distance_between
 from podsim.comms.messages import RECEIVER, SENDER
 from podsim.jit import NONE, Table, grown, inlined, record, table, tick_kernel
 from podsim.world.dynamics.motion import PRESENT, place
-from podsim.world.infrastructure.lineside import track_ends_at
 from podsim.world.railway import Railway
 
 ANTENNA = record(vehicle="<i4", track="<i4", offset="<f8", present="<i8")
@@ -28,13 +27,11 @@ class Places(NamedTuple):
 
 
 @tick_kernel
-def _locate(active: Table, motion: Table, legs: Table, at_home: Table, out: Table) -> None:
+def _locate(active: Table, motion: Table, legs: Table, out: Table) -> None:
     for i in range(len(active)):
         vehicle, antenna = motion[active[i]], out[i]
         antenna.vehicle, antenna.present = active[i], vehicle.state >= PRESENT
         antenna.track, antenna.offset = place(vehicle, legs)
-        if antenna.track == NONE:  # a carrier has no route until its first order
-            antenna.track, antenna.offset = at_home[active[i]].track, at_home[active[i]].offset
 
 
 class Locator:
@@ -42,14 +39,10 @@ class Locator:
 
     def __init__(self, railway: Railway) -> None:
         self._routes, self._found = railway.routes, np.zeros(len(railway.vehicles), ANTENNA)
-        network, self._at_home = railway.network, table(ANTENNA, len(railway.vehicles), track=NONE)
-        for antenna, vehicle in zip(self._at_home, railway.vehicles, strict=True):
-            if ends := track_ends_at(network, vehicle.origin):
-                antenna["track"], antenna["offset"] = ends[0]
 
     def locate(self, active: Table, motion: Table) -> Table:
         """Valid until the next call."""
-        _locate(active, motion, self._routes.legs, self._at_home, self._found)
+        _locate(active, motion, self._routes.legs, self._found)
         return self._found[: len(active)]
 
 

@@ -1,7 +1,8 @@
 """Laying V2I cells over a network.
 
 Distance is counted along the rails from one end of each connected network, and a cell ends at every multiple of its
-length. So the branches of a junction share its cell up to the next multiple, and have their own from there.
+length. So the branches of a junction share its cell up to the next multiple, and have their own from there. A cell also
+ends where two ways round a circuit meet, unless the two sides fit into one.
 """
 
 import math
@@ -37,57 +38,85 @@ def cell_at(plan: CellPlan, track: int, offset: float) -> int:
     return plan.stretches[low].cell
 
 
-def plan_cells(network: Network, length: float) -> tuple[CellPlan, list[str]]:
-    """The plan, and each cell's id: the track and the kilometre at which its first stretch begins."""
-    forward, on_line = lines_of(network)
-    chainage = distances_from(network, _ends(network), math.inf)
-    starts: list[float] = []
-    names: list[str] = []
-    first_stretch = [0]
-    joined: list[int] = []  # for each stretch, an earlier one of its cell, or itself
-    at_node: dict[tuple[int, int], int] = {}  # (node, band) to a stretch that touches it
+class _Groups:
+    """Which stretches make up one cell."""
 
-    def root(stretch: int) -> int:
+    def __init__(self, length: float) -> None:
+        self._length = length
+        self.joined: list[int] = []  # for each stretch, an earlier one of its cell, or itself
+        self._across: Counter[int] = Counter()  # by cell: the length of its ways over meeting places
+
+    def root(self, stretch: int) -> int:
+        joined = self.joined
         while joined[stretch] != stretch:
             joined[stretch] = joined[joined[stretch]]
             stretch = joined[stretch]
         return stretch
 
+    def join(self, one: int, other: int, across: int = 0) -> None:
+        """`across` is the whole metres that a vehicle would run in the cell, if the two are ways that meet."""
+        one, other = sorted((self.root(one), self.root(other)))
+        if one != other and (across := across + self._across[one] + self._across[other]) <= self._length:
+            self.joined[other], self._across[one] = one, across
+
+
+def plan_cells(network: Network, length: float) -> tuple[CellPlan, list[str]]:
+    """The plan, and each cell's id: the track and the kilometre at which its first stretch begins."""
+    forward, on_line = lines_of(network)
+    chainage, groups = _chainages(network, length), _Groups(length)
+    starts: list[float] = []
+    names: list[str] = []
+    first_stretch = [0]
+    at_node: dict[tuple[int, int], int] = {}  # (node, band) to a stretch that touches it
+    reached_from: dict[int, int] = {}
+    meetings: list[tuple[float, int, int]] = []  # how far into their band two stretches meet
     for track in map(network.tracks.__getitem__, forward):
-        stretches = _cut(track, chainage[track.origin], chainage[track.destination], length)
+        stretches, peak = _cut(track, chainage[track.origin], chainage[track.destination], length)
         first = len(starts)
         starts += [start for start, _ in stretches]
         names += [f"{track.id} {start / 1000:.8g} km" for start, _ in stretches]
-        joined += range(first, len(starts))
+        groups.joined += range(first, len(starts))
         first_stretch.append(len(starts))
-        for node, i in ((track.origin, 0), (track.destination, len(stretches) - 1)):
-            one, other = sorted((root(first + i), root(at_node.setdefault((node, stretches[i][1]), first + i))))
-            joined[other] = one
-    roots, cells = np.unique([root(stretch) for stretch in range(len(starts))], return_inverse=True)
+        for i, ((_, band), (_, next_band)) in enumerate(pairwise(stretches), first):
+            if band == next_band:
+                meetings.append((peak - band * length, i, i + 1))
+        for node, other, i in ((track.origin, track.destination, 0), (track.destination, track.origin, -1)):
+            stretch, band = range(first, len(starts))[i], stretches[i][1]
+            if chainage[node] > peak - _SLIVER and reached_from.setdefault(node, other) != other:
+                meetings.append((peak - band * length, stretch, at_node.get((node, band), stretch)))
+            else:
+                groups.join(stretch, at_node.setdefault((node, band), stretch))
+    for depth, one, other in sorted(meetings):
+        groups.join(one, other, int(2 * depth))
+    roots, cells = np.unique([groups.root(stretch) for stretch in range(len(starts))], return_inverse=True)
     rows = np.array(list(zip(starts, cells.tolist(), strict=True)), _STRETCH)
     return CellPlan(on_line, np.array(first_stretch, np.int64), rows), [names[stretch] for stretch in roots.tolist()]
 
 
-def _ends(network: Network) -> list[int]:
-    """Of each connected network, the first node with one link only, or else its first node."""
+def _chainages(network: Network, length: float) -> dict[int, float]:
+    """They count from the first node with one link only. Without one, the first node lies in the middle of a cell."""
     links = {frozenset((track.piece.whole.origin, track.piece.whole.destination)) for track in network.tracks}
     counts = Counter(node for link in links for node in link)
-    ends: dict[int, int] = {}
-    for node in sorted(range(len(network.nodes)), key=lambda node: counts[network.nodes[node].id] != 1):
-        ends.setdefault(network.component[node], node)
-    return list(ends.values())
+    is_end = [counts[node.id] == 1 for node in network.nodes]
+    origins: dict[int, int] = {}
+    for node in sorted(range(len(network.nodes)), key=lambda node: not is_end[node]):
+        origins.setdefault(network.component[node], node)
+    return {
+        node: distance if is_end[origins[network.component[node]]] else distance + length / 2
+        for node, distance in distances_from(network, origins.values(), math.inf).items()
+    }
 
 
-def _cut(track: Track, at_start: float, at_end: float, length: float) -> list[tuple[float, int]]:
-    """(start, band) of each stretch of a track. On a circuit, the distance is greatest somewhere along one."""
-    greatest = (at_start + at_end + track.length) / 2
-    cuts = {0.0, track.length}
-    for band in range(int(min(at_start, at_end) // length) + 1, math.ceil(greatest / length)):
+def _cut(track: Track, at_start: float, at_end: float, length: float) -> tuple[list[tuple[float, int]], float]:
+    """(start, band) of each stretch of a track, and its greatest chainage, which on a circuit may lie within it."""
+    peak = (at_start + at_end + track.length) / 2
+    cuts = {0.0, peak - at_start, track.length}
+    for band in range(int(min(at_start, at_end) // length) + 1, math.ceil(peak / length)):
         cuts |= {band * length - at_start, track.length - (band * length - at_end)}
     stretches: list[tuple[float, int]] = []
     for start, end in pairwise(sorted(cut for cut in cuts if 0 <= cut <= track.length)):
         middle = (start + end) / 2
         band = int((min(at_start + middle, at_end + track.length - middle) - _SLIVER) // length)
-        if end - start > _SLIVER and not (stretches and stretches[-1][1] == band):
+        if end - start > _SLIVER:
             stretches.append((start if stretches else 0.0, band))
-    return stretches or [(0.0, int(at_start // length))]
+    return stretches or [(0.0, int(at_start // length))], peak

@@ -35,6 +35,9 @@ _UNITS = {
     "mass": Unit("t", 1e-3),
     "force": Unit("kN", 1e-3),
     "ratio": PERCENT,
+    "frequency": Unit("GHz", 1e-9),
+    "signal level": Unit("dBm"),
+    "level difference": Unit("dB"),
 }
 _SELF_EXPLAINING = ("signalling.system", "control.strategy", "control.order")
 _PODSIMS_OWN_NAME = re.compile(r"[a-z]+(_[a-z]+)+")

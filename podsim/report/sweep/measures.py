@@ -138,7 +138,8 @@ def leading(measures: list[Measure], runs: pd.DataFrame) -> list[Measure]:
     wanted = ["pods.mean_door_to_door", "pods.mean_wait", "pods.served_share"] if has_pods else []
     if any_in("vehicles.planned") or not has_pods:
         wanted += ["journeys.mean_time", "lateness.mean", "lateness.punctuality"]
-    wanted += [c for c in by_column if c.startswith("points.") and c.endswith(".throughput")][:MOST_LEADING_POINTS]
+    points = [c.removesuffix("throughput") for c in by_column if c.startswith("points.") and c.endswith(".throughput")]
+    wanted += [point + measure for point in points[:MOST_LEADING_POINTS] for measure in ("throughput", "mean_headway")]
     wanted += [column for column in by_column if column.startswith("measures.")][:MOST_LEADING_OWN]
     wanted += ["distance.empty"] if has_pods else []
     wanted += ["energy.net", *filter(any_in, ["fallen_back", "cells.peak_load"])]

@@ -6,15 +6,12 @@ from functools import cached_property
 from heapq import heappop, heappush
 from itertools import permutations
 
-from podsim.graphs import connected_parts
 from podsim.scenario.schema import Network
 
 _Progress = tuple[int, int, str | None, str, bool]  # stops made, via points passed, last two nodes, and if it stands
 
 
 class Reach:
-    """Tells whether there is a way between stations, before any route is planned."""
-
     def __init__(self, network: Network) -> None:
         self._barred = {(before, node.id, after) for node in network.nodes for before, after in node.barred_turns()}
         self._search: tuple[str, set[str], Iterator[tuple[str, str]]] | None = None
@@ -111,4 +108,23 @@ class Reach:
 
     @cached_property
     def _circuits(self) -> dict[str, str]:
-        return connected_parts(list(self._ahead), self._ahead.__getitem__, self._behind.__getitem__)
+        """Strongly connected components, by Kosaraju's two searches; a graph library takes longer to import."""
+        finished, seen = [], set()
+        for root in list(self._ahead):
+            stack = [(root, False)]
+            while stack:
+                node, is_done = stack.pop()
+                if is_done:
+                    finished.append(node)
+                elif node not in seen:
+                    seen.add(node)
+                    stack.append((node, True))
+                    stack += [(following, False) for following in self._ahead[node]]
+        circuits: dict[str, str] = {}
+        for root in reversed(finished):
+            pending = [root]
+            while pending:
+                if (node := pending.pop()) not in circuits:
+                    circuits[node] = root
+                    pending += self._behind[node]
+        return circuits

@@ -1,8 +1,6 @@
 """Checks of events, radio and plugs."""
 
-import math
 import re
-import statistics
 from collections.abc import Iterator
 from functools import partial
 from ipaddress import ip_address
@@ -13,6 +11,7 @@ from podsim.inputs.syntax import KeyPath
 from podsim.scenario.checks.network import NetworkIndex
 from podsim.scenario.checks.vehicles import vehicle_ids
 from podsim.scenario.schema import V2V, Between, Channel, Closure, Scenario, VehicleEvent
+from podsim.units import whole_steps
 
 # Section, key, and the built-in names that it takes besides module:Class.
 PLUGS = (
@@ -60,6 +59,9 @@ def _channel_problems(channel: Channel, index: NetworkIndex, path: KeyPath) -> I
 
 
 def _delivery_problems(v2v: V2V) -> Iterator[Problem]:
+    if v2v.link_budget and (level := v2v.link_budget.sensitivity) > 0:
+        cause = f"no receiver needs a signal of +{level:g} dBm"
+        yield Problem(("comms", "v2v", "link_budget", "sensitivity"), cause, f"write -{level:g} if that is meant")
     if (curve := v2v.delivery) is None:
         return
     path = ("comms", "v2v", "delivery")
@@ -80,8 +82,7 @@ def _delivery_problems(v2v: V2V) -> Iterator[Problem]:
 
 def _contact_problems(scenario: Scenario) -> Iterator[Problem]:
     v2i, step = scenario.comms.v2i, scenario.step
-    delay = statistics.median(v2i.trace.delays) if v2i.trace else v2i.delay
-    usual_age = sum(step * max(1, math.ceil(time / step - 1e-9)) for time in (v2i.period, delay)) - step
+    usual_age = step * (sum(max(1, whole_steps(time, step)) for time in (v2i.period, v2i.usual_delay)) - 1)
     if v2i.contact and v2i.contact.timeout < usual_age - 1e-9:
         cause = f"contact would be lost all the time, as authorities grow {usual_age:g} s old by period and delay alone"
         yield Problem(("comms", "v2i", "contact", "timeout"), cause, "set it well above that")

@@ -125,7 +125,7 @@ class Cab:
         self._motion.route[self._v] = route = routes.add(itinerary).first
         if self._onboard.stop.item(self._v) >= common:
             self._onboard.stop[self._v] = routes.columns.next_stop[route + common]
-        self._onboard.revision[self._v], self._onboard.survey_at[self._v] = revision, -math.inf
+        self._onboard.revision[self._v], self._onboard.limits_hold_until[self._v] = revision, -math.inf
 
     def shorten_authority(self, leg: int, since: int) -> bool:
         """Gives up its route from that leg on, and any authority sent before `since`, if it can still stop short."""
@@ -159,7 +159,7 @@ class Cab:
             for _ in commands:
                 planned = advance(*planned, -rate, self._equipment.settings.step)
             onboard.plan_front[v], onboard.plan_speed[v] = planned
-            onboard.tail_leg[v], onboard.survey_at[v] = self._motion.entry[v], -math.inf
+            onboard.tail_leg[v], onboard.limits_hold_until[v] = self._motion.entry[v], -math.inf
 
     @property
     def heard_leader(self) -> int:

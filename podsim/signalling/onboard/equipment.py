@@ -31,7 +31,8 @@ _MOST_AGE_SPANS = 20_000
 UNINFORMED = {
     "block_limit": -math.inf, "route_limit": -math.inf, "coupled_limit": -math.inf, "block_speed": 0, "usable": 0,
     "authority_sent": LONG_AGO, "beacon_sent": LONG_AGO, "calls_until": LONG_AGO, "waits_until": LONG_AGO,
-    "leader": NONE, "predecessor": NONE, "leader_is_next": False, "link": 0, "block_cause": RADIO,
+    "leader": NONE, "predecessor": NONE, "predecessor_near": False, "leader_is_next": False, "link": 0,
+    "block_cause": RADIO,
 }  # fmt: skip
 
 

@@ -2,20 +2,27 @@
 
 Positions in the tables are true ones. So this gives the two ends of the interval as distances from the true front:
 protection brakes for `doubt_ahead` more, and messages name a front that lies `doubt_behind` further back.
+
+A follower that used the room which a balise frees would have to brake again before the next. So a running vehicle keeps
+to the widest interval that it has had since it last stood.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from podsim.comms.draws import subkey, uniform
-from podsim.jit import Row, Table, inlined, kernel
+from podsim.jit import Row, Table, inlined, tick_kernel
 from podsim.scenario import schema
+from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.onboard.protection import highest_acceleration
 from podsim.signalling.onboard.state import Cabs
 from podsim.signalling.settings import Settings
 from podsim.world.dynamics.motion import RUNNING, place
 from podsim.world.streams import named_key
+
+_FASTEST_WIDENING = 4  # times the drift: twice of its own front, and twice of the tail ahead
 
 
 class Odometry(NamedTuple):
@@ -36,23 +43,27 @@ class Odometry(NamedTuple):
         )
 
 
-@kernel
+@tick_kernel
 def locate(cabs: Cabs, odometry: Odometry, active: Table, step: float) -> None:
     for v in active:
         vehicle, unit = cabs.motion[v], cabs.onboard[v]
         if vehicle.state != RUNNING or vehicle.speed == 0:
-            unit.stood_at, unit.doubt_ahead, unit.doubt_behind = vehicle.distance, 0.0, 0.0
+            unit.stood_at = vehicle.distance
+            unit.widest_bound = unit.doubt_ahead = unit.doubt_behind = unit.doubt_to_come = 0.0
             continue
-        track, offset = place(vehicle, cabs.legs)
-        balise = int(offset / odometry.balises)
-        bound = odometry.error + odometry.drift * (offset - balise * odometry.balises)
-        bound = min(bound, odometry.error + odometry.drift * (vehicle.distance - unit.stood_at))
-        key = subkey(subkey(subkey(subkey(np.uint64(odometry.key), v), unit.trip), track), balise)
-        over_reading = bound * (2 * uniform(key) - 1)
+        since_balise = place(vehicle, cabs.legs)[1]
+        since_balise -= math.floor(since_balise / odometry.balises) * odometry.balises
+        bound = odometry.error + odometry.drift * min(since_balise, vehicle.distance - unit.stood_at)
+        widens = bound > unit.widest_bound
+        unit.doubt_to_come = _FASTEST_WIDENING * odometry.drift * vehicle.speed * SETTLING_TIME if widens else 0.0
+        bound = unit.widest_bound = max(bound, unit.widest_bound)
+        # A worn wheel counts too much, or too little, all the way.
+        over_reading = bound * (2 * uniform(subkey(subkey(np.uint64(odometry.key), v), unit.trip)) - 1)
         unit.doubt_ahead = over_reading if odometry.ignored else bound + over_reading
         if odometry.detected:
             continue
         if odometry.ignored:
+            unit.doubt_to_come = 0.0
             furthest = min(unit.stop_at, max(unit.block_limit, unit.route_limit))
             unit.doubt_behind = max(-over_reading, min(0.0, vehicle.front - furthest))
         else:  # what it has said to be clear stays so

@@ -20,7 +20,7 @@ def limit_on(leg: Row, restrictions: Table, told_at: int) -> float:
 
 
 @inlined
-def survey(vehicle: Row, unit: Row, kind: Row, legs: Table, restrictions: Table, step: float) -> None:
+def read_speed_limits(vehicle: Row, unit: Row, kind: Row, legs: Table, restrictions: Table, step: float) -> None:
     """Finds the speed permitted here, the cap for the next step, and the place up to which both hold."""
     front = unit.plan_front
     while unit.tail_leg < unit.stop and legs[vehicle.route + unit.tail_leg].end < front - kind.length:
@@ -54,7 +54,7 @@ def survey(vehicle: Row, unit: Row, kind: Row, legs: Table, restrictions: Table,
             restricted = min(restricted, here)
     if math.isnan(unit.gradient):
         unit.gradient = 0.0
-    unit.permitted, unit.speed_cap, unit.survey_at = permitted, min(permitted, cap), holds_until
+    unit.permitted, unit.speed_cap, unit.limits_hold_until = permitted, min(permitted, cap), holds_until
     unit.restricted = restricted <= unit.speed_cap
     stop = legs[vehicle.route + unit.stop]
     unit.stop_unplanned = stop.unplanned

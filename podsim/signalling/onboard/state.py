@@ -20,16 +20,18 @@ STALLED, CONTACT_CHANGED = 1 << 7, 1 << 8
 ONBOARD = record(
     # A command reaches the wheels after the reaction time, so it is chosen for the state that holds by then.
     plan_front="f8", plan_speed="f8",
-    # How far the front may be ahead of the true one and behind it, for all it knows; the odometer when it last stood
-    doubt_ahead="f4", doubt_behind="f4", stood_at="f8",
+    # How far the front may be ahead of the true one and behind it, for all it knows
+    doubt_ahead="f8", doubt_behind="f8",
+    stood_at="f8", widest_bound="f8",  # the odometer when it last stood, and the most that it could be out since
+    doubt_to_come="f8",  # what the driver keeps in hand while the intervals still widen
     # Contact with the trackside: the rate that its loss calls for, and when the vehicle was last in a known radio hole
     contact_braking="f8", in_radio_hole="i4", connected_from="i4", out_of_contact="?",
-    # Speed limits, as last surveyed
-    permitted="f8", speed_cap="f8", gradient="f8", survey_at="f8", restricted="?",
+    # Speed limits, as last read
+    permitted="f8", speed_cap="f8", gradient="f8", limits_hold_until="f8", restricted="?",
     braking="f8", curve_shift="f8",  # the service rate here, and by how much the true stopping point lies further
     # From the trackside
     block_limit="f8", block_speed="f8", route_limit="f8", predecessor_shift="f8", stop_at="f8",
-    authority_sent="i4", usable="i4", predecessor="i4", predecessor_trip="i4",
+    authority_sent="i4", usable="i4", predecessor="i4", predecessor_trip="i4", predecessor_near="?",
     block_seen="i4", block_due="i4", block_cause="i2", route_cause="i2",  # due: when fresher news is overdue
     # From the leader. `shift` turns a place on its route into one on the own.
     shift="f8", shared_until="f8", leader="i4", leader_trip="i4", leader_is_next="?", best_offer="i4",

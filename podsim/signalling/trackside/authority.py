@@ -25,14 +25,23 @@ def _end_of_route(panel: Panel, train: Row, margin: float) -> float:
 
 
 @inlined
-def _may_follow(panel: Panel, v: int, before: Row, shift: float, settings: Settings) -> bool:
-    """Whether the vehicle may follow its predecessor by beacons, so that the route limit leaves that one out."""
+def _may_follow(panel: Panel, v: int, before: Row, shift: float) -> bool:
+    """Whether the vehicle may follow its predecessor by beacons, so that the route limit leaves that one out.
+
+    It may from any distance: the two can come within range when this authority is the last that has got through.
+    """
     train, other = panel.trains[v], panel.trains[before.vehicle]
-    distance = other.front + shift - train.front
-    if before.vehicle == v or min(train.state, other.state) < PRESENT or not 0 <= distance <= settings.range:
+    if before.vehicle == v or min(train.state, other.state) < PRESENT:
         return False
     train.leader, train.leader_trip, train.shift = before.vehicle, other.trip, shift
     return True
+
+
+@inlined
+def _is_near(panel: Panel, train: Row, settings: Settings) -> bool:
+    if train.leader == NONE:
+        return False
+    return -_SAME_PLACE <= panel.trains[train.leader].front + train.shift - train.front <= settings.range
 
 
 @inlined
@@ -48,7 +57,9 @@ def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
     first, paired = True, False
     for k in range(train.released, train.claimed if looks_beyond else min(train.claimed, train.last)):
         leg, ahead = panel.legs[train.route + k], panel.claims[train.claims + k].ahead
-        if leg.start > train.horizon + settings.range or (leg.kind == BERTH and k > train.last):
+        # A vehicle that has slowed down may hold legs far beyond its horizon.
+        out_of_sight = k >= train.usable and leg.start > train.horizon + settings.range
+        if out_of_sight or (leg.kind == BERTH and k > train.last):
             break
         if leg.kind != TRACK or ahead == NONE or panel.legs[panel.claims[ahead].leg].direction != leg.direction:
             continue
@@ -66,7 +77,7 @@ def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
             train.block_cause = why_behind(panel, train.route + k, before.leg, cleared > 0)
             train.block_speed = other.speed if cleared > 0 and settings.system != FIXED_BLOCK else 0.0
         if first and settings.system == VIRTUAL_COUPLING:
-            paired = _may_follow(panel, v, before, shift, settings)
+            paired = _may_follow(panel, v, before, shift)
         first = False
         coupled = paired and before.vehicle == train.leader and abs(shift - train.shift) < _SAME_PLACE
         if limit < train.route_limit and not coupled:
@@ -91,5 +102,5 @@ def write_authorities(
         authority.block_cause, authority.route_cause = train.block_cause, train.route_cause
         authority.signed_off = train.state == GONE
         authority.predecessor, authority.predecessor_trip = train.leader, train.leader_trip
-        authority.shift = train.shift
+        authority.shift, authority.predecessor_near = train.shift, _is_near(panel, train, settings)
         authority.route_limit = train.block_limit if train.leader == NONE else train.route_limit

@@ -7,7 +7,7 @@ from podsim.errors import InputError, suggest
 from podsim.world.infrastructure.network import Network
 
 
-def track_ends_at(network: Network, node: int) -> list[tuple[int, float]]:
+def _track_ends_at(network: Network, node: int) -> list[tuple[int, float]]:
     ends = [(track, network.tracks[track].length) for track in network.entering[node]]
     return [*((track, 0.0) for track in network.leaving[node]), *ends]
 
@@ -17,7 +17,7 @@ def place_beside(network: Network, node: str | None, track: Any) -> tuple[int, f
     if node is not None:
         if node not in network.index:
             raise InputError(f"unknown node '{node}'; {suggest(str(node), network.index)}")
-        if ends := track_ends_at(network, network.index[node]):
+        if ends := _track_ends_at(network, network.index[node]):
             return ends[0]
         raise InputError(f"no track leads to '{node}'; choose another node")
     if not (isinstance(track, tuple | list) and len(track) == 3 and isinstance(track[2], numbers.Real)):

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from podsim.graphs import connected_parts
 from podsim.jit import NONE
 from podsim.scenario import schema
 from podsim.world.infrastructure.sidings import Piece, with_sidings
@@ -188,11 +187,15 @@ class Network:
     @cached_property
     def component(self) -> list[int]:
         """For each node, the number of the connected network that it lies in."""
-        nodes = range(len(self.nodes))
-        neighbours: list[list[int]] = [[] for _ in nodes]
+        parent = list(range(len(self.nodes)))
+
+        def root(node: int) -> int:
+            while parent[node] != node:
+                parent[node] = parent[parent[node]]
+                node = parent[node]
+            return node
+
         for track in self.tracks:
-            neighbours[track.origin].append(track.destination)
-            neighbours[track.destination].append(track.origin)
-        parts = connected_parts(nodes, neighbours.__getitem__, neighbours.__getitem__)
+            parent[root(track.destination)] = root(track.origin)
         numbers: dict[int, int] = {}
-        return [numbers.setdefault(parts[node], len(numbers)) for node in nodes]
+        return [numbers.setdefault(root(node), len(numbers)) for node in range(len(self.nodes))]

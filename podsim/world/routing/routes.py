@@ -98,7 +98,8 @@ class Routes:
 
     def _lay_out(self, itinerary: Itinerary) -> list[_Leg]:
         network, node = self._network, itinerary.origin
-        beside = itinerary.hops[0][0] if itinerary.hops else NONE
+        ways = itinerary.hops[0] if itinerary.hops else network.leaving[node] + network.entering[node]
+        beside = ways[0] if ways else NONE
         legs = [_Leg(BERTH, self._resources.berths(node), 0, beside, node)]
         before = NONE
         for number, hop in enumerate(itinerary.hops):

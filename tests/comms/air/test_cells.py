@@ -18,6 +18,17 @@ def test_branches_share_a_junctions_cell_and_both_directions_share_all():
     assert plan_cells(network, 5000)[1] == ["A>J 0 km", "A>J 5 km", "J>B 3 km", "J>C 3 km", "J>C 8 km"]
 
 
+@pytest.mark.parametrize("sides", [[5000] * 4, [6000, 7000, 6000], [9000, 500, 9000, 800], [4500] * 4, [1000] * 3])
+def test_no_cell_of_a_ring_is_longer_than_its_length(sides):
+    nodes = [station(f"n{i}") for i in range(len(sides))]
+    tracks = [track(f"n{i}", f"n{(i + 1) % len(sides)}", side) for i, side in enumerate(sides)]
+    plan, ids = plan_cells(Network(podsim.load_scenario(scenario(nodes, tracks, []))), 5000)
+    starts = np.split(plan.stretches["start"], plan.first_stretch[1:-1])
+    lengths = np.concatenate([np.diff([*own, side]) for own, side in zip(starts, sides, strict=True)])
+    assert np.bincount(plan.stretches["cell"], lengths).max() <= 5000
+    assert len(ids) == np.ceil(sum(sides) / 5000)
+
+
 def test_a_handover_interrupts_both_ways_at_each_border(tmp_path):
     run = simulate(with_cells({"length": 5000, "handover": 2}), tmp_path)
     assert_clean(run)
@@ -36,7 +47,8 @@ def test_reports_that_come_together_take_turns(tmp_path):
 
 
 def test_a_cell_that_is_too_small_drops_the_excess_and_its_delay_is_bounded(tmp_path):
-    run = simulate(with_cells({"length": 20000, "capacity": 4, "queue": 5}, duration=1200), tmp_path)
+    with pytest.warns(UserWarning, match="full V2I cells dropped .* 200% of its capacity"):
+        run = simulate(with_cells({"length": 20000, "capacity": 4, "queue": 5}, duration=1200), tmp_path)
     assert_clean(run)
     full = run.messages.query("channel == 'v2i' and 100 <= sent < 400")
     assert (full.received.count() / 300, (full.lost_to == "queue").mean()) == pytest.approx((4, 0.5), rel=0.02)

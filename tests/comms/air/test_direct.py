@@ -95,7 +95,7 @@ def test_loss_to_distance_does_not_make_followers_brake_and_pull_by_turns():
 class Mast(podsim.Agent):
     def step(self):
         if self.name == "near" and self.now > 1:
-            self.tell_neighbour(self.model.delivery.directory.find("far"), "ping")
+            self.tell_neighbour("far", "ping")
 
     def on_ping(self, sender):
         pass

@@ -1,10 +1,10 @@
 """How long a fleet carrier takes between stations, by the map alone."""
 
+import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from podsim.graphs import Dijkstra
 from podsim.scenario import schema
 from podsim.world.infrastructure.network import Track
 from podsim.world.railway import Railway
@@ -61,16 +61,18 @@ class RunningTimes:
 
     def _with_reversals(self, origin: int, closed: frozenset[int]) -> dict[int, Trip]:
         direct = self._without_stop(origin, closed)
+        found = {origin: direct[origin]}
         if len(direct) == sum(map(self._railway.holds_fleet, range(len(self._railway.network.nodes)))):
-            return {origin: direct[origin]}
-
-        def onward(trip: Trip, station: int) -> Iterator[tuple[Trip, int]]:
-            for further, next_trip in self._without_stop(station, closed).items():
-                if further not in direct:
-                    yield Trip(trip.time + next_trip.time, trip.first_stop), further
-
-        search = Dijkstra(((trip, station) for station, trip in direct.items()), onward)
-        return {station: trip for trip, station in search}
+            return found
+        queue = sorted((trip, station) for station, trip in direct.items())
+        while queue:
+            trip, station = heapq.heappop(queue)
+            if station not in found:
+                found[station] = trip
+                for further, onward in self._without_stop(station, closed).items():
+                    if further not in found and further not in direct:
+                        heapq.heappush(queue, (Trip(trip.time + onward.time, trip.first_stop), further))
+        return found
 
 
 def fastest_run(tracks: Sequence[Track], vehicle: schema.VehicleType) -> float:

@@ -19,7 +19,7 @@ from podsim.signalling.onboard.protection import (
     steer,
     stopping_point,
 )
-from podsim.signalling.onboard.speed_limits import survey
+from podsim.signalling.onboard.speed_limits import read_speed_limits
 from podsim.signalling.onboard.state import (
     COUPLED,
     DEPARTED,
@@ -48,7 +48,7 @@ def _aim(limit: float, speed: float, due: int, tick: int, step: float) -> float:
 
 @inlined
 def _coupled_aim(unit: Row, settings: Settings, tick: int) -> float:
-    limit = coupled_limit(unit, settings, tick) - unit.doubt_ahead
+    limit = coupled_limit(unit, settings, tick) - unit.doubt_ahead - unit.doubt_to_come
     return _aim(limit, unit.coupled_speed, unit.beacon_due, tick, settings.step)
 
 
@@ -70,7 +70,8 @@ def _follow(unit: Row, kind: Row, types: Table, settings: Settings, limit: float
         aim = _coupled_aim(unit, settings, tick)
         wish, by_trackside = _trail(unit, kind, aim, unit.coupled_speed, step), aim < unit.block_limit
     if by_trackside:
-        aim = _aim(unit.block_limit - unit.doubt_ahead, unit.block_speed, unit.block_due, tick, step)
+        in_doubt = unit.block_limit - unit.doubt_ahead - unit.doubt_to_come
+        aim = _aim(in_doubt, unit.block_speed, unit.block_due, tick, step)
         uncoupled = _trail(unit, kind, aim, unit.block_speed, step)
         if limit > unit.block_limit:
             uncoupled = min(uncoupled, highest_acceleration(unit, kind, unit.block_limit, step))
@@ -180,8 +181,8 @@ def drive(
         if vehicle.state != RUNNING:
             commands[v] = 0
             continue
-        if unit.plan_front >= unit.survey_at:
-            survey(vehicle, unit, kind, cabs.legs, restrictions, settings.step)
+        if unit.plan_front >= unit.limits_hold_until:
+            read_speed_limits(vehicle, unit, kind, cabs.legs, restrictions, settings.step)
         if tick >= unit.review_at:
             review_pace(vehicle, unit, ghosts[0], kind, efforts, cabs.legs, restrictions, settings, tick)
         stops_at = stopping_point(unit)

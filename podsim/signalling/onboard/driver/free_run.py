@@ -6,7 +6,7 @@ import numpy as np
 
 from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, kernel
 from podsim.signalling.onboard.protection import LEAST_MOVE, highest_acceleration
-from podsim.signalling.onboard.speed_limits import survey
+from podsim.signalling.onboard.speed_limits import read_speed_limits
 from podsim.signalling.onboard.state import ONBOARD, RESTRICTION
 from podsim.world.dynamics.motion import MOTION
 from podsim.world.dynamics.physics import advance, braking_distance, full_power
@@ -29,14 +29,14 @@ def free_step(
     vehicle: Row, ghost: Row, kind: Row, efforts: Table, legs: Table, restrictions: Table, step: float
 ) -> int:
     """Moves `ghost` on, at no more than its `pace`. Returns the steps taken: many when it cruises, 0 once it stands."""
-    if ghost.plan_front >= ghost.survey_at:
-        survey(vehicle, ghost, kind, legs, restrictions, step)
+    if ghost.plan_front >= ghost.limits_hold_until:
+        read_speed_limits(vehicle, ghost, kind, legs, restrictions, step)
     most = min(full_power(kind, efforts, ghost.plan_speed, ghost.gradient), easing(ghost, ghost.pace, step))
     command = max(-ghost.braking, min(most, highest_acceleration(ghost, kind, ghost.stop_at, step)))
     if ghost.plan_speed == 0 and command <= 0:
         return 0
     if abs(command) < _CRUISING:
-        clear = min(ghost.survey_at, ghost.stop_at - braking_distance(ghost.plan_speed, ghost.braking))
+        clear = min(ghost.limits_hold_until, ghost.stop_at - braking_distance(ghost.plan_speed, ghost.braking))
         steps = int(min((clear - ghost.plan_front) / (ghost.plan_speed * step), NEVER)) - 1
         if steps > 0:
             ghost.plan_front += steps * ghost.plan_speed * step
@@ -75,7 +75,7 @@ def free_profile(railway: Railway, kind: int, route: int, stop_number: int) -> t
     while True:
         ghosts = np.zeros(1, ONBOARD)
         ghosts["plan_front"], ghosts["stop"], ghosts["pace"] = front, end, math.inf
-        ghosts["survey_at"], ghosts["authority_sent"] = -math.inf, LONG_AGO
+        ghosts["limits_hold_until"], ghosts["authority_sent"] = -math.inf, LONG_AGO
         ghosts["tail_leg"] = entry
         tables = (railway.types, railway.efforts, routes.legs, unrestricted)
         if (count := _trace(vehicles, ghosts, *tables, railway.clock.step, out)) <= len(out):

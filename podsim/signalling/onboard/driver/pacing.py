@@ -20,7 +20,12 @@ def _time_to_stop(
     enough: float,
 ) -> float:  # fmt: skip
     """At that pace, on a free line. It gives up once the time is over `enough`."""
-    ghost.plan_front, ghost.plan_speed, ghost.pace, ghost.survey_at = unit.plan_front, unit.plan_speed, pace, -math.inf
+    ghost.plan_front, ghost.plan_speed, ghost.pace, ghost.limits_hold_until = (
+        unit.plan_front,
+        unit.plan_speed,
+        pace,
+        -math.inf,
+    )
     ghost.tail_leg, ghost.stop, ghost.usable, ghost.setback = unit.tail_leg, unit.stop, unit.usable, unit.setback
     ghost.authority_sent, ghost.curve_shift = unit.authority_sent, 0.0
     time = 0.0

@@ -40,7 +40,7 @@ def _set_off(cabs: Cabs, v: int, front: float) -> None:
     if stop.turns_back:
         vehicle.front = unit.plan_front = front
         vehicle.leg = vehicle.entry = unit.tail_leg = unit.stop
-    vehicle.state, unit.survey_at = RUNNING, -math.inf
+    vehicle.state, unit.limits_hold_until = RUNNING, -math.inf
     unit.stop = cabs.legs[vehicle.route + unit.stop + 1].next_stop
     leg = cabs.legs[vehicle.route + vehicle.leg]
     while leg.kind != TRACK or leg.end + ROUNDING < front:

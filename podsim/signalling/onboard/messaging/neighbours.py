@@ -38,25 +38,32 @@ def forget_leader(cabs: Cabs, v: int) -> None:
 
 
 @inlined
+def awaits_leader(unit: Row) -> bool:
+    """Whether the trackside has it that the leader is in range, so that it is worth listening for while silent."""
+    return unit.leader_is_next and unit.predecessor_near
+
+
+@inlined
 def note_predecessor(cabs: Cabs, v: int, authority: Row) -> None:
     unit = cabs.onboard[v]
+    was_awaited = awaits_leader(unit)
     unit.predecessor, unit.predecessor_trip = authority.predecessor, authority.predecessor_trip
-    unit.predecessor_shift, was_next = authority.shift, unit.leader_is_next
+    unit.predecessor_shift, unit.predecessor_near = authority.shift, authority.predecessor_near != 0
     if unit.leader == NONE:
         return
     same = is_predecessor(unit, unit.leader, unit.leader_trip)
     unit.leader_is_next = same and abs(authority.shift - unit.shift) < _SAME_PLACE
-    if not unit.leader_is_next and (unit.predecessor != NONE or (was_next and unit.link in (SILENT, PARTING))):
+    if not awaits_leader(unit) and (unit.predecessor_near or (was_awaited and unit.link in (SILENT, PARTING))):
         forget_leader(cabs, v)
 
 
 @inlined
 def may_lead(vehicle: Row, unit: Row, beacon: Row, settings: Settings, tick: int) -> bool:
     """Whether the sender, which is not the leader, is worth a closer look."""
-    if unit.predecessor == NONE:
-        return vehicle.state >= ON_LINE and beacon.sender != unit.follower
     if is_predecessor(unit, beacon.sender, beacon.trip):
         return True
+    if not unit.predecessor_near:
+        return vehicle.state >= ON_LINE and beacon.sender != unit.follower
     outdated = tick - unit.authority_sent > settings.v2i_oldest + settings.v2i_period
     return outdated and vehicle.state >= ON_LINE and (unit.link == SILENT or not unit.leader_is_next)
 

@@ -41,7 +41,7 @@ def hear_authorities(cabs: Cabs, settings: Settings, batch: Table, shadows: Tabl
         unit.block_cause, unit.route_cause = authority.block_cause, authority.route_cause
         unit.block_limit, unit.block_speed = authority.block_limit, authority.block_speed
         unit.route_limit, unit.usable, unit.setback = authority.route_limit, authority.usable, authority.setback
-        unit.survey_at = -math.inf  # it may bring news of a speed restriction, or of a place at a platform
+        unit.limits_hold_until = -math.inf  # it may bring news of a speed restriction, or of a place at a platform
         note_predecessor(cabs, v, authority)
         if authority.signed_off and vehicle.state == GONE:
             vehicle.state = ABSENT

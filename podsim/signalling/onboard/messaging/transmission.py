@@ -6,7 +6,7 @@ from podsim.comms.messages import LOST, address
 from podsim.comms.reasons import CONTACT
 from podsim.jit import NONE, Table, tick_kernel
 from podsim.signalling.onboard.driver.approach import announce_berth
-from podsim.signalling.onboard.messaging.neighbours import forget_leader
+from podsim.signalling.onboard.messaging.neighbours import awaits_leader, forget_leader
 from podsim.signalling.onboard.state import JOINED, SILENT, Cabs, has_coverage
 from podsim.signalling.settings import Settings
 from podsim.world.dynamics.motion import ABSENT, EXPECTED, ON_LINE, PRESENT, place
@@ -14,20 +14,21 @@ from podsim.world.dynamics.motion import ABSENT, EXPECTED, ON_LINE, PRESENT, pla
 
 @tick_kernel
 def answer_roll_call(cabs: Cabs, settings: Settings, active: Table, tick: int, out: Table) -> int:
-    """A vehicle stops listening to a leader that has long been silent, unless that is its predecessor."""
+    """A vehicle stops listening to a leader that has long been silent, unless the trackside says that it is near."""
     count = 0
     for v in active:
         vehicle, unit = cabs.motion[v], cabs.onboard[v]
         if vehicle.state < PRESENT:
             continue
         silent = unit.link == SILENT and tick - unit.beacon_heard > settings.v2v_oldest + settings.search_time
-        if silent and unit.leader != NONE and not unit.leader_is_next:
+        if silent and unit.leader != NONE and not awaits_leader(unit):
             forget_leader(cabs, v)
         row = out[count]
         count += 1
         row.track, row.offset = place(vehicle, cabs.legs)
         row.vehicle, row.track = v, row.track if vehicle.state >= ON_LINE else NONE
-        row.leader, row.predecessor, row.follows = unit.leader, unit.predecessor, unit.link == JOINED
+        row.leader, row.follows = unit.leader, unit.link == JOINED
+        row.predecessor = unit.predecessor if unit.predecessor_near else NONE
     return count
 
 

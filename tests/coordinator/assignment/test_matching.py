@@ -5,6 +5,7 @@ import pytest
 
 from podsim.coordinator.assignment.matching import bounds
 from podsim.coordinator.assignment.matching.exchange import match
+from podsim.coordinator.assignment.matching.milp import optimise
 from podsim.coordinator.assignment.matching.successors import relax
 from podsim.coordinator.assignment.matching.workload import JOB, Workload
 
@@ -58,9 +59,19 @@ def test_the_optimum_lies_between_the_bounds_and_the_plan(monkeypatch):
     assert (planned == best).mean() >= 0.7
 
 
+def test_the_milp_finds_the_optimum_that_matchings_miss():
+    loads = list(map(workload, range(25)))
+    best, matched = np.array([(optimum(load), match(load, [[], []]).cost) for load in loads]).T
+    plans = [optimise(load, [[], []]) for load in loads]
+    assert all(plan.chains == load.trimmed(plan.chains) for plan, load in zip(plans, loads, strict=True))
+    assert [plan.cost for plan in plans] == pytest.approx(best) and (matched > best).any()
+
+
+@pytest.mark.parametrize("planner", [match, optimise])
 @pytest.mark.parametrize("seed", range(5))
-def test_a_plan_is_changed_only_for_a_gain(seed):
+def test_a_plan_is_changed_only_for_a_gain(seed, planner):
     load = workload(seed, 12)
-    first = match(load, [[], []])
-    second = match(load, first.chains)
+    first = planner(load, [[], []])
+    second = planner(load, first.chains)
+    assert len(jobs := [job for chain in first.chains for job in chain]) == len(set(jobs))
     assert second.chains == first.chains or second.cost < first.cost

@@ -1,4 +1,4 @@
-"""The optimising strategy: the assignment problem on a rolling horizon, with an eye to the pods still to come."""
+"""The optimising strategy: the assignment MILP on a rolling horizon, with an eye to the pods still to come."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -9,8 +9,9 @@ from podsim.control.dispatch.central.arrays import PRIORITY_WORTH, Arrays
 from podsim.control.dispatch.central.assignment import as_problem, present_jobs
 from podsim.control.dispatch.central.situation import CentralSituation
 from podsim.control.dispatch.central.strategy import Order
-from podsim.coordinator.assignment.matching.exchange import match
+from podsim.coordinator.assignment.matching.milp import optimise
 from podsim.coordinator.assignment.matching.successors import LOYALTY, relax
+from podsim.coordinator.assignment.matching.workload import Chains, Workload
 from podsim.parallel.pool import task_pool
 from podsim.scenario.schema import Scenario
 
@@ -42,53 +43,50 @@ class Central:
         jobs = present_jobs(situation)
         if situation["requests"] and jobs:
             arrays = Arrays(situation)
-            jobs = self._plan(arrays, jobs)
-            fetching = _fetching(arrays, situation.get("set_off", []))
-            if any(job not in jobs[carrier] for carrier, job in fetching.items()):
-                # To free a carrier where it is heading is repositioning, so expected pods are no reason for it.
-                kept = self._plan_after(arrays, fetching)
-                if arrays.load.cost(arrays.chains(kept)) <= arrays.load.cost(arrays.chains(jobs)) + LOYALTY:
-                    jobs = kept
+            jobs = arrays.jobs(self._plan(arrays, arrays.chains(jobs), situation.get("set_off", [])))
         return [{"carrier": carrier, "jobs": planned} for carrier, planned in jobs.items()]
 
-    def _plan_after(self, arrays: Arrays, first: dict[str, str]) -> dict[str, list[str]]:
-        """A plan in which these carriers begin with these jobs."""
-        heads = {carrier: [job] for carrier, job in first.items()}
-        _, stations, times = arrays.load.outcome(arrays.chains(heads))
-        rest, taken = arrays.situation.copy(), set(first.values())
-        rest["requests"] = [request for request in rest["requests"] if request["id"] not in taken]
-        rest["carriers"] = [
-            {**one, "station": arrays.stations[station], "free_at": time, "jobs": one["jobs"][one["id"] in first :]}
-            for one, station, time in zip(rest["carriers"], stations.tolist(), times.tolist(), strict=True)
-        ]
-        jobs = self._plan(Arrays(rest), present_jobs(rest)) if rest["requests"] else present_jobs(rest)
-        return {carrier: heads.get(carrier, []) + planned for carrier, planned in jobs.items()}
-
-    def _plan(self, arrays: Arrays, present: dict[str, list[str]]) -> dict[str, list[str]]:
-        """Matchings come first. The MILP takes over where they leave out a pod that might yet be served."""
-        load, chains = arrays.load, arrays.chains(present)
+    def _plan(self, arrays: Arrays, present: Chains, set_off: list[str]) -> Chains:
+        load = known = arrays.load
         if expects_pods(arrays):
-            draft = min(chains, relax(load, chains).chains, key=load.cost)
+            draft = min(present, relax(load, present).chains, key=load.cost)
             load = replace(load, prospects=Anticipation(arrays, draft, self._notice, _PODS_PER_CARRIER).prospects())
-        best = match(load, chains)
-        if best.gap > PRIORITY_WORTH / 2:
-            from podsim.coordinator.assignment.solver import solve
+        best = optimise(load, present)
+        if best.gap > PRIORITY_WORTH / 2:  # a pod is left out that might yet be served
+            searched = load.trimmed(self._search(arrays, best.chains))
+            if load.cost(searched) < best.cost:
+                best = optimise(load, searched)
+        heads = _fetching(arrays, present, set_off)
+        if any(head and head[0] not in chain for head, chain in zip(heads, best.chains, strict=True)):
+            # To free a carrier where it is heading is repositioning, so expected pods are no reason for it.
+            kept = _plan_after(load, heads, present)
+            if known.cost(kept) <= known.cost(best.chains) + LOYALTY:
+                return kept
+        return best.chains
 
-            start = arrays.jobs(best.chains)
-            plan = solve(as_problem(arrays.situation), start=start, rounds=_ROUNDS, workers=self._workers)
-            chains = arrays.chains({carrier: [job.request for job in jobs] for carrier, jobs in plan.jobs.items()})
-            if load.cost(chains) < best.cost:
-                best = match(load, chains)
-        return arrays.jobs(best.chains)
+    def _search(self, arrays: Arrays, chains: Chains) -> Chains:
+        from podsim.coordinator.assignment.solver import solve
+
+        plan = solve(as_problem(arrays.situation), start=arrays.jobs(chains), rounds=_ROUNDS, workers=self._workers)
+        return arrays.chains({carrier: [job.request for job in jobs] for carrier, jobs in plan.jobs.items()})
 
     def close(self) -> None:
         self._held.close()
 
 
-def _fetching(arrays: Arrays, set_off: list[str]) -> dict[str, str]:
+def _fetching(arrays: Arrays, present: Chains, set_off: list[str]) -> Chains:
     """For each carrier that has set off for a job and will be in time, that job."""
-    if not set_off:
-        return {}
-    heads = {carrier: jobs[:1] for carrier, jobs in present_jobs(arrays.situation).items()}
-    in_time = arrays.jobs(arrays.load.trimmed(arrays.chains(heads)))
-    return {carrier: jobs[0] for carrier, jobs in in_time.items() if jobs and jobs[0] in set_off}
+    requests = arrays.situation["requests"]
+    return arrays.load.trimmed([[job for job in chain[:1] if requests[job]["id"] in set_off] for chain in present])
+
+
+def _plan_after(load: Workload, heads: Chains, present: Chains) -> Chains:
+    """The best plan in which each carrier begins with its head."""
+    _, station, free = load.outcome(heads)
+    others = sorted(set(range(len(load.jobs))).difference(*heads))
+    if not others:
+        return heads
+    number = {job: i for i, job in enumerate(others)}
+    rest = replace(load, station=station, free=free, jobs=load.jobs[others])
+    tails = optimise(rest, [[number[job] for job in chain if job in number] for chain in present]).chains
+    return [head + [others[job] for job in tail] for head, tail in zip(heads, tails, strict=True)]

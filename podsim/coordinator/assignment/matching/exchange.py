@@ -10,6 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from podsim.coordinator.assignment.matching.successors import LOYALTY, relax
 from podsim.coordinator.assignment.matching.workload import Chains, Workload
 
+_EXCHANGES = 60
 _PATIENCE = 6  # exchanges in a row that gain nothing
 
 
@@ -19,20 +20,30 @@ class Matched(NamedTuple):
     gap: float  # no plan is cheaper by more
 
 
-def match(load: Workload, present: Chains, exchanges: int = 60) -> Matched:
+def match(load: Workload, present: Chains) -> Matched:
     """A plan that is at least as good as `present`. The work is bounded by counts, so the result repeats."""
+    return improve(load, relaxed_plan(load, present))
+
+
+def relaxed_plan(load: Workload, present: Chains) -> Matched:
+    """The better of `present` and the relaxation's plan, each without the jobs that would be late."""
     relaxed = relax(load, present)
-    chains = min(load.trimmed(present), load.trimmed(relaxed.chains), key=load.cost)
-    cost, rng, fruitless = load.cost(chains), Random(0), 0
-    for number in range(exchanges):
-        if cost <= relaxed.bound + LOYALTY or fruitless >= _PATIENCE:
+    plans = load.trimmed(present), load.trimmed(relaxed.chains)
+    cost, better = min((load.cost(plan), i) for i, plan in enumerate(plans))
+    return Matched(plans[better], cost, max(0.0, cost - relaxed.bound))
+
+
+def improve(load: Workload, first: Matched) -> Matched:
+    (chains, cost, _), bound, rng, fruitless = first, first.cost - first.gap, Random(0), 0
+    for number in range(_EXCHANGES):
+        if cost <= bound + LOYALTY or fruitless >= _PATIENCE:
             break
         changed = load.trimmed(exchange(load, chains, [_cut(len(chain), number, rng) for chain in chains]))
         if (changed_cost := load.cost(changed)) < cost - LOYALTY:
             chains, cost, fruitless = changed, changed_cost, 0
         else:
             fruitless += 1
-    return Matched(chains, cost, max(0.0, cost - relaxed.bound))
+    return Matched(chains, cost, max(0.0, cost - bound))
 
 
 def _cut(length: int, number: int, rng: Random) -> tuple[int, int]:

@@ -56,6 +56,7 @@ class Arrivals:
             return ride
         duration = demand.loading + self._map.running_time(origin, destination) + demand.unloading
         earliest, due = window or (0.0, ready + duration + (demand.delivery_slack or 0.0))
+        duration -= self._map.saved_by_loading
         # Rounded, so that a window without slack is not lost to the last digit.
         deadline = min(ride.deadline, ready + round(self._map.latest_delivery(due) - duration - ready, 6))
         return replace(ride, deadline=deadline, deliver_from=earliest, due=due)

@@ -52,6 +52,12 @@ def test_a_window_that_nobody_could_meet_is_named():
     ]
 
 
+@each_strategy
+def test_a_window_that_can_just_be_met_is_kept(strategy):
+    result = run(strategy, [0, 20 + 103 + 1], duration=140)
+    assert (result.summary["delivered"], result.summary["late"]) == (1, 0)
+
+
 def test_slack_gives_every_other_pod_a_window():
     result = run("greedy", None, None, delivery_slack=60, duration=140)
     assert (result.summary["delivered"], result.summary["rejected"]) == (1, 1)

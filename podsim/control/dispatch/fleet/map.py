@@ -38,6 +38,8 @@ class FleetMap:
         settings = Settings.of(scenario, railway.clock)
         self.delay = sum(typical_delay(scenario.comms.v2i)) + scenario.step  # of one message
         self._start_up = (settings.notice + settings.reaction) * scenario.step
+        # A carrier gets its first authority while it loads, and so saves this much of the start-up.
+        self.saved_by_loading = min(max(0, settings.notice - 2) * scenario.step, self.demand.loading)
         self.lead = _EARLY + self.delay  # by which a carrier aims to be early
         self.reserve = min(_RESERVE, self.demand.max_wait / 4)  # that a new job must have before its deadline
         # Before a deadline, the time by which a carrier that stands at the platform should have been told.

@@ -28,6 +28,8 @@ class Measures:
         self._railway = railway
         self.stops, self._journeys, self._points = Stops(railway), Journeys(railway), Points(railway)
         self._count, self._time, self._lost = 0, 0.0, np.zeros(len(CAUSES))
+        self._priorities = {service.id: service.priority for service in railway.scenario.services}
+        self._weight, self._weighted_lost = 0, 0.0
 
     def take(self, parts: Sequence[Facts]) -> tuple[list[Journey], Table]:
         """The facts of all processes for the same ticks. Returns the journeys that have ended, and the passages."""
@@ -47,6 +49,9 @@ class Measures:
         for journey in journeys:
             self._count, self._time = self._count + 1, self._time + journey.end - journey.start
             self._lost += journey.causes
+            weight = self._priorities[journey.service] if journey.service else 1
+            self._weight += weight
+            self._weighted_lost += weight * sum(journey.causes)
         return journeys, passages
 
     def summary(self, end: float) -> dict[str, Any]:
@@ -58,6 +63,7 @@ class Measures:
                 "count": self._count,
                 "mean_time": mean(self._time),
                 "mean_lost": mean(float(self._lost.sum())),
+                "weighted_lost": round(self._weighted_lost / self._weight, 6) if self._weight else None,
             },
             "lateness": self.stops.lateness(end),
             "lost_time": dict(zip(CAUSES, self._lost.round(6).tolist(), strict=True)),

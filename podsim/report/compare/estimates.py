@@ -47,6 +47,7 @@ ORDER_METRICS = (
     Metric("vehicles.arrived", "Arrived"),
     Metric("journeys.mean_time", "Mean journey", "s"),
     Metric("journeys.mean_lost", "Mean time lost", "s"),
+    Metric("journeys.weighted_lost", "Lost, by priority", "s", optional=True),
     Metric("lateness.mean", "Mean lateness", "s", optional=True),
     Metric("lateness.punctuality", "Punctual", "%", 100, optional=True),
     *(metric for metric in METRICS if metric.column.startswith(("energy.", "messages.", "control."))),
@@ -61,6 +62,9 @@ def compared_key(results: SweepResults) -> str:
 def metrics_of(results: SweepResults) -> list[Metric]:
     """Runs of an earlier release lack some, and traffic without planned times is never late."""
     measured = results.runs.dropna(axis="columns", how="all")
+    if "journeys.weighted_lost" in measured:  # which says nothing new if all priorities are equal
+        differs = (measured["journeys.weighted_lost"] - measured["journeys.mean_lost"]).abs() > 1e-3
+        measured = measured if differs.any() else measured.drop(columns="journeys.weighted_lost")
     metrics = ORDER_METRICS if compared_key(results) == ORDER else METRICS
     return [m for m in metrics if not m.optional or m.column in measured]
 

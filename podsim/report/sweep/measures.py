@@ -24,6 +24,7 @@ class Measure:
 _NAMED: dict[str, tuple[str, Unit]] = {
     "journeys.mean_time": ("Mean journey time", DURATION),
     "journeys.mean_lost": ("Time lost per journey", DURATION),
+    "journeys.weighted_lost": ("Time lost per journey, by priority", DURATION),
     "journeys.count": ("Journeys finished", PLAIN),
     "lateness.mean": ("Mean lateness", DURATION),
     "lateness.p95": ("Lateness, 95th percentile", DURATION),

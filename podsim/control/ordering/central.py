@@ -13,7 +13,10 @@ from podsim.control.ordering.plan import Choice, Plan, choice_of
 from podsim.control.ordering.regulator import LOOK_AGAIN, Regulator, Wait
 from podsim.control.ordering.solvers import Planner, Unusable
 from podsim.control.ordering.statement import DUE, Statement
+from podsim.control.ordering.stretches import Alternative, Stretch
 from podsim.jit import NEVER, NONE, Table
+from podsim.signalling.trackside.state import CONFLICT, YIELDS
+from podsim.world.dynamics.motion import GONE
 
 _PLANS_MISSED = 3  # after which the signaller drops the last that it has
 _LEAST_LIFE = 600.0  # of a plan
@@ -65,6 +68,7 @@ class PlanKeeper(Regulator):
         self._turns_of: dict[int, list[Turn]] = {}
         self._choices: set[Choice] = set()
         self._tries_at: dict[int, float] = {}
+        self._clears_at: dict[int, float] = {}
         self.wake_at(0, "_begin_round")
 
     def on_heard(self, sender: int, number: int) -> None:
@@ -98,6 +102,9 @@ class PlanKeeper(Regulator):
             for v in wanting.tolist():
                 if v in choosing and self.trains.claimed[v] and self.now >= self._tries_at.get(v, self.now):
                     self._change_track(v, tick)
+                if self._is_refused_far_ahead(v) and self.now >= self._clears_at.get(v, self.now):
+                    self._clears_at[v] = self.now + LOOK_AGAIN
+                    self._clear_loop_for(v, tick)
             if not self.interlocking.closures:  # the signaller's own overtaking would cross the plan
                 self.trains.review_at[wanting[self.trains.held_at[wanting] == NEVER]] = tick + 1
         super().regulate(wanting, tick)
@@ -105,7 +112,9 @@ class PlanKeeper(Regulator):
     def _change_track(self, v: int, tick: int) -> None:
         progress, stretches = self.progress(v), self.outlook.stretches
         route = stretches.of(v, progress.route)
-        coming = [i for i, each in enumerate(route) if i and each.leg >= progress.claimed][:_STRETCHES_AHEAD]
+        coming = [i for i, each in enumerate(route) if i and each.leg >= progress.claimed]
+        refused_at = self.trains.blocked_leg.item(v) if self._is_refused_far_ahead(v) else NONE
+        coming = [i for place, i in enumerate(coming) if place < _STRETCHES_AHEAD or route[i].leg <= refused_at]
         for hop in dict.fromkeys(route[i].hop for i in coming):
             for each in stretches.alternatives(v, progress.route, hop):
                 if each.first in coming and (choice := choice_of(progress, each)) in self._choices:
@@ -114,6 +123,36 @@ class PlanKeeper(Regulator):
                     else:
                         self._tries_at[v] = self.now + LOOK_AGAIN
                     return
+
+    def _is_refused_far_ahead(self, v: int) -> bool:
+        return self.trains.refusal.item(v) in (YIELDS, CONFLICT) and self.trains.blocked_leg[v] > self.trains.claimed[v]
+
+    def _clear_loop_for(self, v: int, tick: int) -> None:
+        """Sends opposing vehicles over the other track of the last loop before the turn that `v` is refused.
+
+        The plan lets a vehicle wait on a track that an opposing one uses later. The interlocking does not, as that
+        could end in a deadlock, and would keep the vehicle a whole section further back.
+        """
+        trains = self.trains
+        loops = [own for own, _ in self._loops(v) if own.leg < trains.blocked_leg[v]]
+        if not loops:
+            return
+        heard = self.vehicles[self.interlocking.watched[self.vehicles] & (trains.claimed[self.vehicles] > 0)]
+        for other in heard[trains.state[heard] != GONE].tolist():
+            for its, beside in self._loops(other):
+                opposes = its.place == loops[-1].place and its.way != loops[-1].way
+                if other != v and opposes and self.rerouter.propose(other, beside.diversion, beside.hop, tick):
+                    break
+
+    def _loops(self, v: int) -> Iterator[tuple[Stretch, Alternative]]:
+        """The stretches that a vehicle has yet to claim and could avoid without a stop, in the order of travel."""
+        stretches, number, claimed = self.outlook.stretches, self.trains.route.item(v), self.trains.claimed.item(v)
+        route = stretches.of(v, number)
+        for i, own in enumerate(route):
+            if i and own.leg >= claimed:
+                for each in stretches.alternatives(v, number, own.hop):
+                    if each.first <= i < each.end and each.diversion.waits_after == NONE:
+                        yield own, each
 
     def _begin_round(self) -> None:
         self._round += 1

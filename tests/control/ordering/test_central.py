@@ -6,6 +6,7 @@ import podsim
 from tests.building import assert_clean, scenario, service, simulate, station, track
 from tests.control.ordering.cases import HERE, Plain, entries, one_against_three
 from tests.cosim.programs import HELLO, free_port, program
+from tests.single_lines import single_line
 
 SILENT = "events=[{at: 0, type: outage, channel: coordinator}]"
 
@@ -31,7 +32,10 @@ def test_three_go_before_one(order, tmp_path):
 
 
 def test_priority_weighs_the_delay(tmp_path):
-    assert next(iter(entries(outcome(tmp_path, "central", "services.one.priority=5")))) == "one"
+    run = outcome(tmp_path, "central", "services.one.priority=5")
+    assert next(iter(entries(run))) == "one"
+    lost = run.journeys.set_index("vehicle").lost
+    assert run.summary["journeys"]["weighted_lost"] == pytest.approx((lost.sum() + 4 * lost["one"]) / 8)
 
 
 @pytest.mark.parametrize("setting", [SILENT, "control.latency=1500", "control.hold_limit=0"])
@@ -68,6 +72,13 @@ def test_the_plan_has_a_slow_train_overtaken_in_a_berth(tmp_path):
         ["slow", "by the plan, at M"]
     ]
     assert run.journeys.set_index("vehicle").lost["fast"] < 30
+
+
+def test_a_train_that_the_plan_lets_wait_in_a_loop_gets_there():
+    """`s0.0` is to meet `s1.0` and `s1.1` in the loop at P1. Kept a section further back, it would lose 1,200 s."""
+    simulation = podsim.Simulation(single_line(107), overrides={"step": 0.5, "control.order": "central"})
+    simulation.advance(450)
+    assert simulation.state().set_index("vehicle").track["s0.0"] == "P0e>P1"
 
 
 def test_an_outside_program_does_as_the_same_solver_plugged_in(tmp_path):

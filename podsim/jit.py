@@ -56,6 +56,14 @@ def kernel(function: Function) -> Function:
 class _OptionalCache(FunctionCache):
     """A full disk costs the time to compile again, and not the run."""
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba would first load all that it needs to compile, which takes a fifth of a short run's time.
+
+        Finished code needs none of that, as long as it does without Numba's reference counting.
+        """
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
             super().save_overload(sig, data)

@@ -9,9 +9,8 @@ from importlib import import_module
 from types import FrameType, ModuleType
 from typing import Any
 
-# Mesa imports the first three for its spaces and data collectors, and Numba the last for linear algebra.
-# Together they take longer than a small run.
-_UNUSED_BY_A_RUN = ("networkx", "pandas", "mesa.experimental.continuous_space", "scipy.linalg.cython_blas")
+# Mesa imports these for its spaces and data collectors. Together they take longer than a small run.
+_UNUSED_BY_A_RUN = ("networkx", "pandas", "mesa.experimental.continuous_space")
 
 
 class _Postponed(ModuleType):
@@ -48,7 +47,6 @@ def import_lightly() -> None:
     try:
         with _quick_frame_lookup():
             import_module("mesa")
-        import_module("numba.np.arraymath")
     finally:
         for name, stand_in in stand_ins.items():
             if sys.modules.get(name) is stand_in:

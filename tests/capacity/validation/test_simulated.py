@@ -1,4 +1,6 @@
+import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +12,50 @@ from podsim.capacity.validation.simulated import network as simulated_network
 from podsim.capacity.validation.simulated import platoons as simulated_platoons
 from podsim.capacity.validation.simulated import saturation
 from tests.capacity.validation.probing import assert_passes_and_can_fail
+from tests.docs.pages import ROOT
+
+
+def printed_rows(heading):
+    """The cells of the table under a heading of the validation page."""
+    section = (ROOT / "docs/validation.md").read_text(encoding="utf-8").partition(f"### {heading}\n")[2]
+    lines = re.search(r"(?m)^\|-.*\n((?:\|.*\n)+)", section)[1].replace("*", "").splitlines()
+    return [line.strip("| ").split(" | ") for line in lines]
+
+
+def headways_if_simulated(monkeypatch, headways):
+    """All rows, with these in place of the searches, which take too long for a test."""
+    given = iter(headways)
+    monkeypatch.setattr(simulated_headways, "closest_attempts", lambda trials, *_: [next(given) for _ in trials])
+    monkeypatch.setattr(simulated_headways.Staging, "headway", lambda _, attempt: attempt)
+    return list(simulated_headways.TOPIC.compare())
+
+
+def sequences_if_simulated(monkeypatch, headways):
+    attempts = [(SimpleNamespace(departs=0), SimpleNamespace(departs=headway), None) for headway in headways]
+    monkeypatch.setattr(simulated_platoons, "closest_attempts", lambda *_: attempts)
+    return list(simulated_platoons.TOPIC.compare())
+
+
+def printed_headways():
+    table = printed_rows("Headways")
+    return [row[column].split(" / ") for case in (table[:5], table[5:]) for column in (-3, -2, -1) for row in case]
+
+
+def printed_sequences():
+    return [row[-4:-2] for row in printed_rows("Platoon sequences")]
+
+
+@pytest.mark.parametrize(
+    ("printed", "rows_for", "count"),
+    [(printed_headways, headways_if_simulated, 30), (printed_sequences, sequences_if_simulated, 4)],
+)
+def test_each_printed_row_fails_for_a_wrong_formula_or_simulation(monkeypatch, printed, rows_for, count):
+    simulated, formula = zip(*(map(float, pair) for pair in printed()), strict=True)
+    rows = rows_for(monkeypatch, simulated)
+    assert len(rows) == count and [row.ours for row in rows] == pytest.approx(formula, abs=0.051)
+    assert_passes_and_can_fail(rows)
+    for factor in (0.6, 1.3):
+        assert {row.verdict() for row in rows_for(monkeypatch, [factor * time for time in simulated])} == {"fails"}
 
 
 @pytest.mark.parametrize(("name", "system"), [*(("144 km/h", each) for each in SYSTEMS), ("1200 km/h", "vc_platoon")])

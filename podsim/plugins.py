@@ -70,6 +70,8 @@ def _takes(function: Any, arguments: int) -> bool:
 
 
 class Location(NamedTuple):
+    """The file that holds a plug-in, or why it cannot be found."""
+
     file: str | None
     problem: str | None  # why a run would not find the plug-in
 

@@ -113,6 +113,8 @@ def quantity_pattern(kind: str) -> str:
 
 @dataclass(frozen=True)
 class QuantityReader:
+    """Reads a value of one kind, such as a speed, from a number or from text with a unit."""
+
     kind: str
 
     def __call__(self, value: Any) -> float:

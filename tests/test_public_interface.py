@@ -15,6 +15,8 @@ from tests.docs.pages import ROOT, Page
 SIMULATION = ["advance", "state", "inject", "branch", "save", "load", "finish"]
 PUBLIC = {name: getattr(podsim, name) for name in podsim.__all__}
 PUBLIC |= {f"Simulation.{name}": getattr(podsim.Simulation, name) for name in SIMULATION}
+ENVIRONMENTS = [name for name in podsim.__all__ if name.endswith("Env")]
+PUBLIC |= {f"{name}.{method}": getattr(PUBLIC[name], method) for name in ENVIRONMENTS for method in ("reset", "step")}
 LINE = next(block.text for block in Page(ROOT / "docs/extending.md").blocks if block.file_name == "line.yaml")
 
 

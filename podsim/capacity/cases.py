@@ -20,6 +20,8 @@ Result = dict[str, Any]
 
 
 class Case(Section):
+    """The keys that the files of all analytic studies have."""
+
     version: Annotated[Whole, Field(ge=1)] = FORMAT_VERSION
 
     @field_validator("version")
@@ -38,7 +40,10 @@ class Case(Section):
 
 
 def open_case(source: Source, model: type[Case], *lists: str) -> Document:
-    """`lists` are keys whose default items are written out, so that `--set` can change one of them."""
+    """Reads a study's input.
+
+    `lists` are keys whose default items are written out, so that `--set` can change one of them.
+    """
     if source is None:
         document = Document({}, "the paper's case")
     elif isinstance(source, Mapping):

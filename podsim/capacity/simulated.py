@@ -14,6 +14,8 @@ from podsim.simulation.run import run_scenario
 
 
 class Trajectory(NamedTuple):
+    """One vehicle's distance and speed over time."""
+
     time: np.ndarray
     distance: np.ndarray
     speed: np.ndarray
@@ -28,6 +30,8 @@ class Trajectory(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a study needs of a run: its summary, trajectories and events."""
+
     summary: dict[str, Any]
     trajectories: dict[str, Trajectory]
     events: dict[tuple[str, str], list[float]]  # the times, by agent and type

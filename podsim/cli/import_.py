@@ -13,6 +13,8 @@ from podsim.files import claim_file, write_text
 
 
 class Use(StrEnum):
+    """What the trips of a timetable become."""
+
     services = "services"
     demand = "demand"
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Format(StrEnum):
+    """A file format for figures."""
+
     PDF = "pdf"
     SVG = "svg"
     PNG = "png"

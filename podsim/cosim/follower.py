@@ -21,6 +21,8 @@ _NUMBERS = (
 
 
 class ExternalFollower:
+    """Gets each step's accelerations from the programs that drive the vehicles."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._session = Session.of(scenario)
         self._names, self._clock = vehicle_names(scenario), Clock(scenario.step)

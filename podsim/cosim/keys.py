@@ -34,6 +34,8 @@ def _z85(key: str) -> str:
 
 
 class ServerKeys(BaseModel):
+    """podsim's own secret key, and the public keys of the programs that it admits."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     version: Literal[1]
@@ -52,7 +54,7 @@ def keys_from_environment() -> ServerKeys | None:
 
 
 def read_keys(path: Path) -> ServerKeys:
-    """Its errors never quote the file, which is secret."""
+    """Reads podsim's key file. Its errors never quote the file, which is secret."""
     try:
         return ServerKeys.model_validate_json(decode(read_bytes(path, MEGABYTE), str(path)))
     except ValidationError as error:

@@ -25,11 +25,15 @@ _LONGEST_POLL = 60.0
 
 
 class Received(NamedTuple):
+    """A message from a program, or the news that it has gone."""
+
     sender: bytes
     frames: list[bytes] | None  # None when a watched sender has disconnected
 
 
 class Endpoint(NamedTuple):
+    """The address at which podsim listens, and the keys that it asks for there."""
+
     address: str
     keys: ServerKeys | None
 
@@ -53,6 +57,8 @@ class _GuestList:
 
 
 class Link:
+    """The ZeroMQ socket to all outside programs."""
+
     def __init__(self, endpoint: Endpoint) -> None:
         self.failed_handshakes = 0
         self._open: set[int] = set()  # the descriptors of the connections
@@ -77,11 +83,11 @@ class Link:
         self._poller.register(self._monitor, zmq.POLLIN)
 
     def send(self, receiver: bytes, message: dict[str, Any]) -> None:
-        """Never blocks. A receiver that has gone is noticed by `receive`."""
+        """Sends a message to one program. Never blocks. A receiver that has gone is noticed by `receive`."""
         self._socket.send_multipart([receiver, msgpack.packb(message)])
 
     def receive(self, deadline: float) -> Received | None:
-        """None at the deadline. What a program sent before it disconnected comes before that news."""
+        """The next message, or None at the deadline. What a program sent before it disconnected comes first."""
         while (left := deadline - time.monotonic()) > 0:
             ready = dict(self._poller.poll(0 if self._departed else math.ceil(1000 * min(left, _LONGEST_POLL))))
             if self._socket in ready:

@@ -13,7 +13,7 @@ _LONGEST_REASON = 300
 
 
 class ProtocolError(Exception):
-    """Its message completes the sentence "The outside program ..."."""
+    """An outside program broke the protocol. Its message completes the sentence "The outside program ..."."""
 
 
 class _Strict(BaseModel):
@@ -21,10 +21,14 @@ class _Strict(BaseModel):
 
 
 class Message(_Strict):
+    """A message from an outside program."""
+
     kind: ClassVar[str]
 
 
 class Hello(Message):
+    """A program's first message, with the roles that it offers."""
+
     kind = "hello"
     version: int
     roles: Annotated[list[Literal["follower", "strategy", "order"]], Field(min_length=1)]
@@ -32,21 +36,29 @@ class Hello(Message):
 
 
 class Answer(Message):
+    """The answer to the question of one tick."""
+
     tick: int
 
 
 class Drive(Answer):
+    """The accelerations that a program chooses for its vehicles."""
+
     kind = "drive"
     accelerations: dict[str, float | None]
 
 
 class Order(_Strict):
+    """The jobs of one carrier, and where it waits after them."""
+
     carrier: str
     jobs: list[str] | None = None
     park: str | None = None
 
 
 class Dispatch(Answer):
+    """The orders that a program gives to the fleet."""
+
     kind = "dispatch"
     orders: list[Order]
 

@@ -9,6 +9,8 @@ from podsim.world.clock import Clock
 
 
 class ExternalSolver:
+    """Gets the order of turns from an outside program."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._session, self._clock = Session.of(scenario), Clock(scenario.step)
 

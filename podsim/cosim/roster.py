@@ -19,6 +19,8 @@ _KNOWN_TO_ALL = {
 
 
 class Roster:
+    """The programs that have joined, and the roles and vehicles that each has been given."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._vehicles, self._dispatched = driven_outside(scenario), dispatched_outside(scenario)

@@ -21,7 +21,10 @@ _current: WeakValueDictionary[tuple[int, int], "Session"] = WeakValueDictionary(
 
 
 class Session:
-    """It listens from its first use on, so a run that fails to start leaves no socket behind."""
+    """A run's dealings with its outside programs.
+
+    It listens from its first use on, so a run that fails to start leaves no socket behind.
+    """
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Session":

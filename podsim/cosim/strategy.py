@@ -11,12 +11,17 @@ from podsim.world.clock import Clock
 
 
 class ExternalStrategy:
+    """Gets the carriers' orders from an outside program."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._session = Session.of(scenario)
         self._program = _Program(self._session, Clock(scenario.step))
 
     def decide(self, situation: Situation) -> list[Order]:
-        """The orders are checked here already, so that the program learns what was wrong with them."""
+        """Asks the program for orders.
+
+        The orders are checked here already, so that the program learns what was wrong with them.
+        """
         try:
             return ask(self._program, "external", situation)
         except RunError as error:

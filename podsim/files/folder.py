@@ -21,6 +21,8 @@ _held: ContextVar[tuple["ResultFolder", ...]] = ContextVar("held", default=())
 
 
 class ResultFolder:
+    """A folder that this process has claimed, and into which it can move a finished result."""
+
     def __init__(self, shown: Path, place: Path, kind: Kind, source: Path | None = None) -> None:
         self.shown, self.place, self.kind = shown, place, kind
         self.inventory = Inventory.of(place, kind, source)
@@ -47,7 +49,10 @@ class ResultFolder:
 
     @contextmanager
     def staged(self, after: Callable[[dict[str, str]], Inventory], below: Path = Path()) -> Iterator[Path]:
-        """`after` is given the fingerprints of the new files, and returns what the folder is to hold."""
+        """A temporary folder whose files are moved in when the block ends.
+
+        `after` is given the fingerprints of the new files, and returns what the folder is to hold.
+        """
         stage = self.place / STAGE / str(next(self._stages))
         try:
             with writing_to(self.shown, stage):

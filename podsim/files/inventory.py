@@ -16,6 +16,8 @@ IN_DOUBT = "may be edited"  # in place of a fingerprint
 
 @dataclass(frozen=True)
 class Inventory:
+    """The content of `.podsim.json`: a folder's kind, and a fingerprint of each file that podsim wrote."""
+
     kind: str
     files: dict[str, str] = field(default_factory=dict)  # the fingerprint of each, by its path from the folder
     sources: dict[str, str] = field(default_factory=dict)  # for exported figures, the results that each one shows
@@ -25,7 +27,7 @@ class Inventory:
 
     @classmethod
     def read(cls, path: Path) -> "Inventory | None":
-        """None if there is none, or it is damaged."""
+        """A folder's inventory; None if there is none, or it is damaged."""
         try:
             stored = json.loads(path.read_bytes())
             if stored["version"] > FORMAT_VERSION:

@@ -14,6 +14,8 @@ _LARGEST_MARKER = 200_000_000
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of result folder, such as a run or a sweep."""
+
     noun: str
     marker: str  # the file that says that the folder is complete
     keys: tuple[str, ...]  # by which the marker is told from a user's file of the same name

@@ -83,7 +83,10 @@ class Document:
             raise self.refusal(found)
 
     def refusal(self, problems: Iterable[Problem], count: int = 0) -> InputError:
-        """`count` is the number of all problems, where only the first are given."""
+        """The error that lists a document's problems.
+
+        `count` is the number of all problems, where only the first are given.
+        """
         found = list(problems)
         lines = [f"{self.place(problem.path)}: {problem}" for problem in found[:_MOST_SHOWN]]
         if (count := count or len(found)) == 1:

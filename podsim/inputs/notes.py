@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Notes:
+    """What a reader merged, dropped and assumed, in words."""
+
     merged: list[str] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)

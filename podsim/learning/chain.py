@@ -61,6 +61,24 @@ class ChainEnv(ParallelEnv[str, Table, int]):
         return self.action_spaces[agent]
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[States, Infos]:
+        """Starts an episode.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Of the leader, the start and the radio. Without it, the random numbers go on from the last episode.
+        options : dict, optional
+            `start` is `anywhere` (the default), `safe` or `on_target`.
+
+        Returns
+        -------
+        tuple
+            The states and the infos, each a dict by the follower's name.
+
+        Examples
+        --------
+        >>> states, infos = podsim.ChainEnv(3).reset(seed=1, options={"start": "safe"})
+        """
         if seed is not None:
             self._random = np.random.default_rng(seed)
         self._episodes = Episodes(self.settings, 1, self._random, len(self.possible_agents), start_in(options))
@@ -68,6 +86,24 @@ class ChainEnv(ParallelEnv[str, Table, int]):
         return self._view()
 
     def step(self, actions: dict[str, int]) -> tuple[States, dict[str, float], Flags, Flags, Infos]:
+        """Simulates one `step` of the settings.
+
+        Parameters
+        ----------
+        actions : dict of int, by the follower's name
+            0 slows down, 1 maintains speed, 2 speeds up.
+
+        Returns
+        -------
+        tuple
+            As from `FollowingEnv.step`, but each a dict by the follower's name.
+
+        Examples
+        --------
+        >>> env = podsim.ChainEnv(3)
+        >>> _ = env.reset(seed=1)
+        >>> states, rewards, ended, _, infos = env.step(dict.fromkeys(env.agents, 1))
+        """
         agents = self.agents
         if not agents:
             raise ResetNeeded("no episode is running; call reset()")

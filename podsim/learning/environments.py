@@ -46,12 +46,48 @@ class FollowingEnv(gymnasium.Env[Table, np.int64]):
         self._episodes: Episodes | None = None
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Table, dict[str, Any]]:
+        """Starts an episode.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Of the leader, the start and the radio. Without it, the random numbers go on from the last episode.
+        options : dict, optional
+            `start` is `anywhere` (the default), `safe` or `on_target`.
+
+        Returns
+        -------
+        tuple
+            The state, and the `info` that docs/learning.md describes.
+
+        Examples
+        --------
+        >>> state, info = podsim.FollowingEnv().reset(seed=1, options={"start": "safe"})
+        """
         super().reset(seed=seed)
         self._episodes = Episodes(self.settings, 1, self.np_random, start=start_in(options))
         states, infos = view(self._episodes, self._states)
         return states[0], info_of(infos, 0)
 
     def step(self, action: np.int64 | int) -> tuple[Table, float, bool, bool, dict[str, Any]]:
+        """Simulates one `step` of the settings.
+
+        Parameters
+        ----------
+        action : int
+            0 slows down, 1 maintains speed, 2 speeds up.
+
+        Returns
+        -------
+        tuple
+            The state, the reward, whether the episode has ended, False as it is never truncated, and `info`.
+
+        Examples
+        --------
+        >>> env = podsim.FollowingEnv()
+        >>> _ = env.reset(seed=1)
+        >>> state, reward, ended, _, info = env.step(2)
+        """
         if self._episodes is None:
             raise ResetNeeded("call reset() before step()")
         outcome = act(self._episodes, action)
@@ -93,12 +129,48 @@ class FollowingVectorEnv(VectorEnv[Table, Table, Table]):
         self._ended = np.zeros(num_envs, bool)
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Table, dict[str, Any]]:
+        """Starts all episodes.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Of the leader, the start and the radio. Without it, the random numbers go on from the last episode.
+        options : dict, optional
+            `start` is `anywhere` (the default), `safe` or `on_target`.
+
+        Returns
+        -------
+        tuple
+            The states, with a row for each episode, and a dict of arrays.
+
+        Examples
+        --------
+        >>> states, infos = podsim.FollowingVectorEnv(3).reset(seed=1, options={"start": "safe"})
+        """
         super().reset(seed=seed)
         self._episodes = Episodes(self.settings, self.num_envs, self.np_random, start=start_in(options))
         self._ended = np.zeros(self.num_envs, bool)
         return self._view(self._episodes)
 
     def step(self, actions: Table) -> tuple[Table, Table, Table, Table, dict[str, Any]]:
+        """Simulates one `step` of the settings.
+
+        Parameters
+        ----------
+        actions : array of int, one for each episode
+            0 slows down, 1 maintains speed, 2 speeds up.
+
+        Returns
+        -------
+        tuple
+            As from `FollowingEnv.step`, but with a row for each episode.
+
+        Examples
+        --------
+        >>> env = podsim.FollowingVectorEnv(3)
+        >>> _ = env.reset(seed=1)
+        >>> states, rewards, ended, _, infos = env.step([0, 1, 2])
+        """
         if self._episodes is None:
             raise ResetNeeded("call reset() before step()")
         outcome, restarting = act(self._episodes, actions), self._ended

@@ -30,6 +30,8 @@ class ChainRun(NamedTuple):
 
 
 class Evaluation(NamedTuple):
+    """The measures of both followers at each delay."""
+
     settings: Settings
     rows: list[dict[str, Any]]  # one for each delay and follower
     chain: ChainRun  # of the learned follower, at the first delay
@@ -55,7 +57,10 @@ def evaluate(
     delays: Sequence[float] = (),
     on_progress: Callable[[float], None] | None = None,
 ) -> Evaluation:
-    """Without `delays`: the settings' own if they give one, else 0 to 2 s. `on_progress` is told the share done."""
+    """Drives the same episodes with the policy and with the model-based follower.
+
+    Without `delays`: the settings' own if they give one, else 0 to 2 s. `on_progress` is told the share done.
+    """
     if episodes < 1:
         raise InputError(f"episodes is {episodes}; it must be 1 or more")
     settings, learned = load_settings(settings), load_policy(policy)

@@ -11,6 +11,8 @@ _DOCKING_STEPS = 4  # the last metres of a stop are those that service braking c
 
 
 class LearnedFollower:
+    """The follower `ddqn`: a policy drives each vehicle that is virtually coupled."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._policy = load_policy(scenario.signalling.policy)
         # Training knows no reaction time, and a policy that ignored it would hunt between power and brake.

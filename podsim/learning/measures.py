@@ -11,6 +11,8 @@ from podsim.world.dynamics.physics import wheel_work
 
 
 class Driver(Protocol):
+    """Anything that chooses the accelerations of an episode's followers."""
+
     def accelerations(self, observations: Table, step: float) -> Table: ...
 
 

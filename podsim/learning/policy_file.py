@@ -52,7 +52,7 @@ def save_policy(policy: Policy, path: Path, origin: Mapping[str, Any]) -> None:
 
 
 def load_policy(path: Path | str | None = None) -> Policy:
-    """Without a path, the shipped policy."""
+    """Reads a policy file; without a path, the shipped policy."""
     path = SHIPPED if path is None else Path(path)
     document = validate_document(_read(path), _Document, source=f"{path} (a damaged policy)")
     step, top_speed = document.step, document.top_speed

@@ -20,17 +20,23 @@ Fraction = Annotated[Ratio, Field(gt=0, le=1)]
 
 
 class Vehicle(schema.VehicleType):
+    """The type of the leader and of its followers."""
+
     emergency_braking: Rate = Field(
         default_factory=lambda given: given.get("braking", 1.0), description="Left out, it equals `braking`"
     )
 
 
 class Signalling(Section):
+    """The keys that set the target gap."""
+
     margin: Distance = 50.0
     prediction: Literal["worst_case", "constant_speed"] = "worst_case"
 
 
 class Radio(Section):
+    """The channel from each vehicle to the one behind it."""
+
     period: Duration = Field(0.0, description="0 sends a message every step")
     delay: Annotated[Seconds, Field(ge=0, le=LONGEST_DELAY)] = 0.0
     jitter: Duration = 0.0
@@ -41,10 +47,14 @@ class Radio(Section):
 
 
 class Comms(Section):
+    """The radio of an episode, which has V2V only."""
+
     v2v: Radio = Radio()
 
 
 class Episode(Section):
+    """How the leader runs, and how near the target gap a follower must end."""
+
     length: Length = Field(5000.0, description="From the leader's start to its destination")
     leader_speed: Fraction = Field(0.8, description="The leader's top speed, as a share of the limit")
     cruise: Annotated[Seconds, Field(ge=0, le=3600)] = Field(20.0, description="The longest that it keeps a speed")
@@ -52,6 +62,8 @@ class Episode(Section):
 
 
 class Learning(Section):
+    """The method of training, and its parameters."""
+
     method: Literal["improved", "plain"] = Field("improved", description="plain is Double DQN as the paper has it")
     episodes: Annotated[Whole, Field(ge=1, le=10_000_000)] = 5000
     rate: Fraction = 0.001
@@ -65,6 +77,8 @@ class Learning(Section):
 
 
 class Settings(Section):
+    """The content of a training file."""
+
     version: Literal[1] = 1
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     step: Annotated[Seconds, Field(ge=0.01, le=10)] = 0.5

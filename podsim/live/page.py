@@ -17,6 +17,8 @@ _SCENARIO = load_scenario(os.environ[SCENARIO_VARIABLE])
 
 
 class Adjustable(Simulation):
+    """A simulation whose signalling system and delays the page's controls can set."""
+
     def __init__(self, system: str, v2v_delay: Any, v2i_delay: Any, seed: Any) -> None:
         settings = {"signalling.system": system, "comms.v2v.delay": v2v_delay, "comms.v2i.delay": v2i_delay}
         super().__init__(_SCENARIO, settings, seed)

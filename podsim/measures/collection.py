@@ -24,6 +24,8 @@ class Facts(NamedTuple):
 
 
 class Measures:
+    """Turns what the vehicles did into the rows of the measures' tables, and into their part of the summary."""
+
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
         self.stops, self._journeys, self._points = Stops(railway), Journeys(railway), Points(railway)

@@ -12,6 +12,8 @@ from podsim.world.routing.routes import Itinerary
 
 
 class FreeRuns:
+    """The running times against which lost time is measured."""
+
     def __init__(self, railway: Railway) -> None:
         self._railway, clock, scenario = railway, railway.clock, railway.scenario
         self._period = clock.period(scenario.comms.v2i.period)

@@ -17,7 +17,7 @@ from podsim.world.timetable import LEAST_STAY, Timetable
 
 
 class Journey(NamedTuple):
-    """Times are seconds."""
+    """A finished journey, and the time that it lost. Times are seconds."""
 
     vehicle: int
     service: str | None
@@ -43,13 +43,18 @@ class _Progress:
 
 
 class Journeys:
+    """Follows the journeys that are under way, and gives a row for each that ends."""
+
     def __init__(self, railway: Railway) -> None:
         self._railway, self._clock, self._free = railway, railway.clock, FreeRuns(railway)
         self._under_way: dict[int, _Progress] = {}
         self._hindrances: dict[int, list[Hindrance]] = defaultdict(list)
 
     def take(self, milestones: Iterable[Milestone], hindrances: Table) -> Iterator[Journey]:
-        """Both are in the order of time. Yields the journeys that they finish."""
+        """Takes in what the vehicles did and what held them.
+
+        Both are in the order of time. Yields the journeys that they finish.
+        """
         for row in hindrances.tolist():
             self._hindrances[row[1]].append(Hindrance._make(row))
         for milestone in milestones:

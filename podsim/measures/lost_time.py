@@ -18,7 +18,9 @@ class Hindrance(NamedTuple):
 
 
 def losses_on_hop(first_cause: int, hindrances: Sequence[Hindrance], behind: Sequence[float]) -> list[float]:
-    """`behind` is how far the vehicle was behind a flat-out run when each hindrance began; the last is its arrival.
+    """The time lost between two stops, by cause.
+
+    `behind` is how far the vehicle was behind a flat-out run when each hindrance began; the last is its arrival.
 
     Of what a spell of waiting for others has cost, the radio bears as much as it was late with the news that ended it.
     """

@@ -40,6 +40,8 @@ class _Stream:
 
 
 class Points:
+    """Collects the passages at the measuring points."""
+
     def __init__(self, railway: Railway) -> None:
         self._network = network = railway.network
         self._streams: dict[str, dict[tuple[bool, int], _Stream]] = {}
@@ -51,7 +53,7 @@ class Points:
                 self._point_of[beside] = name
 
     def take(self, passages: Table) -> None:
-        """They are in the order of time."""
+        """Takes in passages, which are in the order of time."""
         if not self._point_of:
             return
         tracks = self._network.tracks

@@ -14,6 +14,8 @@ from podsim.world.timetable import Timetable
 
 
 class Stops:
+    """Collects the arrivals and departures of timetabled vehicles."""
+
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
         self.arrived = 0  # vehicles that have reached their last stop

@@ -13,6 +13,8 @@ from podsim.report.sweep.page import sweep_sections, write_sweep_page
 
 @dataclass(frozen=True)
 class FolderPage:
+    """The sections of a folder's page, and the function that writes it."""
+
     sections: Callable[[], Sequence[Section]]
     write: Callable[[], Path]
 

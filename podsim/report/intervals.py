@@ -11,7 +11,7 @@ CONFIDENCE = 0.95
 
 
 class Estimate(NamedTuple):
-    """With no value there is no mean, and with one there is no interval."""
+    """A mean and its confidence interval. With no value there is no mean, and with one there is no interval."""
 
     n: int
     mean: float | None

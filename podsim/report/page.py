@@ -18,6 +18,8 @@ from podsim.report.figures import theme
 
 @dataclass(frozen=True)
 class Notice:
+    """A line of text that stands out, such as a warning."""
+
     text: str
     level: Literal["good", "info", "warning", "danger"] = "info"
 
@@ -31,6 +33,8 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
+    """A table of a page."""
+
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
     caption: str = ""
@@ -100,6 +104,8 @@ Block = str | Notice | Facts | Findings | Table | Figure | Gallery | Listing | W
 
 @dataclass(frozen=True)
 class Section:
+    """A heading, and the text, tables and figures under it."""
+
     title: str
     blocks: Sequence[Block]
 

@@ -22,6 +22,8 @@ LEFT_BEHIND = "left vehicles behind"
 
 @dataclass(frozen=True)
 class Manifest:
+    """The content of `sweep.json`."""
+
     kind: str  # sweep or compare
     scenario: str
     varied: list[str]  # the keys of the grid
@@ -44,6 +46,8 @@ class Manifest:
 
 @dataclass(frozen=True)
 class SweepResults:
+    """A sweep's manifest and its table of runs."""
+
     manifest: Manifest
     runs: pd.DataFrame
 

@@ -7,6 +7,8 @@ from podsim.report.wording import duration_text, number_text
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit for display, and its factor from SI."""
+
     symbol: str = ""
     scale: float = 1.0  # from SI to `symbol`
 

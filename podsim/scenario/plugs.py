@@ -22,6 +22,8 @@ PLUG_KEYS = (
 
 
 class NamedPlugin(NamedTuple):
+    """A user's class or function, and the key that names it."""
+
     key: str
     name: str  # module:Name
 

@@ -30,6 +30,8 @@ class _Options(Section):
 
 @dataclass(frozen=True)
 class Convoy:
+    """A scenario whose vehicles follow each other on one line, with the delays to try and the place to time them."""
+
     scenario: Scenario
     delays: list[float]
     place: float  # where headways are taken, in metres from the first stop

@@ -7,7 +7,7 @@ from podsim.signalling.rules import moving_block_gap, virtual_coupling_gap
 
 
 def steady_headway(scenario: Scenario, leader: VehicleType, follower: VehicleType, speed: float) -> dict[str, float]:
-    """Its terms. A coupled follower also has its moving-block authority, and uses whichever lets it closer."""
+    """The terms of a convoy's headway. A coupled follower uses its moving-block authority where that lets it closer."""
     rules, v2v, v2i = scenario.signalling, scenario.comms.v2v, scenario.comms.v2i
 
     def terms(gap: float, channel: Channel, messages: int) -> dict[str, float]:

@@ -19,6 +19,8 @@ Drag = Annotated[float, Field(ge=0)]
 
 
 class Switch(Section):
+    """A kind of switch: how it works, its speed on the branch, and its time to move."""
+
     id: Name
     type: Literal["magnetic", "mechanical"]
     speed: Limit | None = Field(None, description="On the route to or from the branch")
@@ -26,13 +28,15 @@ class Switch(Section):
 
 
 class Delay(Section):
+    """The whole communication delay under moving block, while coupling, and in a platoon."""
+
     mb: Duration = 2.0
     vc_coupling: Duration = 2.0
     vc_platoon: Duration = 0.02
 
 
 class Thrust(Section):
-    """The paper prints none of these, so the defaults are assumptions."""
+    """A pod's mass, motor and drag. The paper prints none of these, so the defaults are assumptions."""
 
     mass: Annotated[Mass, Field(gt=0)] = 30000.0
     rotating_mass: float = Field(1.0, ge=1)
@@ -43,12 +47,16 @@ class Thrust(Section):
 
 
 class Sensitivity(Section):
+    """The values to try for each input that is varied alone."""
+
     delay: list[Duration] = Field([0.1, 0.5, 1.0, 2.0, 4.0, 6.0, 8.0])
     reaction: list[Duration] = Field([1.0, 2.0, 4.0, 6.0, 8.0])
     follower_braking: list[Rate] | None = Field(None, description="Left out, the paper's shares of the reference")
 
 
 class HeadwayCase(Case):
+    """The input of the headway study."""
+
     speed: Limit = 1200 / 3.6
     coupling_speed: Limit | None = Field(None, description="Of a leader being caught up; left out, 62.5% of speed")
     length: Length = 35.0

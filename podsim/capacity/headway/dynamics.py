@@ -36,6 +36,8 @@ class Curve:
 
 @dataclass(frozen=True)
 class Pod:
+    """How a pod speeds up and slows down."""
+
     traction: Curve
     braking: Curve
 

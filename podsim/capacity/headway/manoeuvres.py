@@ -17,6 +17,8 @@ CHAMBERS = (1, 2)
 
 @dataclass(frozen=True)
 class Manoeuvre:
+    """One row of the study: a layout, with or without a stop, under one system and with one set of equipment."""
+
     layout: Layout
     stopping: bool
     system: System
@@ -25,7 +27,7 @@ class Manoeuvre:
 
     @classmethod
     def of(cls, layout: Layout, stopping: bool, system: System, switch: Switch, chambers: int) -> "Manoeuvre":
-        """Without the equipment that it does not use."""
+        """A manoeuvre, without the equipment that it does not use."""
         return cls(layout, stopping, system, None if layout == "plain" else switch, chambers if stopping else None)
 
     @property
@@ -38,7 +40,10 @@ class Manoeuvre:
 
     @property
     def rule(self) -> Rule:
-        """A platoon has to part for a switch that moves, and for a chamber that takes one pod."""
+        """The separation rule that holds.
+
+        A platoon has to part for a switch that moves, and for a chamber that takes one pod.
+        """
         if self.system == "mb":
             return "absolute"
         parted = self.mechanical or (self.both_stop and self.chambers == 1)

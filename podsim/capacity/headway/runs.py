@@ -13,7 +13,10 @@ _POINTS = 400
 
 @dataclass(frozen=True)
 class Route:
-    """Places are those of the pod's front, in metres from the start of the switch."""
+    """One pod's way through a manoeuvre.
+
+    Places are those of the pod's front, in metres from the start of the switch.
+    """
 
     top_speed: float
     switch_speed: float | None = None
@@ -21,6 +24,8 @@ class Route:
 
 
 class Run:
+    """A pod's speed and time at each place of its route."""
+
     def __init__(self, case: HeadwayCase, pod: Pod, route: Route, extent: float) -> None:
         self.pod, self.stop, self.dwell = pod, route.stop, case.dwell
         limits = [] if route.stop is None else [(route.stop, route.stop, 0.0)]

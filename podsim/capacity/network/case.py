@@ -23,6 +23,8 @@ class Curve(Section):
 
 
 class NetworkCase(Case):
+    """The input of the network study."""
+
     network: Any = Field("grid", description="grid, ring_radial, a scenario file, or a scenario's `network` section")
     spacing: Length = Field(5645.0, description="Between neighbours in the core of grid and ring_radial; fitted")
     demand: Any = Field(None, description="gravity, closeness, uniform, a matrix file, or a list of from, to, rate")

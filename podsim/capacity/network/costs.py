@@ -21,6 +21,8 @@ _LARGEST_EXPONENT = 100
 
 @dataclass(frozen=True)
 class Design:
+    """The tracks and platforms for a pattern of flows, and what they cost an hour."""
+
     flow: np.ndarray
     tracks: np.ndarray
     platforms: np.ndarray
@@ -32,6 +34,8 @@ class Design:
 
 
 class CostModel:
+    """Prices the flows on one network, and chooses the capacities for them."""
+
     def __init__(self, case: NetworkCase, graph: Graph, trips: np.ndarray) -> None:
         self.case, self.graph, self.trips = case, graph, trips
         self.arrivals = trips.sum(axis=0)[graph.is_station]

@@ -10,6 +10,8 @@ from podsim.scenario.schema import Network
 
 
 class Graph:
+    """The directed links of a network, with their lengths and speeds."""
+
     def __init__(self, network: Network, speed_cap: float | None = None) -> None:
         self.network = network
         self.index = {node.id: i for i, node in enumerate(network.nodes)}

@@ -31,7 +31,10 @@ _SCENARIO_ONLY = {fold_key(key) for key in Scenario.model_fields.keys() - Networ
 
 @dataclass(frozen=True)
 class Inputs:
-    """`case` names no file any more. `scenario` is where the network came from, if from one."""
+    """A case with its network and demand read.
+
+    `case` names no file any more. `scenario` is where the network came from, if from one.
+    """
 
     case: NetworkCase
     graph: Graph

@@ -14,7 +14,10 @@ _COMPASS = {
 
 
 def paper_network(layout: str, spacing: float, speed: float = FREE_SPEED) -> Network:
-    """Both have a centre and two squares of eight around it, because the paper gives both one gravity demand."""
+    """The grid or the ring-radial network.
+
+    Both have a centre and two squares of eight around it, because the paper gives both one gravity demand.
+    """
     places = {"C": (0.0, 0.0)} | {
         f"{point}{ring}": (x * ring * spacing, y * ring * spacing)
         for ring in (1, 2)

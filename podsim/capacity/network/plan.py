@@ -14,6 +14,8 @@ from podsim.capacity.network.solver import Solution, solve
 
 
 class Plan:
+    """The cheapest routes and capacities that were found for a demand, as the study's tables."""
+
     def __init__(self, case: NetworkCase, graph: Graph, passengers: np.ndarray) -> None:
         self.case, self.graph, self.passengers = case, graph, passengers
         self.trips = served_trips(case, passengers)

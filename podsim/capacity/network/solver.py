@@ -15,7 +15,10 @@ _SMALLEST_STEP = 1e-9
 
 @dataclass(frozen=True)
 class Solution:
-    """`gap` is the share of the cost that a change of routes still promises, at the margin."""
+    """The best design that was found.
+
+    `gap` is the share of the cost that a change of routes still promises, at the margin.
+    """
 
     design: Design
     gap: float

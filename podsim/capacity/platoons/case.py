@@ -15,11 +15,15 @@ Size = Annotated[Whole, Field(ge=1, le=MOST_PODS)]
 
 
 class Block(Section):
+    """A fixed block, on the open line or at a station."""
+
     length: Length
     station: bool = Field(False, description="Every platoon stops with its front at the block's end")
 
 
 class Timetable(Section):
+    """A sequence of platoons, by their sizes and, if they are given, their speeds."""
+
     sizes: list[Size] = Field(min_length=1, max_length=MOST_PODS)
     speeds: list[Limit] | None = Field(None, description="Left out, they are optimised")
 
@@ -28,6 +32,8 @@ _STATION, _LINE = Block(length=1000.0, station=True), Block(length=1500.0)
 
 
 class PlatoonCase(Case):
+    """The input of the platoon study."""
+
     pods: Size = 6
     max_size: Size | None = Field(None, description="Left out, as many pods as the shortest station block holds")
     length: Length = 100.0

@@ -21,6 +21,8 @@ _NUDGE = 1e-6
 
 @dataclass(frozen=True)
 class Plan:
+    """A sequence of platoons with their speeds, and the time for which it occupies the line."""
+
     sizes: list[int]
     speeds: list[float]
     occupation: float

@@ -15,7 +15,10 @@ def block_edges(case: PlatoonCase) -> list[float]:
 
 
 class Run:
-    """Places are metres from the start of the first block. Time is zero on leaving the first station."""
+    """A platoon's run over the blocks, as driven.
+
+    Places are metres from the start of the first block. Time is zero on leaving the first station.
+    """
 
     def __init__(self, case: PlatoonCase, speed: np.ndarray) -> None:
         self.case, self.speed = case, speed

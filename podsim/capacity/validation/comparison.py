@@ -9,7 +9,9 @@ Verdict = Literal["fails", "not reproduced", "explained", "fitted", "agrees"]
 
 @dataclass(frozen=True)
 class Comparison:
-    """It agrees if `ours` is within `tolerance`, a share of `reference`. Otherwise it fails, except in two cases.
+    """A row of the validation page.
+
+    It agrees if `ours` is within `tolerance`, a share of `reference`. Otherwise it fails, except in two cases.
 
     - `terms` are computed amounts that `ours` leaves out. If they bring it within the tolerance, it is explained.
     - A `reason` with podsim's `pinned` value marks a figure that is not reproduced. It fails once `ours` moves from

@@ -30,11 +30,15 @@ class _Entry(BaseModel):
 
 
 class UseEntry(_Entry):
+    """An operation's use of a resource, as the file has it."""
+
     resource: str
     release_time: Whole = 0
 
 
 class OperationEntry(_Entry):
+    """One operation of a train, as the file has it."""
+
     start_lb: Whole = 0
     start_ub: Natural | None = None
     min_duration: Whole
@@ -43,6 +47,8 @@ class OperationEntry(_Entry):
 
 
 class TermEntry(_Entry):
+    """One term of the cost of delay, as the file has it."""
+
     type: Literal["op_delay"]
     train: Whole
     operation: Whole
@@ -52,6 +58,8 @@ class TermEntry(_Entry):
 
 
 class ProblemFile(_Entry):
+    """A whole problem, as the file has it."""
+
     trains: list[Annotated[list[OperationEntry], Field(min_length=1)]]
     objective: list[TermEntry]
 

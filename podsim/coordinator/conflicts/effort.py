@@ -8,7 +8,10 @@ WORK_PER_SECOND = 15_000_000  # roughly; one is counted for each event that the 
 
 
 class Effort(NamedTuple):
-    """`seconds` of work. Without a `deadline` (seconds since the epoch) they are counted, and no clock is read."""
+    """How much a search may do.
+
+    Without a `deadline` (seconds since the epoch), its `seconds` of work are counted, and no clock is read.
+    """
 
     seconds: float
     deadline: float | None = None

@@ -45,6 +45,8 @@ class _Moment(NamedTuple):
 
 
 class Model:
+    """CP-SAT's variables and constraints for one problem."""
+
     def __init__(self, model: Any, problem: Problem, runs: Sequence[FreeRun]) -> None:
         self.model, self.problem, self.runs = model, problem, runs
         self.ranks = sum(len(run.earliest) for run in runs)

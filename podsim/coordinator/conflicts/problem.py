@@ -24,7 +24,10 @@ class Operation(NamedTuple):
 
 
 class DelayCost(NamedTuple):
-    """`coeff` for each second that an operation starts after `threshold`, and `increment` once from then on."""
+    """A cost of delay:
+
+    `coeff` for each second that an operation starts after `threshold`, and `increment` once from then on.
+    """
 
     train: int
     operation: int
@@ -46,7 +49,10 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Each train runs from its first operation to its last, which never ends. Numbers are whole and not negative."""
+    """A train dispatching problem.
+
+    Each train runs from its first operation to its last, which never ends. Numbers are whole and not negative.
+    """
 
     trains: Sequence[Sequence[Operation]]
     objective: Sequence[DelayCost] = ()

@@ -14,7 +14,7 @@ _SUFFIXED = re.compile(r"(.+?)(?:[ _]in)?[ _]([^ _]+)")
 
 @dataclass(frozen=True)
 class Column:
-    """`kind` is text, number, degrees, date, or a kind of quantity such as length."""
+    """A column that a reader wants. `kind` is text, number, degrees, date, or a kind of quantity such as length."""
 
     name: str
     kind: str = "text"

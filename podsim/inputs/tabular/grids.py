@@ -29,6 +29,8 @@ _TOTAL = re.compile(
 
 @dataclass
 class Grid:
+    """A table's header and rows as text, with their place in the file."""
+
     source: str
     header: list[str]
     score: int

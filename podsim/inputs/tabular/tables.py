@@ -85,7 +85,10 @@ def table_of(
     notes: Notes | None = None,
     limit: MemoryLimit = TABLE_ROWS,
 ) -> Table:
-    """With `notes`, it is a table that a person keeps: totals, remarks and other columns are left out, and noted."""
+    """The wanted columns of a grid of text.
+
+    With `notes`, it is a table that a person keeps: totals, remarks and other columns are left out, and noted.
+    """
     found = _locate(grid, columns, mapping)
     table = Table(grid, units={name: unit for name, (_, unit) in found.items()})
     cells: dict[str, list[str]] = {name: [] for name in found}
@@ -202,7 +205,10 @@ def _read_column(table: Table, column: Column, cells: list[str], distinct: list[
 
 
 def refuse_rows(faults: list[str], count: int = 0) -> None:
-    """`count` is the number of all faults, where only the first are given."""
+    """Raises the error that lists a table's faulty rows.
+
+    `count` is the number of all faults, where only the first are given.
+    """
     if faults:
         left_out = max(count, len(faults)) - _MOST_SHOWN
         more = [f"and {left_out:,} more"] if left_out > 0 else []

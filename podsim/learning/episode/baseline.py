@@ -16,6 +16,8 @@ def _steer(observations: Table, leader_braking: float, step: float, out: Table) 
 
 
 class CurveDriver:
+    """Drives an episode's followers as the `curve` follower drives those of a run."""
+
     def __init__(self, settings: Settings) -> None:
         self._leader_braking = max(settings.vehicle.emergency_braking, settings.vehicle.braking)
 

@@ -54,7 +54,10 @@ def _move(kind: Row, efforts: Table, step: float, fronts: Table, speeds: Table, 
 
 
 class Episodes:
-    """`fronts`, `speeds` and `accelerations` have a row per episode and a column per vehicle, the leader first."""
+    """Episodes that run side by side.
+
+    `fronts`, `speeds` and `accelerations` have a row per episode and a column per vehicle, the leader first.
+    """
 
     def __init__(
         self, settings: Settings, count: int, random: np.random.Generator, followers: int = 1, start: Start = "anywhere"

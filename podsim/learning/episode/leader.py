@@ -15,7 +15,10 @@ def random_speeds(settings: Settings, draws: Table) -> Table:
 
 
 class RandomLeaders:
-    """Each draws a target speed, reaches it at a constant rate, keeps it for a while and draws again."""
+    """The leaders of all episodes.
+
+    Each draws a target speed, reaches it at a constant rate, keeps it for a while and draws again.
+    """
 
     def __init__(self, settings: Settings, count: int, random: np.random.Generator) -> None:
         self._settings, self._random = settings, random

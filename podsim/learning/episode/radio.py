@@ -26,7 +26,10 @@ def _carry(reports: Table, delays: Table, step: float, tick: int, under_way: Tab
 
 
 class Links:
-    """`newest` holds the latest report that each follower has received. One without delay is read at once."""
+    """The radio links of all episodes.
+
+    `newest` holds the latest report that each follower has received. One without delay is read at once.
+    """
 
     def __init__(self, settings: Settings, count: int, seed: int) -> None:
         radio, clock = settings.comms.v2v, Clock(settings.step)

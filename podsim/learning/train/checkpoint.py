@@ -22,7 +22,7 @@ def save_checkpoint(progress: Progress, path: Path) -> None:
 
 
 def load_checkpoint(path: Path, fresh: Progress) -> Progress:
-    """`fresh` is the start of the same training, which shows the shapes to expect."""
+    """Reads a training's progress. `fresh` is the start of the same training, which shows the shapes to expect."""
     expected, structure = jax.tree.flatten((fresh.learner, fresh.kept))
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file) as stored:

@@ -21,6 +21,8 @@ Network = list[tuple[Any, Any]]
 
 
 class Learner(NamedTuple):
+    """The weights of the online and the target network, and the optimiser's state."""
+
     online: Network
     target: Network
     optimiser: Any
@@ -37,7 +39,7 @@ def new_learner(learning: Learning, method: Method, random: np.random.Generator)
 
 
 def policy_layers(network: Network) -> list[Layer]:
-    """Without the state's value, which is the same for every action."""
+    """The layers that choose an action. They leave out the state's value, which is the same for every action."""
     *hidden, (weights, biases) = [(np.asarray(weights), np.asarray(biases)) for weights, biases in network]
     return [*hidden, (weights[:, -len(ACTIONS) :], biases[-len(ACTIONS) :])]
 

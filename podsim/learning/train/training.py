@@ -19,6 +19,8 @@ _CHECKPOINT_EVERY = 500  # episodes
 
 
 class Training(NamedTuple):
+    """What a finished training reports."""
+
     summary: dict[str, Any]  # as in training.json
     episodes: Table
     resumed_at: int

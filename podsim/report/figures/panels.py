@@ -35,6 +35,8 @@ Trace = dict[str, Any]
 
 @dataclass(frozen=True)
 class Series:
+    """One line of a plot: its means, their intervals, and the runs behind them."""
+
     name: str
     x: Sequence[Any]  # numbers in rising order, or names
     estimates: Sequence[Estimate]
@@ -47,6 +49,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Panel:
+    """One small plot."""
+
     x_title: str
     y_title: str
     series: Sequence[Series]  # the same ones, in the same order, in every panel of a figure

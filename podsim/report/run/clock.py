@@ -21,6 +21,8 @@ def clock_text(seconds: float, with_seconds: bool = True) -> str:
 
 @dataclass(frozen=True)
 class Clock:
+    """Turns simulated seconds into the times that a page shows."""
+
     start_time: float | None  # the seconds after midnight that time 0 stands for
     duration: float
 
@@ -30,7 +32,7 @@ class Clock:
         return 0.0 if self.start_time is None and self.duration > LONGEST_IN_SECONDS else self.start_time
 
     def text(self, seconds: float) -> str:
-        """The seconds are always given, since the tables of the run hold them."""
+        """A time as text. The seconds are always given, since the tables of the run hold them."""
         plain = f"{seconds:,.2f}".rstrip("0").rstrip(".") + " s"
         if self.origin is not None:
             return f"{clock_text(self.origin + seconds)} ({plain})"

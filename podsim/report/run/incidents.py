@@ -16,6 +16,8 @@ KINDS = {"collision": "Collision", "deadlock": "Deadlock", "violation": "Violati
 
 @dataclass(frozen=True)
 class Incident:
+    """One thing that went wrong: its kind, time, place and vehicles."""
+
     kind: str
     time: float
     vehicles: Sequence[str]

@@ -27,6 +27,8 @@ _SAMPLED = "sampled at the recorded instants, which can lock to the radio's peri
 
 
 class Ages(NamedTuple):
+    """The mean and the greatest age of one channel's data, over time."""
+
     times: np.ndarray
     mean: np.ndarray
     oldest: np.ndarray

@@ -20,6 +20,8 @@ _WORTH_A_FIGURE = 1.0  # s lost
 
 
 class Trip(NamedTuple):
+    """A part of one vehicle's run that is worth drawing, and why."""
+
     vehicle: int
     why: str
     start: float = -math.inf

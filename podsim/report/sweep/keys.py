@@ -44,7 +44,10 @@ _PODSIMS_OWN_NAME = re.compile(r"[a-z]+(_[a-z]+)+")
 
 
 class Key:
-    """`places` has each of the key's values with its place on an axis: a number in `symbol`, or a name."""
+    """A scenario key that a sweep varies.
+
+    `places` has each of the key's values with its place on an axis: a number in `symbol`, or a name.
+    """
 
     def __init__(self, name: str, runs: pd.DataFrame, sampled: bool = False) -> None:
         self.name, self.sampled = name, sampled

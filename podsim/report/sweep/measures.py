@@ -16,6 +16,8 @@ LOST_TIME = "lost_time."
 
 @dataclass(frozen=True)
 class Measure:
+    """A column of the results, with its title and unit."""
+
     column: str
     title: str
     unit: Unit = PLAIN

@@ -33,6 +33,8 @@ class Contrast:
 
 
 class Study:
+    """The finished runs of a sweep, with their means and differences."""
+
     def __init__(self, results: SweepResults) -> None:
         finished = results.with_status(OK)
         self.results = results

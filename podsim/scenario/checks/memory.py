@@ -20,6 +20,8 @@ _CELL, _QUEUED = 600, 8
 
 
 class Need(NamedTuple):
+    """The memory that one part of a scenario takes."""
+
     size: float
     path: KeyPath
     what: str

@@ -11,6 +11,8 @@ from podsim.scenario.schema import Between, Network, Node, Track, VehicleType
 
 
 class NetworkIndex:
+    """A scenario's nodes and tracks by their ids, with the checks that a reference to them needs."""
+
     def __init__(self, network: Network) -> None:
         self.nodes = {node.id: node for node in network.nodes}
         self.stations = {node.id: node for node in network.nodes if node.platforms}

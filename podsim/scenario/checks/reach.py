@@ -12,6 +12,8 @@ _Progress = tuple[int, int, str | None, str, bool]  # stops made, via points pas
 
 
 class Reach:
+    """Tells whether there is a way between stations, before any route is planned."""
+
     def __init__(self, network: Network) -> None:
         self._barred = {(before, node.id, after) for node in network.nodes for before, after in node.barred_turns()}
         self._search: tuple[str, set[str], Iterator[tuple[str, str]]] | None = None

@@ -34,6 +34,8 @@ _EARLY_KEYS: dict[KeyPath, tuple[str, ...]] = {
 
 @dataclass
 class Draft:
+    """A scenario's data, the folder that its paths count from, and the notes on what loading changed."""
+
     document: Document
     folder: Path
     notes: Notes = field(default_factory=Notes)

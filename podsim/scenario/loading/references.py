@@ -26,6 +26,8 @@ class Records:
 
 
 class TableFile(Section):
+    """A CSV, TSV or xlsx file, and how to read it."""
+
     file: Path = Field(description="CSV, TSV or xlsx")
     columns: dict[Name, Name] = Field({}, description="The file's heading for each column that it names otherwise")
     sheet: Name | None = None
@@ -34,16 +36,22 @@ class TableFile(Section):
 
 
 class MatrixFile(TableFile):
+    """A table of pods from each station to each other."""
+
     per: Period = Field(3600.0, description="The time in which the file's numbers of pods arise")
     rows: Literal["origins", "destinations"] | None = Field(None, description="Of a square; left out, its headings say")
     unknown: Literal["refuse", "drop"] = Field("refuse", description="What to do with stations that the network lacks")
 
 
 class RequestsFile(TableFile):
+    """A table with a row for each pod."""
+
     start: Duration = Field(0.0, description="The time in the file at which the simulation begins")
 
 
 class TraceFile(TableFile):
+    """A table with a column of measured delays."""
+
     column: Name | None = Field(None, description="The heading of the delays")
     unit: Literal["s", "ms", "us"] | None = Field(None, description="Left out, the one in the heading")
     round_trip: bool | None = Field(None, description="Halve the delays; left out, the headings decide")
@@ -51,11 +59,15 @@ class TraceFile(TableFile):
 
 
 class NetworkSource(Section):
+    """A network from a file, with the values for what the file does not say."""
+
     platforms: PositiveCount | None = Field(None, description="Berths at each station for which the source gives none")
     speed: Limit | None = Field(None, description="Limit on each track for which the source gives none")
 
 
 class GtfsNetwork(NetworkSource):
+    """The network that a GTFS feed's trips run on."""
+
     gtfs: Path = Field(description="A zip file or a folder")
     routes: list[Name] | None = Field(None, description="Ids or names of the routes to read")
     route_types: list[int] | None = Field(None, description="Left out, every type that runs on rails")
@@ -64,6 +76,8 @@ class GtfsNetwork(NetworkSource):
 
 
 class OsmNetwork(NetworkSource):
+    """The railways of an OpenStreetMap file."""
+
     osm: Path = Field(description="OpenStreetMap XML, PBF or Overpass JSON")
     railways: list[Name] = Field(
         ["rail", "light_rail", "narrow_gauge", "subway", "tram", "monorail"], description="Values of `railway` to read"
@@ -71,17 +85,23 @@ class OsmNetwork(NetworkSource):
 
 
 class SumoNetwork(NetworkSource):
+    """The rail lanes and stops of a SUMO network."""
+
     sumo: Path = Field(description="A .net.xml or .sumocfg file")
     stops: Path | None = Field(None, description="An additional file with trainStop or busStop elements")
     speed: Limit | None = Field(None, description="Caps the lanes' own speeds")
 
 
 class SumoServices(Section):
+    """The trains of a SUMO route file, as services."""
+
     sumo: Path = Field(description="A route file, or a .sumocfg that lists some")
     start: Duration | None = Field(None, description="SUMO's time at which the simulation begins; left out, its own")
 
 
 class Timetable(Section):
+    """One day of a GTFS feed."""
+
     gtfs: Path | None = Field(None, description="Left out, the network's feed")
     date: Day | None = Field(None, description="The service day; left out, the busiest")
     start: Duration = Field(0.0, description="The time of day at which the simulation begins")
@@ -89,6 +109,8 @@ class Timetable(Section):
 
 
 class TimetableServices(Timetable):
+    """One day of a GTFS feed, as services."""
+
     vehicle: Name | None = None
     blocks: bool = Field(True, description="One vehicle runs the trips of a block_id")
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Row(NamedTuple):
-    """Costs and seat-km are thousands an hour, and the speed is in km/h."""
+    """One case of the table. Costs and seat-km are thousands an hour, and the speed is in km/h."""
 
     passenger_cost: float
     track_cost: float

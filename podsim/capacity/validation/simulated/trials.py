@@ -21,12 +21,16 @@ _SLOWED = 0.05  # m/s
 
 
 class Journey(NamedTuple):
+    """One vehicle's run in a trial."""
+
     trajectory: Trajectory
     departs: float
     arrives: float  # at its next stop; NaN if the run ends first
 
 
 class Attempt(NamedTuple):
+    """The runs of a leader and its follower at one head start."""
+
     leader: Journey
     follower: Journey
     alone: Journey  # the follower with no leader
@@ -34,6 +38,8 @@ class Attempt(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
+    """A leader and a follower on a line, for which the least head start is sought."""
+
     network: Network
     leader: Service
     follower: Service

@@ -16,6 +16,8 @@ from podsim.parallel.pool import Pool
 
 @dataclass
 class Chains:
+    """Runs rounds of simulated annealing on a pool of workers."""
+
     pool: Pool
     count: int
     rounds: int = 0

@@ -55,7 +55,7 @@ class _RefuseToCompile(event.Listener):
 
 
 class BackgroundCompiler:
-    """Unless the kernel is in the cache, another process compiles it into there.
+    """Has another process compile the search's kernel into the cache, unless it is there.
 
     That process is left to finish: stopped at each short time limit, it would never fill the cache.
     """

@@ -56,6 +56,8 @@ STATE = _whole(
 
 
 class Tables(NamedTuple):
+    """A problem, and the state of the search on it, as arrays."""
+
     operations: Table
     uses: Table
     ways: Table

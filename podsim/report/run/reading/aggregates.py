@@ -42,6 +42,8 @@ class Envelope:
 
 
 class Aggregates:
+    """Speeds, gaps, message ages and use of the track, gathered over all vehicles."""
+
     def __init__(self, recording: Recording, end: float) -> None:
         """Rows after `end` are left out."""
         self._interval = recording.interval

@@ -21,6 +21,8 @@ FEATURED_VEHICLES = 8
 
 @dataclass(frozen=True)
 class Details:
+    """The thinned trajectories for the map, the time-distance diagrams and the charts of single vehicles."""
+
     map_rows: Columns
     map_interval: float
     corridors: list[tuple[Corridor, Columns]]

@@ -39,6 +39,8 @@ _BULK = re.compile(r"^(?:network|services|demand|events):.*\n(?:[ -].*\n|\n)*", 
 
 
 class Recording:
+    """A run's tables, with look-ups by row number."""
+
     def __init__(self, results: RunResults) -> None:
         self.results, self.summary = results, results.summary
         self.node_ids = pd.Index(results.nodes["id"])

@@ -25,7 +25,10 @@ _DAYS_SEARCHED = 400
 
 
 class Calendar:
-    """Ids that differ in letter case are different services; a slip is forgiven where none fits exactly."""
+    """The days on which each service runs.
+
+    Ids that differ in letter case are different services; a slip is forgiven where none fits exactly.
+    """
 
     def __init__(self, feed: Feed) -> None:
         files = feed.files

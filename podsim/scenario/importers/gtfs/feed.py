@@ -25,6 +25,8 @@ _TRIPS = (
 
 @dataclass
 class Feed:
+    """A feed's stations and rail trips, once its tables have been read."""
+
     files: FeedFiles
     stations: dict[str, Station]
     trips: list[Trip]

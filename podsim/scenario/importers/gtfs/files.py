@@ -17,6 +17,8 @@ _SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
 
 
 class FeedFiles:
+    """Opens the tables of one feed by their names."""
+
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path, self.encoding = path, encoding
         self.known_names: list[str] = []  # They settle the code page of tables that are read later.

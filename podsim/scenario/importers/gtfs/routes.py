@@ -29,6 +29,8 @@ MODES = tuple(_TYPES)
 
 
 class Route(NamedTuple):
+    """A row of routes.txt."""
+
     id: str
     type: int
 

@@ -23,6 +23,8 @@ Pattern = tuple[Route, tuple[str, ...]]  # The route and the stops of a trip.
 
 @dataclass(frozen=True)
 class Station:
+    """One or more stops of a feed, merged."""
+
     id: str
     name: str | None
     position: Position

@@ -19,6 +19,8 @@ _COLUMNS = (
 
 @dataclass(frozen=True)
 class Stop:
+    """A row of stops.txt."""
+
     id: str
     name: str | None
     position: Position | None

@@ -30,6 +30,8 @@ _OPERATIONAL_STOP = 60.0  # A train that is timed to stand this long stops, thou
 
 
 class Call(NamedTuple):
+    """A row of stop_times.txt."""
+
     sequence: float
     stop: str
     arrival: float | None
@@ -41,7 +43,7 @@ class Call(NamedTuple):
 
 @dataclass
 class Trip:
-    """`stops` are all stations that the feed lists for it, and the times are one for each."""
+    """One train's run. `stops` are all stations that the feed lists for it, and the times are one for each."""
 
     id: str
     route: Route

@@ -19,6 +19,8 @@ _TYPES = {"node": "n", "way": "w", "relation": "r"}
 
 @dataclass(eq=False)
 class Element:
+    """A node, way or relation."""
+
     type: str  # n, w or r.
     id: str
     tags: Tags = field(default_factory=dict)
@@ -32,6 +34,8 @@ class Element:
 
 @dataclass
 class Extract:
+    """The elements of a map that concern railways, and their positions."""
+
     positions: dict[str, Position] = field(default_factory=dict)  # Of nodes by id, and of others' centres by key.
     elements: dict[str, Element] = field(default_factory=dict)
 

@@ -26,6 +26,8 @@ _ACROSS_THE_STREET = 30.0
 
 @dataclass(eq=False)
 class Mark:
+    """A station, halt or stop position on the map."""
+
     element: Element
     kind: str
     name: str | None
@@ -47,6 +49,8 @@ class Mark:
 
 @dataclass(eq=False)
 class Place:
+    """The marks that belong to one station, of whatever mode."""
+
     marks: list[Mark] = field(default_factory=list)
     outlines: list[list[Position]] = field(default_factory=list)  # Of the platforms in its stop_area.
 

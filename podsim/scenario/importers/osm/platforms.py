@@ -17,6 +17,8 @@ _UNSTATED = ""
 
 
 class Platform(NamedTuple):
+    """The point on a way at which trains stop for a mark."""
+
     point: str
     way: Way
     mark: Mark

@@ -23,7 +23,7 @@ Nodes = dict[tuple[str, str], str]  # The sketch's node for a point and a mode.
 
 
 def draw_rails(ways: Ways, extract: Extract, stops: Collection[str], notes: Notes) -> tuple[Sketch, Nodes]:
-    """The ways are cut wherever they meet, and at the points `stops`."""
+    """Makes a sketch of the ways, cut wherever they meet, and at the points `stops`."""
     sketch = Sketch(ways.points)
     wanted = [(way, way.points()) for way in ways.all if way.wanted]
     uses = Counter(point for _, points in wanted for point in points)

@@ -44,6 +44,8 @@ class Foot(NamedTuple):
 
 
 class Ways:
+    """The railway ways of a map, indexed by position."""
+
     def __init__(self, extract: Extract, railways: Collection[str], notes: Notes) -> None:
         self.routes_of: dict[str, list[Element]] = defaultdict(list)  # By the member's key.
         for element in extract.elements.values():

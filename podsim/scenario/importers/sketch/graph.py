@@ -7,6 +7,8 @@ from podsim.scenario.importers.sketch.lines import Leg, Line, Stretch
 
 
 class Sketch:
+    """A network that is being simplified from a map's geometry to a scenario's nodes and tracks."""
+
     def __init__(self, points: dict[str, complex]) -> None:
         self.points = points  # In metres, with east as the real axis.
         self.lines: dict[Line, None] = {}  # A set that keeps its order.
@@ -42,7 +44,7 @@ class Sketch:
         leg.node = node
 
     def merge_nodes(self, kept: str, lost: str) -> None:
-        """It adds no turn between the lines of the one and those of the other."""
+        """Makes one node of two. It adds no turn between the lines of the one and those of the other."""
         for leg in list(self.legs[lost]):
             self.move(leg, kept)
         for marked in (self.stations, self.crossings):

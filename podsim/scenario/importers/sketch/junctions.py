@@ -18,7 +18,10 @@ def gather_station(sketch: Sketch, station: str, points: list[str]) -> None:
 
 
 def absorb_track_within_stations(sketch: Sketch) -> None:
-    """A track may pass two stops of a station, with points in between."""
+    """Makes the track between a station's own stops part of that station.
+
+    A track may pass two stops of a station, with points in between.
+    """
     for station in sorted(sketch.stations):
         while leg := next((leg for leg in sketch.legs[station] if _leads_to_another_stop(sketch, leg)), None):
             sketch.contract(leg)
@@ -39,7 +42,10 @@ def _leads_to_another_stop(sketch: Sketch, first: Leg) -> bool:
 
 
 class Junctions:
-    """No junction reaches farther from its node than `size`, but to take in a track that is too short to stay."""
+    """Merges points that lie close together into junctions.
+
+    No junction reaches farther from its node than `size`, but to take in a track that is too short to stay.
+    """
 
     def __init__(self, sketch: Sketch, size: float) -> None:
         self._sketch, self._size = sketch, size

@@ -78,6 +78,8 @@ class Leg:
 
 
 class Line:
+    """The track between two nodes of a sketch."""
+
     def __init__(self, stretches: list[Stretch], first: Leg, last: Leg, mode: str, network: int = 0) -> None:
         self.stretches, self.first, self.last, self.mode = stretches, first, last, mode
         self.network = network  # The same for all lines that the source connects.

@@ -11,6 +11,8 @@ _AS_FAST = 1.0  # seconds
 
 
 class Detours:
+    """Finds the junctions that a service needs as `via` to keep to its SUMO route."""
+
     def __init__(self, tracks: dict[str, Track], turns: Turns) -> None:
         """Without `turns`, any edge may follow another."""
         self._tracks = tracks

@@ -16,6 +16,8 @@ _TIME_UNITS = (1, 60, 3600, 86400)
 
 @dataclass
 class Configuration:
+    """The files that a `.sumocfg` lists, and the time at which it begins."""
+
     network: Path | None = None
     additional: list[Path] = field(default_factory=list)
     routes: list[Path] = field(default_factory=list)
@@ -27,7 +29,7 @@ def visit_file(path: Path, visit: Visitor) -> None:
 
 
 def read_configuration(path: Path) -> Configuration | None:
-    """None if the file is of another kind."""
+    """Reads a `.sumocfg`; None if the file is of another kind."""
     if root_of(decompress(read_bytes(path, TABLE_BYTES), str(path))) not in SUMO_CONFIGURATIONS:
         return None
     found = Configuration()

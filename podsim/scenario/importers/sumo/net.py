@@ -16,6 +16,8 @@ OPEN = "open"  # The mode of a lane that says nothing about trains.
 
 
 class Lane(NamedTuple):
+    """A lane that trains may use."""
+
     mode: str
     length: float
     speed: float
@@ -24,6 +26,8 @@ class Lane(NamedTuple):
 
 @dataclass
 class Edge:
+    """One direction of a way between two junctions."""
+
     id: str
     start: str
     end: str
@@ -32,6 +36,8 @@ class Edge:
 
 
 class Connection(NamedTuple):
+    """A turn from a lane of one edge to a lane of the next."""
+
     edge: str
     lane: str
     to_edge: str
@@ -42,6 +48,8 @@ class Connection(NamedTuple):
 
 @dataclass(frozen=True)
 class Stop:
+    """A stopping place on a lane."""
+
     id: str
     name: str | None
     edge: str
@@ -53,6 +61,8 @@ class Stop:
 
 @dataclass
 class Net:
+    """A SUMO network, as far as trains can use it."""
+
     edges: dict[str, Edge] = field(default_factory=dict)
     junctions: dict[str, complex] = field(default_factory=dict)
     inner_lanes: dict[str, float] = field(default_factory=dict)  # Lengths of those in junctions that trains may use.

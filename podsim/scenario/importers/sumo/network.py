@@ -23,6 +23,8 @@ from podsim.scenario.loading.references import DEFAULT_PLATFORMS, Record, Record
 
 
 class Railway(NamedTuple):
+    """The scenario's nodes and tracks that a SUMO network has become."""
+
     nodes: Records
     tracks: Records
     station_of: dict[str, str]  # The node for each stop's id.

@@ -15,6 +15,8 @@ _SAME_STATION = 500.0
 
 
 class Platform(NamedTuple):
+    """A stop, and its place on a track."""
+
     stop: Stop
     track: Track
     offset: float  # Where a vehicle's front stands.
@@ -23,6 +25,8 @@ class Platform(NamedTuple):
 
 @dataclass(eq=False)
 class Station:
+    """The platforms that belong together."""
+
     platforms: list[Platform] = field(default_factory=list)
 
     @property

@@ -16,6 +16,8 @@ Turns = dict[tuple[str, str], float]  # The length inside the junction, from one
 
 @dataclass(eq=False)
 class Track:
+    """An edge that trains use, with its share of the junctions at its ends."""
+
     edge: Edge
     mode: str
     lanes: set[str]

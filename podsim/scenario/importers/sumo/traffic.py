@@ -32,6 +32,8 @@ _FLOW_LASTS = 86400.0
 
 
 class Halt(NamedTuple):
+    """A vehicle's planned stop."""
+
     stop: str | Stop  # A stopping place's id, or a place on a lane.
     duration: float
     until: float | None
@@ -40,6 +42,8 @@ class Halt(NamedTuple):
 
 @dataclass
 class Route:
+    """The edges that a vehicle takes, and its stops on them."""
+
     edges: list[str]
     halts: list[Halt] = field(default_factory=list)
     repeat: int = 0
@@ -62,6 +66,8 @@ class Run:
 
 @dataclass
 class Traffic:
+    """The rail vehicles of SUMO's route files, with their types and routes."""
+
     types: dict[str, Record] = field(default_factory=dict)  # Those that run on rails.
     routes: dict[str, Route] = field(default_factory=dict)
     runs: list[Run] = field(default_factory=list)

@@ -56,7 +56,10 @@ def records_of(table: Table) -> Records:
 
 
 def read_nodes(source: TableFile, platforms: int | None, known: Collection[str], notes: Notes) -> Records:
-    """Without a platforms column, every row is a station. With one, an empty cell is a plain node."""
+    """Reads a table of nodes.
+
+    Without a platforms column, every row is a station. With one, an empty cell is a plain node.
+    """
     table = read_source(source, NODE_COLUMNS, known, notes)
     nodes = records_of(table)
     if "platforms" not in table.values:

@@ -28,6 +28,8 @@ class Witness(NamedTuple):
 
 @dataclass
 class Hop:
+    """All that a feed says of the way between two successive stations."""
+
     length: float
     from_shape: bool = False  # Its length was measured along a shape.
     times: set[float] = field(default_factory=set)  # Those that are credible.

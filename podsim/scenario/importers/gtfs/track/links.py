@@ -10,6 +10,8 @@ from podsim.scenario.importers.gtfs.track.hops import Pair, pair_of
 
 
 class Links:
+    """The pairs of stations that are taken to have track between them."""
+
     def __init__(self) -> None:
         self._lengths: dict[str, dict[str, float]] = defaultdict(dict)
         self.instead: dict[Pair, list[Pair]] = {}  # The way that the trains of an express hop take.

@@ -47,7 +47,8 @@ def on_page_markdown(markdown: str, **_: object) -> str:
 
 
 def _reference() -> str:
-    entries = [f"::: {podsim._HOMES[name].replace(':', '.')}\n    options: {_options(name)}" for name in podsim.__all__]
+    homes = {name: home for name, home in podsim._HOMES.items() if name in podsim.__all__}  # the most used come first
+    entries = [f"::: {home.replace(':', '.')}\n    options: {_options(name)}" for name, home in homes.items()]
     return "\n\n".join(["# Python reference", "Every name that `import podsim` offers.", *entries])
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from podsim.control.dispatch.central.strategy import CUT_OFF, OpenRequest, Situation
+from podsim.control.dispatch.central.time_matrix import TimeMatrix
 from podsim.control.dispatch.fleet.map import WAITING_COST
 from podsim.coordinator.assignment.matching.workload import JOB, Chains, Workload
 
@@ -16,14 +17,13 @@ class Arrays:
     """The rewards rank plans by promises kept, then by priority served, and only then by their cost."""
 
     def __init__(self, situation: Situation) -> None:
-        self.situation, self.stations = situation, list(situation["running_times"])
-        self._place = {station: i for i, station in enumerate(self.stations)}
-        rows, carriers, requests = situation["running_times"].values(), situation["carriers"], situation["requests"]
-        times = [[row.get(station, CUT_OFF) for station in self.stations] for row in rows]
+        self.situation, self._matrix = situation, TimeMatrix.of(situation["running_times"])
+        self.stations, self._place = self._matrix.stations, self._matrix.place
+        carriers, requests = situation["carriers"], situation["requests"]
         self._promise = sum(request["priority"] for request in requests)
         self._planned = self._present_pickups()
         self.load = Workload(
-            np.array(times, float).reshape(len(times), len(times)),
+            self._matrix.times,
             np.array([self._place[carrier["station"]] for carrier in carriers], int),
             np.array([carrier["free_at"] for carrier in carriers], float),
             np.array([self._job(request) for request in requests], JOB),
@@ -39,20 +39,20 @@ class Arrays:
 
     def _present_pickups(self) -> dict[str, float]:
         situation, pickups = self.situation, {}
-        requests, times = {one["id"]: one for one in situation["requests"]}, situation["running_times"]
+        requests, times = {one["id"]: one for one in situation["requests"]}, self._matrix.between
         for carrier in situation["carriers"]:
             station, time = carrier["station"], carrier["free_at"]
             for job in map(requests.__getitem__, carrier["jobs"]):
-                pickup = pickups[job["id"]] = max(time + times[station].get(job["origin"], CUT_OFF), job["ready"])
+                pickup = pickups[job["id"]] = max(time + times(station, job["origin"]), job["ready"])
                 station = job["destination"]
-                arrival = pickup + situation["loading"] + times[job["origin"]].get(station, CUT_OFF)
+                arrival = pickup + situation["loading"] + times(job["origin"], station)
                 time = max(arrival + situation["unloading"], job.get("deliver_from", 0.0))
         return pickups
 
     def _job(self, request: OpenRequest) -> tuple[float, ...]:
         """A promised pickup uses up its reserve only as far as its present carrier needs, or if that has failed it."""
         situation, priority = self.situation, request["priority"]
-        running = situation["running_times"][request["origin"]].get(request["destination"], CUT_OFF)
+        running = self._matrix.between(request["origin"], request["destination"])
         latest = max(request["deadline"] - situation["reserve"], request["ready"], situation["effective"])
         if request["promised"]:
             latest = min(max(latest, self._planned.get(request["id"], math.inf) + 1e-6), request["deadline"])

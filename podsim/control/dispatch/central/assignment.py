@@ -1,55 +1,75 @@
-"""A situation as a carrier assignment problem."""
+"""A situation in whole time units, and as a carrier assignment problem."""
 
 import math
 
-from podsim.control.dispatch.central.strategy import CUT_OFF, Situation
+import numpy as np
+
+from podsim.control.dispatch.central.strategy import CUT_OFF, OpenRequest, Situation
+from podsim.control.dispatch.central.time_matrix import TimeMatrix
 from podsim.control.dispatch.fleet.map import WAITING_COST
 from podsim.coordinator.assignment.problem import Carrier, Line, Problem, Request
+from podsim.jit import Table
 
 _UNIT = 10.0  # seconds
 
 
-def as_problem(situation: Situation) -> Problem:
+class InUnits:
     """Time counts from when the orders take effect. A promised pickup may use up its reserve."""
-    start, times = situation["effective"], situation["running_times"]
 
-    def units(seconds: float) -> int:
-        return round(seconds / _UNIT)
+    def __init__(self, situation: Situation) -> None:
+        self._situation, start = situation, situation["effective"]
+        self.matrix = TimeMatrix.of(situation["running_times"])
+        self.loading, self.unloading = _units(situation["loading"]), _units(situation["unloading"])
+        self.available = [_units(carrier["free_at"] - start) for carrier in situation["carriers"]]
+        self.windows = [self._window(request) for request in situation["requests"]]
+        self.earliest = [max(0, _units(one.get("deliver_from", 0.0) - start)) for one in situation["requests"]]
 
-    origins = dict.fromkeys(request["origin"] for request in situation["requests"])
-    trips = dict.fromkeys((station, origin) for station in times for origin in origins)
-    trips.update(dict.fromkeys((request["origin"], request["destination"]) for request in situation["requests"]))
-    lines = tuple(
-        Line(a, b, max(1, math.ceil(times[a][b] / _UNIT)))
-        for a, b in trips
-        if a != b and times[a].get(b, CUT_OFF) < CUT_OFF
-    )
-    loading, unloading = units(situation["loading"]), units(situation["unloading"])
-    windows = []
-    for request in situation["requests"]:
-        latest = request["deadline"] - (0 if request["promised"] else situation["reserve"]) - start
+    def times_to(self, station: str) -> Table:
+        """From every station; infinite without a way."""
+        place = self.matrix.place[station]
+        seconds = self.matrix.times[:, place]
+        times = np.where(seconds < CUT_OFF, np.maximum(1, np.ceil(seconds / _UNIT)), np.inf)
+        times[place] = 0
+        return times
+
+    def _window(self, request: OpenRequest) -> tuple[int, int]:
+        situation = self._situation
+        latest = request["deadline"] - (0 if request["promised"] else situation["reserve"]) - situation["effective"]
         last = max(0, math.floor(latest / _UNIT))
-        windows.append((min(max(0, units(request["ready"] - start)), last), last))
-    earliest = [max(0, units(request.get("deliver_from", 0.0) - start)) for request in situation["requests"]]
+        return min(max(0, _units(request["ready"] - situation["effective"])), last), last
+
+
+def _units(seconds: float) -> int:
+    return round(seconds / _UNIT)
+
+
+def as_problem(situation: Situation) -> Problem:
+    units, requests = InUnits(situation), situation["requests"]
+    place = units.matrix.place
+    origins = dict.fromkeys(request["origin"] for request in requests)
+    trips = dict.fromkeys((station, origin) for station in place for origin in origins)
+    trips.update(dict.fromkeys((request["origin"], request["destination"]) for request in requests))
+    times = {end: units.times_to(end).tolist() for end in {end for _, end in trips}}
+    lines = tuple(Line(a, b, int(time)) for a, b in trips if 0 < (time := times[b][place[a]]) < math.inf)
     longest = max((line.time for line in lines), default=0)
-    horizon = max((last for _, last in windows), default=0) + loading + longest + unloading
-    horizon = max([horizon, *earliest])
+    horizon = max((last for _, last in units.windows), default=0) + units.loading + longest + units.unloading
+    horizon = max([horizon, *units.earliest])
     return Problem(
         horizon,
         lines,
         tuple(
             Carrier(carrier["id"], carrier["station"], available)
-            for carrier in situation["carriers"]
-            if (available := units(carrier["free_at"] - start)) <= horizon
+            for carrier, available in zip(situation["carriers"], units.available, strict=True)
+            if available <= horizon
         ),
         tuple(
             Request(
                 one["id"], one["origin"], one["destination"], window, (first, horizon), one["priority"], one["promised"]
             )
-            for one, window, first in zip(situation["requests"], windows, earliest, strict=True)
+            for one, window, first in zip(requests, units.windows, units.earliest, strict=True)
         ),
-        loading,
-        unloading,
+        units.loading,
+        units.unloading,
         waiting_cost=WAITING_COST,
         direct=True,
     )

@@ -1,6 +1,7 @@
 """Where trips lose time, as the coordinator learns it from the carriers' reports."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -21,8 +22,8 @@ class Congestion:
         network = fleet_map.railway.network
         self._map, self._tracks, self._nodes = fleet_map, len(network.tracks), len(network.nodes)
         self._delays, self._time = np.zeros(self._tracks + 2 * self._nodes), 0.0
-        self._ways: dict[int, tuple[list[int], Table, Table]] = {}  # destinations, their places, and where each begins
-        self._rows: dict[int, dict[int, float]] = {}
+        self._ways: dict[int, tuple[Table, Table, Table]] = {}  # destinations, their places, and where each begins
+        self._rows: dict[int, Table] = {}
 
     def note(self, origin: int, destination: int, taken: float, slowness: float, now: float) -> None:
         """An incident counts as no more than a trip that takes twice its time."""
@@ -35,17 +36,18 @@ class Congestion:
         self._delays *= math.exp((self._time - now) / HORIZON)
         self._time, self._rows = now, {}
 
-    def delays(self, origin: int) -> dict[int, float]:
-        """On the way to each station that it reaches without a stop."""
+    def delays(self, origin: int) -> Table:
+        """By node, on the way to each station that it reaches without a stop."""
         if origin not in self._ways:
             ends = [end for end in self._map.railway.reachable(origin) if end in self._map.berths]
             ways = [self._places(origin, end) for end in ends]
-            starts = np.cumsum([0, *map(len, ways)])[:-1]
-            self._ways[origin] = (ends, np.array([place for way in ways for place in way], np.int32), starts)
+            places = np.fromiter(chain.from_iterable(ways), np.int32)
+            self._ways[origin] = (np.array(ends, int), places, np.cumsum([0, *map(len, ways)])[:-1])
         if origin not in self._rows:
-            ends, places, starts = self._ways[origin]
-            sums = np.add.reduceat(self._delays[places], starts).tolist() if ends else []
-            self._rows[origin] = dict(zip(ends, sums, strict=True))
+            stations, places, starts = self._ways[origin]
+            row = self._rows[origin] = np.zeros(self._nodes)
+            if len(stations):
+                row[stations] = np.add.reduceat(self._delays.take(places), starts)
         return self._rows[origin]
 
     def _places(self, origin: int, destination: int) -> list[int]:

@@ -1,11 +1,12 @@
 """The baseline strategy."""
 
+import math
+
+import numpy as np
+
 from podsim.control.dispatch.central.arrays import Arrays
-from podsim.control.dispatch.central.assignment import as_problem, present_jobs
+from podsim.control.dispatch.central.assignment import InUnits
 from podsim.control.dispatch.central.strategy import Order, Situation
-from podsim.coordinator.assignment.effort import Effort
-from podsim.coordinator.assignment.plan import jobs_in
-from podsim.coordinator.assignment.search.greedy import greedy_routes
 
 
 class Greedy:
@@ -15,14 +16,41 @@ class Greedy:
     """
 
     def decide(self, situation: Situation) -> list[Order]:
-        problem, present = as_problem(situation), present_jobs(situation)
-
-        def plan(by_priority: bool) -> dict[str, list[str]]:
-            routes = greedy_routes(problem, Effort(), present, by_priority=by_priority)
-            return {carrier: [job.request for job in jobs_in(routes.get(carrier, ()))] for carrier in present}
-
-        jobs = plan(False)
-        if len({request.priority for request in problem.requests}) > 1:
-            arrays = Arrays(situation)
-            jobs = min(jobs, plan(True), key=lambda one: arrays.load.cost(arrays.chains(one)))
+        if not situation["carriers"]:
+            return []
+        units = InUnits(situation)
+        jobs = _plan(situation, units, by_priority=False)
+        if len({request["priority"] for request in situation["requests"]}) > 1:
+            arrays, ranked = Arrays(situation), _plan(situation, units, by_priority=True)
+            jobs = min(jobs, ranked, key=lambda one: arrays.load.cost(arrays.chains(one)))
         return [{"carrier": carrier, "jobs": planned} for carrier, planned in jobs.items()]
+
+
+def _plan(situation: Situation, units: InUnits, *, by_priority: bool) -> dict[str, list[str]]:
+    carriers, requests, place = situation["carriers"], situation["requests"], units.matrix.place
+    station, free = np.array([place[one["station"]] for one in carriers]), np.array(units.available, float)
+    jobs: dict[str, list[str]] = {one["id"]: [] for one in carriers}
+    waiting = {request["id"]: number for number, request in enumerate(requests)}
+
+    def give(number: int, carrier: int | None) -> None:
+        """To that carrier or else the earliest, if it is in time."""
+        request, (first, last) = requests[number], units.windows[number]
+        arrivals = free + units.times_to(request["origin"])[station]
+        carrier = int(arrivals.argmin()) if carrier is None else carrier
+        running = units.times_to(request["destination"])[place[request["origin"]]]
+        if (pickup := max(arrivals[carrier], first)) <= last and running < math.inf:
+            free[carrier] = max(pickup + units.loading + running + units.unloading, units.earliest[number])
+            station[carrier] = place[request["destination"]]
+            jobs[carriers[carrier]["id"]].append(request["id"])
+            del waiting[request["id"]]
+
+    def urgency(number: int) -> tuple[float, ...]:
+        return not requests[number]["promised"], -requests[number]["priority"] * by_priority, units.windows[number][1]
+
+    for carrier, one in enumerate(carriers):
+        for name in one["jobs"]:
+            if name in waiting:
+                give(waiting[name], carrier)
+    for number in sorted(waiting.values(), key=urgency):
+        give(number, None)
+    return jobs

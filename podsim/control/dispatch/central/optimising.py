@@ -16,6 +16,7 @@ from podsim.parallel.pool import task_pool
 from podsim.scenario.schema import Scenario
 
 _ROUNDS = 2  # each solve begins with the last plan, so the search goes on from one to the next
+_MOST_SEARCHED = 50_000  # pods times stations; beyond that, stating the problem alone takes longer than a plan
 _PODS_PER_CARRIER = 0.7  # how far it looks beyond the pods that have asked
 
 
@@ -52,7 +53,8 @@ class Central:
             draft = min(present, relax(load, present).chains, key=load.cost)
             load = replace(load, prospects=Anticipation(arrays, draft, self._notice, _PODS_PER_CARRIER).prospects())
         best = optimise(load, present)
-        if best.gap > PRIORITY_WORTH / 2:  # a pod is left out that might yet be served
+        might_serve_more = best.gap > PRIORITY_WORTH / 2
+        if might_serve_more and len(load.jobs) * len(load.times) <= _MOST_SEARCHED:
             searched = load.trimmed(self._search(arrays, best.chains))
             if load.cost(searched) < best.cost:
                 best = optimise(load, searched)

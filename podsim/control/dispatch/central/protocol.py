@@ -6,8 +6,8 @@ from podsim.agents.ride import Ride
 from podsim.comms.messages import V2I
 from podsim.control.dispatch.central.coordinator import Coordinator
 from podsim.control.dispatch.central.planning import Planning
-from podsim.control.dispatch.central.strategy import build_strategy
-from podsim.control.dispatch.central.urgency import PLANS_EARLY, PromptPlanning
+from podsim.control.dispatch.central.strategy import BUILT_IN, build_strategy
+from podsim.control.dispatch.central.urgency import PromptPlanning
 from podsim.control.dispatch.protocol.carrier_side import CarrierSide
 from podsim.control.dispatch.protocol.plug import DispatchProtocol
 from podsim.control.dispatch.protocol.pod_side import PodSide
@@ -85,5 +85,5 @@ class CentralDispatch(DispatchProtocol):
         return [], []
 
     def _make_coordinator(self, model: Any) -> Coordinator:
-        kind = PromptPlanning if self.scenario.control.strategy in PLANS_EARLY else Planning
+        kind = PromptPlanning if self.scenario.control.strategy in BUILT_IN else Planning
         return Coordinator(model, model.on_demand.map, build_strategy(self._strategy_class, self.scenario), kind)

@@ -4,9 +4,12 @@ import math
 from collections.abc import Container, Mapping
 from typing import NotRequired
 
+import numpy as np
+
 from podsim.agents.ride import Ride
 from podsim.control.dispatch.central.roster import Prospect
-from podsim.control.dispatch.central.strategy import CUT_OFF, VERSION, OpenRequest, Situation
+from podsim.control.dispatch.central.strategy import BUILT_IN, CUT_OFF, VERSION, OpenRequest, Situation
+from podsim.control.dispatch.central.time_matrix import TimeMatrix
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.fleet.travel_times import TravelTimes
 from podsim.control.dispatch.forecast import Forecast
@@ -56,13 +59,7 @@ class SituationBuilder:
             "requests": [self._request(ride, ride.id in promised) for ride in rides.values()],
             "berths": {names[station]: count for station, count in berths.items()},
             "expected": {names[station]: pods for station, pods in expected.items()},
-            "running_times": {
-                names[origin]: {
-                    names[station]: min(time, CUT_OFF)
-                    for station, time in travel.running_times(origin, leaves[origin]).items()
-                }
-                for origin in sorted(leaves)
-            },
+            "running_times": self._running_times(travel, dict(sorted(leaves.items()))),
             "loading": fleet_map.demand.loading,
             "unloading": fleet_map.demand.unloading,
             "reserve": fleet_map.reserve,
@@ -70,6 +67,17 @@ class SituationBuilder:
         if fleet_map.demand.soft_windows:
             situation["lateness_weight"] = fleet_map.lateness_cost
         return situation
+
+    def _running_times(self, travel: TravelTimes, leaves: Mapping[int, float]) -> Mapping[str, dict[str, float]]:
+        name, rows = self._map.name, (travel.running_times(origin, time) for origin, time in leaves.items())
+        if self._map.railway.scenario.control.strategy in BUILT_IN:
+            stations = np.array(list(leaves), int)
+            times = np.array([row[stations] for row in rows]).reshape(len(leaves), len(leaves))
+            return TimeMatrix(list(map(name, leaves)), np.minimum(times, CUT_OFF))
+        return {
+            name(origin): {name(end): min(row.item(end), CUT_OFF) for end in self._map.times.trips(origin)}
+            for origin, row in zip(leaves, rows, strict=True)
+        }
 
     def _request(self, ride: Ride, promised: bool) -> OpenRequest:
         request: OpenRequest = {

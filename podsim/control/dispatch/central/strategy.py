@@ -9,6 +9,7 @@ from podsim.errors import InputError, PodsimError, RunError, suggest
 from podsim.scenario.schema import Scenario
 
 VERSION = 1
+BUILT_IN = ("central", "greedy")
 CUT_OFF = 1e6  # the running time of a way that is closed for good; JSON has no infinity
 
 
@@ -40,7 +41,7 @@ class Situation(TypedDict):
     requests: list[OpenRequest]
     berths: dict[str, int]
     expected: dict[str, float]  # pods that are likely to ask at each station within half an hour
-    running_times: dict[str, dict[str, float]]  # from each station that is named above to each that it reaches
+    running_times: Mapping[str, dict[str, float]]  # from each station that is named above to each that it reaches
     loading: float
     unloading: float
     reserve: float  # that a new pickup should have before its deadline

@@ -1,8 +1,10 @@
 """Acting between two plans, for pods that cannot wait for the next."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from podsim.agents.base import Messenger
 from podsim.agents.ride import Ride
@@ -10,16 +12,23 @@ from podsim.control.dispatch.central.planning import Planning
 from podsim.control.dispatch.central.strategy import Strategy
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.fleet.travel_times import TravelTimes
+from podsim.jit import Table
 
-PLANS_EARLY = ("central", "greedy")  # plug-ins and outside programs are asked at their interval only
 _ROUNDING = 20.0  # by which a plan in whole time units may see a pickup later than it is
+
+
+class _Ends(NamedTuple):
+    """Where and when each carrier has done its jobs."""
+
+    station: Table
+    time: Table
 
 
 class PromptPlanning(Planning):
     """Plans early after a closure, or when waiting would lose a pod. Its orders have the usual latency.
 
     At the last call for a pod, an idle carrier at its platform stands in for whichever has not come. That takes no
-    planning, and so has no latency.
+    planning, and so has no latency. Plug-ins and outside programs get neither: they are asked at their interval only.
     """
 
     def __init__(self, coordinator: Messenger, fleet_map: FleetMap, strategy: Strategy) -> None:
@@ -84,16 +93,18 @@ class PromptPlanning(Planning):
                 self._plan()
 
     def _waiting_loses_a_pod(self) -> bool:
-        travel, effective, ends = self._travel(), self._effective(self.now), {}
+        travel, effective, stations, times = self._travel(), self._effective(self.now), [], []
         rides = self._waiting(self._usable_berths(), travel)
-        for carrier, (station, time, _, jobs, *_) in self._prospects(rides, travel, effective).items():
+        for station, time, _, jobs, *_ in self._prospects(rides, travel, effective).values():
             for job in jobs:
                 station, time = job.destination, travel.delivery(job, travel.pickup(job, station, time))
-            ends[carrier] = (station, time)
+            stations.append(station)
+            times.append(time)
+        ends = _Ends(np.array(stations, int), np.array(times, float))
         new = [ride for name, ride in rides.items() if name in self._unplanned]
         later, reserve = self._effective(self._next_plan), self._map.reserve
         spare = reserve + _ROUNDING
-        if _each_has_a_carrier(new, ends, travel, later, spare) or _served(new, ends, travel, later, spare) == len(new):
+        if _served(new, ends, travel, later, spare) == len(new) or _each_has_a_carrier(new, ends, travel, later, spare):
             return False
         # Carriers that are busy anyway gain nothing by an early order.
         return any(
@@ -133,26 +144,23 @@ class PromptPlanning(Planning):
 
 
 def _each_has_a_carrier(
-    rides: Iterable[Ride], ends: Mapping[int, tuple[int, float]], travel: TravelTimes, effective: float, spare: float
+    rides: Iterable[Ride], ends: _Ends, travel: TravelTimes, effective: float, spare: float
 ) -> bool:
-    """The quick answer for a fleet with room: any carrier will do that is in time, and none is used twice."""
-    free = {carrier: (station, max(time, effective)) for carrier, (station, time) in ends.items()}
+    """If each takes any carrier that is in time, and none is used twice."""
+    station, free = ends.station, np.maximum(ends.time, effective)
     for ride in rides:
-        latest = max(ride.deadline - spare, ride.ready)
-        if (found := next((one for one, end in free.items() if travel.pickup(ride, *end) <= latest), None)) is None:
+        in_time = travel.pickups(ride, station, free) <= max(ride.deadline - spare, ride.ready)
+        if not in_time.any():
             return False
-        del free[found]
+        free[in_time.argmax()] = math.inf
     return True
 
 
-def _served(
-    rides: Iterable[Ride], ends: Mapping[int, tuple[int, float]], travel: TravelTimes, effective: float, spare: float
-) -> int:
+def _served(rides: Iterable[Ride], ends: _Ends, travel: TravelTimes, effective: float, spare: float) -> int:
     """How many are picked up with `spare` seconds left, if each in turn gets the carrier that can be there first."""
-    free, served = {carrier: (station, max(time, effective)) for carrier, (station, time) in ends.items()}, 0
-    for ride in sorted(rides, key=lambda ride: ride.deadline):
-        arrivals = ((travel.pickup(ride, *end), carrier) for carrier, end in free.items())
-        pickup, carrier = min(arrivals, default=(math.inf, 0))
-        if pickup <= max(ride.deadline - spare, ride.ready):
-            free[carrier], served = (ride.destination, travel.delivery(ride, pickup)), served + 1
+    station, free, served = ends.station.copy(), np.maximum(ends.time, effective), 0
+    for ride in sorted(rides, key=lambda ride: ride.deadline) if len(free) else ():
+        pickups = travel.pickups(ride, station, free)
+        if (pickup := pickups.item(carrier := pickups.argmin())) <= max(ride.deadline - spare, ride.ready):
+            station[carrier], free[carrier], served = ride.destination, travel.delivery(ride, pickup), served + 1
     return served

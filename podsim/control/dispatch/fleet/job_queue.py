@@ -100,6 +100,8 @@ class JobQueue(AgentProtocol[FleetCarrier]):
 
     def drop_hopeless_jobs(self) -> None:
         """Those that it could not reach in time even on a free line, or not deliver."""
+        if not self.jobs:
+            return
         (station, time), travel = self.outlook(), TravelTimes(self.map, self.agent.navigation.reopenings)
         for job in list(self.jobs):
             if travel.arrival(station, job.origin, time) > job.deadline or not travel.can_carry(job):

@@ -5,6 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from podsim.jit import Table
 from podsim.scenario import schema
 from podsim.world.infrastructure.network import Track
 from podsim.world.railway import Railway
@@ -24,6 +27,7 @@ class RunningTimes:
         self._bars_turns = any(node.no_turns for node in railway.network.nodes)
         self._direct: dict[tuple[int, frozenset[int]], dict[int, Trip]] = {}
         self._all: dict[tuple[int, frozenset[int]], dict[int, Trip]] = {}
+        self._rows: dict[int, Table] = {}
         self._ways_round: dict[tuple[int, int, frozenset[int]], list[Hop] | None] = {}
 
     def trips(self, origin: int, closed: frozenset[int] = frozenset()) -> dict[int, Trip]:
@@ -32,6 +36,14 @@ class RunningTimes:
             direct = self._without_stop(origin, closed)
             self._all[key] = self._with_reversals(origin, closed) | direct if self._bars_turns else direct
         return self._all[key]
+
+    def row(self, origin: int) -> Table:
+        """The times of `trips` with every line open, by node; infinite where there is none."""
+        if origin not in self._rows:
+            trips, row = self.trips(origin), np.full(len(self._railway.network.nodes), np.inf)
+            row[list(trips)] = [trip.time for trip in trips.values()]
+            self._rows[origin] = row
+        return self._rows[origin]
 
     def over(self, hop: Sequence[int]) -> float:
         """For a trip over these tracks."""

@@ -1,14 +1,17 @@
 """When a carrier can be where, given the closures that one agent has heard of."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from podsim.agents.ride import Ride
 from podsim.control.dispatch.fleet.map import FleetMap
+from podsim.jit import Table
 
 Reopenings = dict[int, float]  # when each track that was closed opens again; infinite for good
-Delays = Callable[[int], Mapping[int, float]]  # that congestion adds on the ways from a station
+Delays = Callable[[int], Table]  # that congestion adds on the ways from a station, by node
 
 
 class Way(NamedTuple):
@@ -28,18 +31,19 @@ def note_closure(reopenings: Reopenings, tracks: Iterable[int], until: float) ->
 class TravelTimes:
     """A carrier waits for a closure to end or goes round it, whichever is quicker. Times are infinite without a way."""
 
-    __slots__ = ("_delays", "_reopenings", "_slowness", "map")
+    __slots__ = ("_between", "_delays", "_reopenings", "_slowness", "map")
 
     def __init__(
         self, fleet_map: FleetMap, reopenings: Reopenings, slowness: float = 1.0, delays: Delays | None = None
     ) -> None:
         self.map, self._reopenings, self._slowness, self._delays = fleet_map, reopenings, slowness, delays
+        self._between: tuple[Table, Table] | None = None  # each station's row, and the running times from it
 
     def expected(self, origin: int, destination: int, free: float) -> float:
         """The time in traffic of a trip that takes `free` alone."""
         if self._delays is None:
             return self._slowness * free
-        return max(min(self._slowness, 1.0) * free, self._slowness * free + self._delays(origin).get(destination, 0.0))
+        return max(min(self._slowness, 1.0) * free, self._slowness * free + self._delays(origin).item(destination))
 
     def quickest(self, origin: int, destination: int, leaves: float, not_before: float = 0.0) -> Way | None:
         """Of those that can arrive by `not_before`, the shortest."""
@@ -55,17 +59,28 @@ class TravelTimes:
         way = self.quickest(origin, destination, leaves)
         return way.clear + self.expected(origin, destination, way.time) if way else math.inf
 
-    def running_times(self, origin: int, leaves: float) -> dict[int, float]:
-        """To each station in reach, with any wait for a closure to end."""
-        trips = self.map.times.trips(origin)
+    def running_times(self, origin: int, leaves: float) -> Table:
+        """To each node, with any wait for a closure to end."""
+        free = self.map.times.row(origin)
         if self._reopenings:
-            return {station: self.arrival(origin, station, leaves) - leaves for station in trips}
+            times = free.copy()
+            for station in self.map.times.trips(origin):
+                times[station] = self.arrival(origin, station, leaves) - leaves
+            return times
         # As `expected`, which is too slow for every pair of stations in every plan.
-        slowness, least, delay = self._slowness, min(self._slowness, 1.0), self._delays_from(origin).get
-        return {end: max(least * free, slowness * free + delay(end, 0.0)) for end, (free, _) in trips.items()}
+        delayed = self._slowness * free + (self._delays(origin) if self._delays else 0.0)
+        return np.maximum(min(self._slowness, 1.0) * free, delayed)
 
-    def _delays_from(self, origin: int) -> Mapping[int, float]:
-        return self._delays(origin) if self._delays else {}
+    def pickups(self, ride: Ride, stations: Table, free_at: Table) -> Table:
+        """`pickup` for many carriers."""
+        if self._reopenings:
+            return np.array([self.pickup(ride, *one) for one in zip(stations.tolist(), free_at.tolist(), strict=True)])
+        if self._between is None:
+            rows = [self.running_times(station, 0.0) for station in self.map.berths]
+            self._between = np.zeros(len(rows[0]), int), np.array(rows)
+            self._between[0][list(self.map.berths)] = range(len(rows))
+        row, times = self._between
+        return np.maximum(ride.earliest, free_at + times[row[stations], ride.origin] + self.map.delay)
 
     def open_now(self, origin: int, destination: int, now: float) -> Way | None:
         """The quickest way, unless that is to wait."""

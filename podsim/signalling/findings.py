@@ -18,6 +18,7 @@ BREACHES = {
 }
 RULES = tuple(BREACHES)
 SEPARATION, COLLISION, HEAD_ON, SWITCH, UNCOUPLED, MERGE, SPEED, OVERRUN, CLOSED = range(len(RULES))
+SPEEDING = 0.01  # m/s above a limit
 
 # For the rule on speed, `gap` and `required` are the speed and the limit.
 FINDING = record(vehicle="i4", rule="i4", other="i4", leg="i4", offset="f8", gap="f8", required="f8")

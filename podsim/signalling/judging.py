@@ -11,7 +11,7 @@ from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.world.dynamics.physics import braking_distance
 from podsim.world.routing.routes import BERTH, TRACK
 
-_STANDING, _SPEEDING = 1e-3, 0.01  # m/s
+_STANDING = 1e-3  # m/s
 
 
 @inlined
@@ -148,7 +148,7 @@ def _way_in(view: View, k: int) -> int:
 @inlined
 def _judge_alone(view: View, mark: Row, findings: Table, count: int) -> int:
     limit = min(view.legs[mark.leg].speed, view.types[mark.type].max_speed)
-    if mark.speed > limit + _SPEEDING:
+    if mark.speed > limit + rules.SPEEDING:
         count = find(findings, count, mark, rules.SPEED, NONE, mark.speed, limit)
     if mark.is_front and mark.overruns:
         count = find(findings, count, mark, rules.OVERRUN, NONE, math.nan, math.nan)

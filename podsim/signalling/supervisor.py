@@ -11,6 +11,7 @@ from podsim.signalling.findings import FINDING, RULES, SIGHTING, USE, View
 from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.judging import judge
 from podsim.signalling.marks import MARK, leave_marks
+from podsim.signalling.restrictions import judge_restrictions
 from podsim.signalling.settings import FIXED_BLOCK, Settings
 from podsim.world.dynamics.physics import braking_distance
 from podsim.world.infrastructure.network import Network
@@ -64,6 +65,14 @@ class Supervisor:
         while (count := leave_marks(active, motion, types, legs, self._merges, self._marks)) > len(self._marks):
             self._marks = grown(self._marks, count)
         return self._marks[:count]
+
+    def check_restrictions(self, marks: Table, motion: Table, told_at: Table, restrictions: Table, tick: int) -> Table:
+        """The findings on this process's marks. `told_at` has the tick of each vehicle's newest authority."""
+        self._findings = grown(self._findings, len(marks))
+        tables = (self._railway.types, self._railway.routes.legs, restrictions)
+        return self._findings[
+            : judge_restrictions(marks, motion, told_at, *tables, self._settings, tick, self._findings)
+        ]
 
     def check(self, marks: Table, own: int, tick: int, note_sightings: bool) -> Table:
         """The findings on the first `own` marks; the others belong to vehicles that another process checks."""

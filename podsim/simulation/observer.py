@@ -96,16 +96,17 @@ class Observer:
             self.supervisor.excuse(equipment.active, equipment.motion_rows)
         if self._period and tick >= 0 and tick % self._period == 0:
             samples = self._samples(tick)
-        return Snapshot(tick, self.supervisor.marks(equipment.active, equipment.motion_rows), samples)
+        marks = self.supervisor.marks(equipment.active, equipment.motion_rows)
+        if len(equipment.restrictions) and len(marks):
+            tables = (equipment.motion_rows, equipment.onboard.authority_sent, equipment.restrictions)
+            self._note(self.supervisor.check_restrictions(marks, *tables, tick), tick)
+        return Snapshot(tick, marks, samples)
 
     def judge(self, snapshot: Snapshot, foreign_marks: Table | None = None) -> None:
         tick, marks, samples = snapshot
         seen = marks if foreign_marks is None else np.concatenate([marks, foreign_marks], dtype=marks.dtype)
         if len(seen) and len(findings := self.supervisor.check(seen, len(marks), tick, samples is not None)):
-            legs = self._railway.routes.columns
-            for vehicle, rule, other, leg, offset, gap, required in findings.tolist():
-                along = legs.offset.item(leg) + min(max(offset, 0.0), legs.end.item(leg) - legs.start.item(leg))
-                self.findings.append(Finding(tick, vehicle, rule, other, legs.track.item(leg), along, gap, required))
+            self._note(findings, tick)
         if samples is not None and len(samples):
             self.samples.append(self._with_sightings(samples, self.supervisor))
 
@@ -116,6 +117,12 @@ class Observer:
         if len(marks := self._second.marks(self._equipment.active, self._equipment.motion_rows)):
             self._second.check(marks, len(marks), self._glances, True)
         return self._with_sightings(self._samples(tick), self._second)
+
+    def _note(self, findings: Table, tick: int) -> None:
+        legs = self._railway.routes.columns
+        for vehicle, rule, other, leg, offset, gap, required in findings.tolist():
+            along = legs.offset.item(leg) + min(max(offset, 0.0), legs.end.item(leg) - legs.start.item(leg))
+            self.findings.append(Finding(tick, vehicle, rule, other, legs.track.item(leg), along, gap, required))
 
     def _samples(self, tick: int) -> Table:
         equipment, self._buffer = self._equipment, grown(self._buffer, len(self._trailer))

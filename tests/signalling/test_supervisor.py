@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import podsim
+from podsim.signalling.onboard import equipment
 from podsim.signalling.settings import Settings
 from podsim.signalling.supervisor import RULES, Supervisor
 from podsim.world.dynamics.motion import MOTION, RUNNING
 from podsim.world.railway import Railway
 from podsim.world.routing.routes import TRACK
-from tests.building import scenario, service, station, track
+from tests.building import scenario, service, simulate, station, track
 
 
 def watcher(document, *overrides):
@@ -118,3 +119,30 @@ def test_the_true_braking_distance_counts():
     needed = 50 + 40**2 / 2 / (1 - 0.02 * 9.80665)
     assert broken((2000, 40), (2000 - 35 - needed - 1, 40), tick=0) == set()
     assert broken((2000, 40), (2000 - 35 - needed + 1, 40), tick=1) == {"separation"}
+
+
+def restricted(begins, *more):
+    """At 100 s the vehicle is 3,000 m out, at 40 m/s. It needs 30 s to come down to the restriction."""
+    restriction = {"type": "speed_restriction", "from": "J", "to": "B", "speed": 10, "at": begins}
+    tracks = [track("A", "J", 2000), track("J", "B", 4000)]
+    return scenario([station("A"), "J", station("B")], tracks, [service("p", "AB")], 200, events=[restriction, *more])
+
+
+OUTAGE = {"type": "outage", "channel": "v2i", "at": 99, "duration": 20}
+
+
+@pytest.mark.parametrize("document", [restricted(0), restricted(70), restricted(100), restricted(100, OUTAGE)])
+def test_a_vehicle_that_brakes_when_it_hears_of_a_restriction_breaks_no_rule(tmp_path, document):
+    assert simulate(document, tmp_path).summary["safety"]["violations"] == 0
+
+
+@pytest.mark.parametrize(("begins", "found_at"), [(0, 75), (100, 101)])
+def test_one_that_ignores_a_restriction_is_reported(tmp_path, monkeypatch, begins, found_at):
+    drive = equipment.drive
+
+    def heedless(cabs, settings, active, efforts, restrictions, *rest):
+        return drive(cabs, settings, active, efforts, restrictions[:0], *rest)
+
+    monkeypatch.setattr(equipment, "drive", heedless)
+    first = simulate(restricted(begins), tmp_path).events.query("type == 'violation'").iloc[0]
+    assert (first.detail, first.time) == ("speed: 40.0 m/s where 10.0 m/s is the limit", pytest.approx(found_at, abs=2))

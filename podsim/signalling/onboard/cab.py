@@ -139,6 +139,7 @@ class Cab:
         for column, most in ((onboard.block_limit, limit), (onboard.route_limit, limit), (onboard.usable, leg)):
             column[v] = min(column[v], most)
         onboard.authority_sent[v] = max(onboard.authority_sent[v], since - 1)
+        onboard.limits_hold_until[v] = -math.inf  # so it knows the speed restrictions of that time
         return True
 
     def _stopping_point(self) -> float:

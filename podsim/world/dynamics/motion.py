@@ -20,6 +20,7 @@ MOTION = record(
     loaded="?",
     coupled_reach="f8",  # the furthest that it has been let run as the accepted follower of another
     excused_until="f8",  # for the supervisors: as far as an authority from before the last closure may reach
+    restrictions_heard="i4", could_stand_at="f8",  # likewise: the time, had it braked on hearing of the last
     distance="f8", loaded_distance="f8", traction_work="f8", braking_work="f8",
     moving_steps="i8", jerk_squares="f8", max_jerk="f8",
 )  # fmt: skip

@@ -67,6 +67,7 @@ class Carrier(Messenger):
         self.station: int | None = model.railway.vehicles[address].origin  # None between two stops
         self.destination: int | None = None  # of an on-demand trip, from `travel_to` until it arrives
         self._arrived_at = -LEAST_STAY
+        self._makes_room = False  # its trip has no other purpose, so any berth will do
         self.cab.set_movable(model.railway.vehicles[address].service is None)
 
     @property
@@ -145,7 +146,7 @@ class Carrier(Messenger):
         """
         if self.destination is not None or self.station in (None, station):
             raise ValueError(f"{self.name} can set off only from a berth at rest, and only to another station")
-        self.destination = station
+        self.destination, self._makes_room = station, False
         self._note(SETS_OFF, 0, max(self.model.tick, self._begin_trip(station, ready)))
 
     def react(self, alerts: int) -> None:
@@ -200,6 +201,7 @@ class Carrier(Messenger):
         if trip == self.cab.trip and self.destination is None and self.cab.movable:
             self._log_stop("make_room")
             self.asked_for_berth(refuge)
+            self._makes_room = self.destination == refuge
 
     def on_call_back(self, sender: int, trip: int) -> None:
         """Its way is closed for good, so its trip ends in the berth that it stands in."""
@@ -246,7 +248,7 @@ class Carrier(Messenger):
             self._log_stop("arrive", "" if call.leaves_as else "last stop")
         else:
             self._log_stop("arrive")
-            if self.destination not in (None, station):
+            if self.destination not in (None, station) and not self._makes_room:
                 assert self.destination is not None
                 onward = railway.first_stop(station, self.destination)
                 self._begin_trip(self.destination if onward is None else onward, self.now)

@@ -75,3 +75,18 @@ def test_a_carrier_that_is_called_back_takes_other_jobs(tmp_path):
     run = simulate(document, tmp_path)
     assert run.pods.status.tolist() == ["rejected", "delivered"]
     assert run.journeys.lost.max() < 10
+
+
+def test_a_carrier_that_only_makes_room_stays_in_the_berth_that_it_is_sent_aside_to(tmp_path):
+    star = network(dict.fromkeys("ABCD", 1), "AB BC BD")
+    services = [service("p", "CDA", 50), service("q", "ACD", 20)]
+    run = simulate(line(network=star, carriers=2, services=services, duration=700), tmp_path)
+    assert run.summary["vehicles"]["arrived"] == 2
+    assert "to make room" in set(run.events.detail)
+    for carrier in ("carrier.0", "carrier.1"):
+        assert len(event_times(run, "depart", carrier)) == len(event_times(run, "make_room", carrier))
+
+
+def test_on_double_track_one_free_berth_is_enough(tmp_path):
+    run = simulate(line("AB", 1, carriers={"B": 1}, services=[service("p", "AB")], duration=300), tmp_path)
+    assert run.journeys.set_index("vehicle").lost["p"] < 5

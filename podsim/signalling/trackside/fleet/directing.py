@@ -1,5 +1,7 @@
 """Carrying out pinned moves: an idle carrier is asked to leave, and one that is on a trip is given a new route."""
 
+from collections.abc import Iterator
+
 from podsim.jit import NEVER, NONE, Table
 from podsim.signalling.trackside.fleet.board import Move, Turn
 from podsim.signalling.trackside.fleet.exits import Exits
@@ -67,7 +69,16 @@ class Directing:
         return legs.resource.item(route + legs.next_holding[route + following]) if following < trains.size[v] else NONE
 
     def _is_open(self, move: Move) -> bool:
-        return move.piece >= 0 or self.open_exits.tracks(move.origin, move.target) is not None
+        """For a carrier, whose trip must end at a station."""
+        if move.piece >= 0:
+            return True
+        leads_on = move.target not in self._railway.resources.lines or any(self._stations_beyond(move.target))
+        return leads_on and self.open_exits.tracks(move.origin, move.target) is not None
+
+    def _stations_beyond(self, line: int) -> Iterator[tuple[int, Hop]]:
+        railway, exits = self._railway, self.open_exits
+        beyond = stations_beyond(railway.network, line, exits.top_speed, exits.barred)
+        return (way for way in beyond if railway.holds_fleet(way[0]))
 
     def _direct(self, move: Move, watched: Table, tick: int) -> None:
         """Any vehicle with that piece will do: best one that goes that way anyhow, and next an idle one."""
@@ -95,14 +106,14 @@ class Directing:
 
     def _send_aside(self, v: int, move: Move, tick: int) -> bool:
         railway, trains = self._railway, self._trains
-        goal = goal_of(railway, trains, v)
+        goal = NONE if self._making_room.only_makes_room(v) else goal_of(railway, trains, v)
         refuge, tracks = self._way(move, goal)
-        if refuge != goal and railway.first_stop(refuge, goal) is None:
+        if goal not in (NONE, refuge) and railway.first_stop(refuge, goal) is None:
             return False
         trains.directed[v] = True
         itinerary = ending_with(railway, trains, v, trains.claimed.item(v), tracks)
         trains.directed[v] = sent = self._rerouter.send_aside(v, itinerary, tick)
-        if sent:
+        if sent and goal != NONE:
             self.sent_aside.setdefault(v, goal)
         return sent
 
@@ -119,8 +130,7 @@ class Directing:
         if place not in railway.resources.lines:
             return railway.resources.station(place), tracks
         # From a line it goes on to its goal, or else to a free berth.
-        beyond = stations_beyond(railway.network, place, exits.top_speed, exits.barred)
-        ways = [way for way in beyond if railway.holds_fleet(way[0])]
+        ways = list(self._stations_beyond(place))
         ways = [way for way in ways if goal != NONE or railway.resources.berths(way[0]) != move.origin] or ways
         station, onward = min(ways, key=lambda way: (way[0] != goal, self._room[railway.resources.berths(way[0])] < 1))
         return station, tracks + onward

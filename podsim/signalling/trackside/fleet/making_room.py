@@ -22,6 +22,7 @@ class MakingRoom:
         """`ask` tells a carrier to go to a station."""
         self._railway, self._trains, self._closures, self._ask = railway, interlocking.trains, closures, ask
         self.asked: dict[int, tuple[int, int, int]] = {}  # trip, refuge and tick of each request
+        self._errands: dict[int, tuple[int, int]] = {}  # the trip and route key that each last request would begin
         self.hopeless: set[int] = set()  # the routes of services that could not start, whichever carrier moved
 
     def clear_berths(self, watched: Table, tick: int) -> list[int]:
@@ -46,7 +47,13 @@ class MakingRoom:
 
     def ask_to_leave(self, vehicle: int, refuge: int, tick: int) -> None:
         self.asked[vehicle] = (self._trains.trip.item(vehicle), refuge, tick)
+        station = self._railway.resources.station(self._trains.booked.item(vehicle))
+        self._errands[vehicle] = (self._trains.trip.item(vehicle) + 1, self._railway.pair_key(station, refuge))
         self._ask(vehicle, refuge)
+
+    def only_makes_room(self, vehicle: int) -> bool:
+        """Whether it is on the trip that it was asked to make, which may end in any berth."""
+        return self._errands.get(vehicle) == (self._trains.trip.item(vehicle), self._trains.route_key.item(vehicle))
 
     def _prospects(self, watched: Table) -> Counter[int]:
         """The berths that each station will have free once all that is under way or asked for has happened."""

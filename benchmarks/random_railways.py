@@ -1,7 +1,7 @@
 """Many random railways: `python -m benchmarks.random_railways [--first SEED] [--cases N] [--refereed N]`.
 
 Prints each case that breaks a rule or does not come to its end, and exits with 1 if there is one. A case takes about
-two seconds.
+two seconds. Those with an odd seed also draw their radio and a position error.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from tests.random_radios import with_random_radio
 from tests.random_runs import faults_by_referee, faults_of_whole_run, random_case
 
 
@@ -19,7 +20,8 @@ def main() -> int:
     parser.add_argument("--refereed", type=int, default=sys.maxsize, help="the referee judges only the first so many")
     options, failed = parser.parse_args(), 0
     for done, seed in enumerate(range(options.first, options.first + options.cases), 1):
-        faults = faults_of_whole_run(scenario := random_case(seed))
+        scenario = with_random_radio(random_case(seed)) if seed % 2 else random_case(seed)
+        faults = faults_of_whole_run(scenario)
         if done <= options.refereed:
             with tempfile.TemporaryDirectory() as folder:
                 faults += faults_by_referee(scenario, Path(folder))

@@ -8,6 +8,7 @@ from podsim.signalling.trackside.fleet.marshal import Marshal
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.rerouting import Rerouter
 from podsim.signalling.trackside.routing.shortening import Shortening
+from podsim.signalling.trackside.stalls import PATIENCE, PATIENCE_FOR_CARRIERS, Stalls
 
 _ROUND = 5.0
 _TRY_AGAIN = 1.0
@@ -22,10 +23,11 @@ class Signaller(Messenger):
     def __init__(self, model: Context, address: int, interlocking: Interlocking, vehicles: Table) -> None:
         super().__init__(model, address, "trackside")
         self._interlocking, self._vehicles = interlocking, vehicles
-        self._rerouter = Rerouter(model.railway, interlocking, self._send_route, self._call_back)
+        self._rerouter = Rerouter(model.railway, interlocking, vehicles, self._send_route, self._call_back)
         interlocking.choosers[address] = self._rerouter
-        self._shortening = Shortening(model.railway, interlocking, self._rerouter.closures, self._ask_to_shorten)
+        self._shortening = Shortening(model.railway, interlocking, self._rerouter, self._ask_to_shorten)
         self._tries_again_at = LONG_AGO
+        self._stalls: Stalls | None = None
         if interlocking.trains.on_demand[vehicles].any():
             self._marshal = Marshal(model.railway, interlocking, self._rerouter, vehicles, self._ask_to_leave)
             interlocking.vetters[address] = self._marshal.vetting
@@ -38,9 +40,29 @@ class Signaller(Messenger):
         self._interlocking.closures += 1 if closed else -1
         self._rerouter.closures.change(closure, closed)
         self._interlocking.trains.review_at[self._vehicles] = LONG_AGO
+        if closure.duration is None:
+            self.look_out_for_stalls()
         if closed:
+            self._rerouter.foresee_waits(self._watched, self.model.tick)
             self._shortening.begin(self._watched.tolist(), self.model.tick)
             self._take_back_claims()
+
+    def look_out_for_stalls(self) -> None:
+        """As something has begun that never ends."""
+        if self._stalls is not None:
+            return
+        railway = self.model.railway
+        self._stalls = Stalls(railway, self._interlocking, self._rerouter.closures)
+        end = railway.clock.seconds(railway.clock.ticks(railway.scenario.duration) - 1)
+        for before in (PATIENCE_FOR_CARRIERS, PATIENCE, 0.0):
+            if end - before > self.now:
+                self.wake_at(end - before, "_look_for_stalls", before == 0)
+
+    def _look_for_stalls(self, names_them: bool) -> None:
+        assert self._stalls
+        for v, words in self._stalls.find(self._watched, self.model.tick):
+            if names_them:
+                self.log("stall", words, agent=self.model.railway.vehicles[v].id, place=self._stalls.place_of(v))
 
     def _ask_to_shorten(self, vehicle: int, leg: int) -> None:
         self.send(vehicle, "shorten", trip=self._interlocking.trains.trip.item(vehicle), leg=leg, since=self.model.tick)

@@ -48,7 +48,7 @@ def run_and_show(
     startup.import_lightly()
     startup.announce_compiling()
     from podsim.api.running import run_into
-    from podsim.cli.run_summary import missing_vehicles, overloaded_cells, summary_lines, trouble
+    from podsim.cli.run_summary import missing_vehicles, overloaded_cells, stalls, summary_lines, trouble
     from podsim.scenario.notices import notices
 
     for notice in notices(scenario):
@@ -59,7 +59,7 @@ def run_and_show(
             summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress, source=source)
     except PageError as error:
         summary, no_page = error.result, error
-    warnings = [*trouble(summary), *missing_vehicles(summary), *overloaded_cells(summary)]
+    warnings = [*trouble(summary), *missing_vehicles(summary), *stalls(summary, out), *overloaded_cells(summary)]
     if as_json:
         print_json(summary)
         for line in warnings:

@@ -1,10 +1,13 @@
 """A run's summary, for reading in a terminal."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from podsim.inputs.notes import counted
 from podsim.simulation.radio_tables import overload_warning
+
+_MOST_STALLS = 5
 
 
 def trouble(summary: dict[str, Any]) -> list[str]:
@@ -26,6 +29,17 @@ def missing_vehicles(summary: dict[str, Any]) -> list[str]:
         f"{started - arrived} never arrived; the measures leave their journeys out. stops.parquet shows how far each "
         "came; if the run only ended too soon, raise `duration`."
     ]
+
+
+def stalls(summary: dict[str, Any], folder: Path) -> list[str]:
+    if not summary["stalls"]:
+        return []
+    import pyarrow.parquet as pq
+
+    events = pq.read_table(folder / "events.parquet", filters=[("type", "=", "stall")]).to_pylist()
+    lines = ["STALLED: {agent} at {place}: {detail}.".format(**event) for event in events[:_MOST_STALLS]]
+    more = len(events) - len(lines)
+    return lines + [f"events.parquet has {counted(more, 'more stall')}."] * (more > 0)
 
 
 def overloaded_cells(summary: dict[str, Any]) -> list[str]:

@@ -54,6 +54,9 @@ class EventSchedule:
         v = railway.vehicle_index[event.vehicle]
         while railway.vehicles[v].trailer:
             v -= 1
+        signaller = model.delivery.agents.get(railway.interlocking_address(railway.vehicles[v].origin))
+        if signaller and event.duration is None:
+            signaller.look_out_for_stalls()
         carrier = model.delivery.agents.get(v)
         if carrier and carrier.cab.present:
             carrier.suffer(event)

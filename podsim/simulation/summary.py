@@ -79,6 +79,7 @@ def summarise(
             "least_margin": round(least_margin, 3) + 0.0 if math.isfinite(least_margin) else None,
         },
         "deadlock": deadlock and {"time": clock.seconds(deadlock[0]), "vehicles": deadlock[1]},
+        "stalls": counts["stall"],
         **recorder.measures.summary(clock.seconds(last_tick)),
         "messages": {name: channel(number, name) for number, name in enumerate(CHANNEL_NAMES)},
         "cells": cell_summary(railway, parts[0].cells, last_tick),

@@ -83,20 +83,6 @@ class Railway:
         hops = () if origin == destination else (self.reachable(origin)[destination],)
         return self.routes.add(Itinerary(origin, hops, stays=True))
 
-    @property
-    def runs_between_berths(self) -> set[Hop]:
-        """Of every timetabled vehicle, the tracks that it takes without leaving the line."""
-        runs = set()
-        for itinerary in set(self._timetable):
-            run: Hop = ()
-            for hop in itinerary.hops:
-                run += hop
-                if not self.network.nodes[self.network.tracks[hop[-1]].destination].inline:
-                    runs.add(run)
-                    run = ()
-            runs.add(run)
-        return runs
-
     def reachable(self, origin: int) -> dict[int, Hop]:
         """The hop to each station that a fleet carrier can go to from `origin`, nearest first."""
         if origin not in self._reachable:

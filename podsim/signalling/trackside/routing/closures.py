@@ -17,7 +17,7 @@ from podsim.signalling.trackside.routing.progress import (
 from podsim.world.dynamics.climbs import Climbs
 from podsim.world.railway import Railway
 from podsim.world.routing.paths import Hop, fastest_hops, stations_beyond, stations_from
-from podsim.world.routing.routes import BERTH, LOCK, PLATFORM, TRACK, Itinerary
+from podsim.world.routing.routes import TRACK, Itinerary
 
 
 class Closures:
@@ -28,12 +28,11 @@ class Closures:
         self._railway, self._trains, self._forecast = railway, trains, Forecast(railway, trains)
         self.in_force: list[schema.Closure] = []
         self._reopens: dict[int, float] = {}  # by track
-        self._in_use: set[int] | None = None
         self._ways: dict[tuple[object, ...], Hop | None] = {}
 
     def change(self, closure: schema.Closure, closed: bool) -> None:
         (self.in_force.append if closed else self.in_force.remove)(closure)
-        self._reopens, self._in_use, self._ways = {}, None, {}
+        self._reopens, self._ways = {}, {}
         for each in self.in_force:
             reopens = math.inf if each.duration is None else each.at + each.duration
             for track in self._railway.network.tracks_of(each):
@@ -52,7 +51,7 @@ class Closures:
         route, legs = self._trains.route.item(v), self._railway.routes.columns
         rest = slice(route + since, route + self._trains.size.item(v))
         for k, (track, kind) in enumerate(zip(legs.track[rest].tolist(), legs.kind[rest].tolist(), strict=True), since):
-            if kind == TRACK and track in self._reopens and self._waiting(v, k, tick) > 0:
+            if kind == TRACK and track in self._reopens and self.waiting(v, k, tick) > 0:
                 return k
         return None
 
@@ -66,7 +65,7 @@ class Closures:
         for hop in open_hops(self._railway, self._trains, v, claimed):
             kept, rest = hops[hop.number][: hop.fixed], hops[hop.number][hop.fixed :]
             closed = [k for track, k in zip(rest, hop.legs[hop.fixed :], strict=False) if track in self._reopens]
-            if any(self._waiting(v, k, tick) > 0 for k in closed):
+            if any(self.waiting(v, k, tick) > 0 for k in closed):
                 start = self._railway.routes.columns.start.item(self._trains.route[v] + hop.legs[hop.fixed])
                 sets_off = self._railway.clock.seconds(tick) + self._forecast.arrival(v, start, tick)
                 ways = [rest, *self._ways_round(v, hops, hop)]
@@ -75,30 +74,15 @@ class Closures:
                     return self._to_a_station(v, claimed)
         return None if tuple(hops) == old.hops else old._replace(hops=tuple(hops))
 
-    def is_closed_for_good(self, v: int, since: int) -> bool:
-        """Whether any of the vehicle's route is, from that leg on."""
+    def closed_for_good(self, v: int, since: int) -> int | None:
+        """The first such track of the vehicle's route, from that leg on."""
         route, legs = self._trains.route.item(v), self._railway.routes.columns
         rest = slice(route + since, route + self._trains.size.item(v))
-        return not self._will_open(legs.track[rest][legs.kind[rest] == TRACK].tolist())
+        tracks = legs.track[rest][legs.kind[rest] == TRACK].tolist()
+        return next((track for track in tracks if not self._will_open([track])), None)
 
-    def held_at(self, v: int, obstacle: int) -> int:
-        """The first leg that a vehicle should not claim while it would only come to wait at that obstacle.
-
-        It runs on to the last place where it holds up no traffic that the closure leaves free.
-        """
-        legs = self._railway.routes.columns
-        route, claimed = self._trains.route.item(v), self._trains.claimed.item(v)
-        # Where it cannot wait just before the closed track, it claims that as well, and is stopped by its authority.
-        before = next((k for k in range(obstacle - 1, -1, -1) if legs.kind[route + k] != LOCK), 0)
-        nearest = before + 1 if legs.may_wait[route + before] else self._trains.size.item(v)
-        last_track = before - (legs.kind[route + before] == PLATFORM)
-        for k in range(before, max(claimed, 1) - 2, -1):
-            kind, track = legs.kind.item(route + k), legs.track.item(route + k)
-            if kind == BERTH or (kind == TRACK and not self._is_in_use(track)):
-                return nearest if k >= last_track else k + 1
-        return nearest
-
-    def _waiting(self, v: int, k: int, tick: int) -> float:
+    def waiting(self, v: int, k: int, tick: int) -> float:
+        """What will be left of the closure on that leg when the vehicle could get there."""
         legs, leg = self._railway.routes.columns, self._trains.route.item(v) + k
         left = self._reopens[legs.track.item(leg)] - self._railway.clock.seconds(tick)
         return left - self._forecast.arrival(v, legs.start.item(leg), tick)
@@ -166,15 +150,3 @@ class Closures:
             if leads_on and self._climbs.stalls_on(spec, way) is None:
                 return ending_with(railway, trains, v, claimed, way)
         return None
-
-    def _is_in_use(self, track: int) -> bool:
-        """Whether traffic that needs no closed track may want these rails."""
-        railway, network = self._railway, self._railway.network
-        if self._in_use is None:
-            hops = railway.runs_between_berths
-            if railway.scenario.fleet:
-                stations = [node for node in range(len(network.nodes)) if railway.holds_fleet(node)]
-                hops |= {hop for station in stations for hop in railway.reachable(station).values()}
-            free = filter(self.allow, hops)
-            self._in_use = {network.rails(track) for hop in free for track in hop}
-        return network.rails(track) in self._in_use

@@ -1,6 +1,6 @@
 """The places ahead of a vehicle at which it could cross or overtake another, and what each would gain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -45,14 +45,14 @@ class Passing:
         """Those that it may use beyond its claims, on the hops up to its next holding place; nearest first."""
         state = self._trains.route.item(v), self._trains.claimed.item(v)
         if v not in self._found or self._found[v][0] != state:
-            self._found[v] = state, list(self._find(v))
+            target = self._railway.routes.columns.next_holding.item(sum(state))
+            self._found[v] = state, list(self.places_between(v, state[1], target))
         return self._found[v][1]
 
-    def _find(self, v: int) -> Iterator[PassingPlace]:
+    def places_between(self, v: int, claimed: int, target: int) -> Iterator[PassingPlace]:
+        """Those beyond its first `claimed` legs, on the hops up to the leg `target`."""
         railway, forecast, route = self._railway, self._forecast, self._trains.route.item(v)
         itinerary, via, tracks = itinerary_of(railway, self._trains, v), via_points(railway, v), railway.network.tracks
-        claimed = self._trains.claimed.item(v)
-        target = railway.routes.columns.next_holding.item(route + claimed)
         for hop in takewhile(lambda hop: hop.legs[0] <= target, open_hops(railway, self._trains, v, claimed)):
             own = itinerary.hops[hop.number]
             for diversion in railway.loops.diversions(itinerary, hop.number):
@@ -95,8 +95,11 @@ class Passing:
         """When a vehicle that is at `its_place` and comes the other way could be at `place`."""
         return self._forecast.arrival(other, self._trains.front.item(other) + its_place - place, tick)
 
-    def delay_behind_others(self, v: int, tracks: Hop, start: float, tick: int) -> float:
-        """What the vehicle would lose on tracks that begin at `start` along its route, behind those that have them."""
+    def delay_behind_others(self, v: int, tracks: Hop, start: float, blocked: Mapping[int, float], tick: int) -> float:
+        """What the vehicle would lose on tracks that begin at `start` along its route, behind those that have them.
+
+        `blocked` has the rails on which others wait out a closure, and until when.
+        """
         railway, legs, delay = self._railway, self._railway.routes.columns, 0.0
         time = self._forecast.arrival(v, start, tick)
         for track in tracks:
@@ -104,6 +107,7 @@ class Passing:
             other = self._last_on(railway.network.rails(track))
             if other and other[0] != v and legs.direction[other[1]] == track:
                 cleared = self._forecast.arrival(other[0], legs.end.item(other[1]) + self.length(other[0]), tick)
+                cleared = max(cleared, blocked.get(railway.network.rails(track), 0.0) - railway.clock.seconds(tick))
                 delay = max(delay, cleared + self._block_time(v, track) - time)
         return delay
 

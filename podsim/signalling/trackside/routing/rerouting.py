@@ -7,13 +7,14 @@ from collections.abc import Callable
 from itertools import takewhile
 from typing import NamedTuple
 
-from podsim.jit import NEVER, NONE
+from podsim.jit import NEVER, NONE, Table
 from podsim.signalling.trackside.claims import ONE_BOOKING, ONE_TURN
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.closures import Closures
 from podsim.signalling.trackside.routing.forecast import Forecast
 from podsim.signalling.trackside.routing.passing import Passing, PassingPlace
 from podsim.signalling.trackside.routing.progress import goal_of, itinerary_of
+from podsim.signalling.trackside.routing.waiting import Waiting
 from podsim.signalling.trackside.state import CLOSED, CONFLICT, GIVES_WAY, NO_ROOM, OVERTAKEN, ROOM_KEPT
 from podsim.world.causes import BERTH_TAKEN, CLOSURE, FOLLOWING, SINGLE_TRACK
 from podsim.world.dynamics.climbs import Climbs
@@ -30,6 +31,7 @@ _LEAST_GAIN = 10.0  # for which a vehicle is sent over a loop beside a track tha
 _TO_CROSS, _FREE_TRACK = (SINGLE_TRACK, "to let others pass"), (FOLLOWING, "over a free track")
 _TO_BE_OVERTAKEN, _AROUND = (FOLLOWING, "to be overtaken"), (CLOSURE, "around a closure")
 _TO_MAKE_ROOM, _CUT_OFF = (BERTH_TAKEN, "to make room"), (CLOSURE, "to a station, as its way is closed for good")
+_TO_WAIT = (CLOSURE, "to wait out a closure")
 
 
 class _Overtaking(NamedTuple):
@@ -44,12 +46,14 @@ class Rerouter:
         self,
         railway: Railway,
         interlocking: Interlocking,
+        vehicles: Table,
         send_route: Callable[[int, int, str], None],
         call_back: Callable[[int], None],
     ) -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
         self._send_route, self._call_back, self._climbs = send_route, call_back, Climbs(railway)
         self.closures, self._passing = Closures(railway, self._trains, self._climbs), Passing(railway, interlocking)
+        self.waiting = Waiting(railway, interlocking, self.closures, self._passing, vehicles)
         self._forecast = Forecast(railway, self._trains)
         self._overtaken: dict[int, _Overtaking] = {}
 
@@ -66,6 +70,15 @@ class Rerouter:
             trains.review_at[vehicle] = tick
         elif trains.claimed[vehicle] and trains.held_at[vehicle] == NEVER and not self._take_free_loop(vehicle, tick):
             self._let_overtake(vehicle, tick)
+
+    def foresee_waits(self, vehicles: Table, tick: int) -> None:
+        """When a closure begins: where each will wait, which others must know before it has got there."""
+        trains, starts, found = self._trains, self._railway.routes.columns.start, []
+        for v in vehicles[trains.claimed[vehicles] > 0].tolist():
+            if (obstacle := self.closures.first_obstacle(v, tick, trains.claimed.item(v))) is not None:
+                found.append((starts.item(trains.route[v] + obstacle) - trains.front.item(v), v, obstacle))
+        for _, v, obstacle in sorted(found):
+            self.waiting.take(v, self.waiting.places(v, trains.claimed.item(v), obstacle, tick)[0], obstacle)
 
     def reconsider(self, vehicle: int, tick: int) -> None:
         trains = self._trains
@@ -91,38 +104,61 @@ class Rerouter:
         cause = (
             SINGLE_TRACK if self._railway.routes.columns.single[self._trains.route[v] + chosen.first_leg] else FOLLOWING
         )
-        where = "" if chosen.station == NONE else f", at {self._railway.network.nodes[chosen.station].id}"
         itinerary = chosen.applied(itinerary_of(self._railway, self._trains, v))
-        return self._change_route(v, itinerary, (cause, "by the plan" + where), tick)
+        return self._change_route(v, itinerary, (cause, "by the plan"), tick, self._where(chosen))
 
     def send_aside(self, vehicle: int, itinerary: Itinerary, tick: int) -> bool:
         """A carrier that is in the way of others."""
         self._overtaken.pop(vehicle, None)
         return self._has_its_route(vehicle) and self._change_route(vehicle, itinerary, _TO_MAKE_ROOM, tick)
 
-    def _change_route(self, v: int, itinerary: Itinerary, purpose: tuple[int, str], tick: int) -> bool:
-        route = self._route_for(v, itinerary, purpose[0])
+    def _change_route(self, v: int, itinerary: Itinerary, purpose: tuple[int, str], tick: int, where: str = "") -> bool:
+        route = self._route_for(v, itinerary, purpose)
         if not (route and self._interlocking.try_route(v, route, ONE_BOOKING, NONE, NEVER, tick)):
             return False
-        self._send_route(v, *purpose)
+        self._send_route(v, purpose[0], purpose[1] + where)
         return True
+
+    def _where(self, place: PassingPlace) -> str:
+        return "" if place.station == NONE else f", at {self._railway.network.nodes[place.station].id}"
 
     def _end_of(self, itinerary: Itinerary) -> int:
         return self._railway.network.tracks[itinerary.hops[-1][-1]].destination
 
     def _heed_closures(self, v: int, tick: int) -> None:
         trains, closures = self._trains, self.closures
-        if closures.first_obstacle(v, tick, trains.claimed.item(v)) is None:
+        self.waiting.give_up(v)
+        if closures.first_obstacle(v, tick, claimed := trains.claimed.item(v)) is None:
             return
-        if trains.claimed[v] and self._has_its_route(v):
-            if better := closures.detour(v, trains.claimed.item(v), tick):
-                ends_early = self._end_of(better) != goal_of(self._railway, trains, v)
-                self._change_route(v, better, _CUT_OFF if ends_early else _AROUND, tick)
-            elif trains.on_demand[v] and trains.claimed[v] == 1 and closures.is_closed_for_good(v, 1):
-                trains.called_back[v] = True
-                self._call_back(v)
-        if (obstacle := closures.first_obstacle(v, tick, trains.claimed.item(v))) is not None:
-            trains.held_at[v], trains.held_for[v] = closures.held_at(v, obstacle), CLOSED
+        if (is_free := self._has_its_route(v)) and (better := closures.detour(v, max(claimed, 1), tick)):
+            if not claimed:  # it gets its detour once it has appeared
+                trains.held_at[v], trains.held_for[v] = 1, CLOSED
+                return
+            ends_early = self._end_of(better) != goal_of(self._railway, trains, v)
+            self._change_route(v, better, _CUT_OFF if ends_early else _AROUND, tick)
+        elif is_free and trains.on_demand[v] and claimed == 1 and closures.closed_for_good(v, 1) is not None:
+            trains.called_back[v] = True
+            self._call_back(v)
+        self._hold(v, tick)
+
+    def _hold(self, v: int, tick: int) -> None:
+        """At the best place to wait. One beside its route is taken once no holding place lies before it."""
+        trains, legs, claimed = self._trains, self._railway.routes.columns, self._trains.claimed.item(v)
+        if (obstacle := self.closures.first_obstacle(v, tick, claimed)) is None:
+            return
+        next_holding = legs.next_holding.item(trains.route[v] + claimed)
+        for place in self.waiting.places(v, claimed, obstacle, tick):
+            if place.beside:
+                itinerary = place.beside.applied(itinerary_of(self._railway, trains, v))
+                if self._would_stall(v, place.beside) or not self._route_for(v, itinerary, _TO_WAIT):
+                    continue
+                if place.held_at <= next_holding and self._has_its_route(v):
+                    if self._divert(v, place.beside, _TO_WAIT, tick):
+                        return self._hold(v, tick)
+                    continue
+            self.waiting.take(v, place, obstacle)
+            trains.held_at[v], trains.held_for[v] = place.held_at, CLOSED
+            return
 
     def _ways_past(self, v: int, opposing: tuple[int, float] | None, tick: int) -> list[PassingPlace]:
         """The places that may get a refused vehicle on, and are worth their time; the best first."""
@@ -165,11 +201,11 @@ class Rerouter:
             self._interlocking.try_turn(v, ONE_TURN, claimed - 1, tick)
 
     def _take_free_loop(self, v: int, tick: int) -> bool:
-        passing = self._passing
+        passing, blocked = self._passing, self.waiting.blocked_until(tick)
         for place in self._places_in_reach(v):
             if place.station == NONE:
                 ways = (place.replaced, place.diversion.tracks)
-                own, beside = (passing.delay_behind_others(v, way, place.leaves_at, tick) for way in ways)
+                own, beside = (passing.delay_behind_others(v, way, place.leaves_at, blocked, tick) for way in ways)
                 if own > beside + place.extra + _LEAST_GAIN and self._divert(v, place, _FREE_TRACK, tick):
                     return True
         return False
@@ -205,7 +241,7 @@ class Rerouter:
         railway, trains, (cause, reason) = self._railway, self._trains, purpose
         if v in self._overtaken or not self.closures.allow(place.diversion.tracks) or self._would_stall(v, place):
             return False
-        if (route := self._route_for(v, place.applied(itinerary_of(railway, trains, v)), cause)) is None:
+        if (route := self._route_for(v, place.applied(itinerary_of(railway, trains, v)), purpose)) is None:
             return False
         clear_of, held_at = NONE, trains.held_at.item(v)
         if purpose == _TO_BE_OVERTAKEN:
@@ -214,8 +250,7 @@ class Rerouter:
             held_at = max(held_at + route.size - trains.size.item(v), trains.claimed.item(v))
         if not self._interlocking.try_route(v, route, ONE_TURN, clear_of, held_at, tick):
             return False
-        where = "" if place.station == NONE else f", at {railway.network.nodes[place.station].id}"
-        self._send_route(v, cause, reason + where)
+        self._send_route(v, cause, reason + self._where(place))
         return True
 
     def _would_stall(self, v: int, place: PassingPlace) -> bool:
@@ -235,19 +270,19 @@ class Rerouter:
         tracks = [k for k in range(common, route.size) if legs.kind[route.first + k] == TRACK]
         return tracks[0] - 1, tracks[len(place.diversion.tracks) - 1] + 1
 
-    def _route_for(self, v: int, itinerary: Itinerary, cause: int) -> Route | None:
+    def _route_for(self, v: int, itinerary: Itinerary, purpose: tuple[int, str]) -> Route | None:
         """None if the vehicle is too long for it, or it would make a holding place unsafe."""
         railway, length = self._railway, self._passing.length(v)
         if any(railway.resources.is_too_long(length, track) for hop in itinerary.hops for track in hop):
             return None
-        stranded = cause == CLOSURE and any(closure.duration is None for closure in self.closures.in_force)
+        stranded = purpose in (_AROUND, _CUT_OFF) and any(each.duration is None for each in self.closures.in_force)
         if not (stranded or railway.single_places.allow(itinerary)):
             return None
         if cramped_reversal(railway.network, itinerary.hops, length) is not None:
             return None
         if tight_circle(railway.network, itinerary.hops, length, railway.scenario.signalling.margin) is not None:
             return None
-        return railway.routes.add(itinerary._replace(diverted_for=max(cause, itinerary.diverted_for)))
+        return railway.routes.add(itinerary._replace(diverted_for=max(purpose[0], itinerary.diverted_for)))
 
     def _has_its_route(self, v: int) -> bool:
         """Whether it has confirmed the last change, so that there can be another."""

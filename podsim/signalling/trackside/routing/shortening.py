@@ -9,7 +9,7 @@ from itertools import islice
 
 from podsim.jit import LONG_AGO, NEVER, NONE
 from podsim.signalling.trackside.interlocking import Interlocking
-from podsim.signalling.trackside.routing.closures import Closures
+from podsim.signalling.trackside.routing.rerouting import Rerouter
 from podsim.world.dynamics.physics import braking_distance
 from podsim.world.railway import Railway
 from podsim.world.routing.routes import LOCK
@@ -27,11 +27,11 @@ class _Request:
 
 class Shortening:
     def __init__(
-        self, railway: Railway, interlocking: Interlocking, closures: Closures, ask: Callable[[int, int], None]
+        self, railway: Railway, interlocking: Interlocking, rerouter: Rerouter, ask: Callable[[int, int], None]
     ) -> None:
         """`ask` sends a vehicle the leg before which it is to stop."""
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
-        self._closures, self._ask = closures, ask
+        self._closures, self._waiting, self._ask = rerouter.closures, rerouter.waiting, ask
         self._open: dict[int, _Request] = {}
 
     def begin(self, vehicles: Iterable[int], tick: int) -> None:
@@ -86,12 +86,20 @@ class Shortening:
             return None
         ends = range(max(ahead, released + 1), min(obstacle + 1, claimed))
         keep = next((k for k in ends if legs.may_wait[route + k - 1]), None)
-        if obstacle >= claimed:  # it will not get onto the closed track, but may be about to miss its way round
-            missing = keep and self._closures.detour(v, keep, tick) and not self._closures.detour(v, claimed, tick)
-            return keep if missing else None
+        if obstacle >= claimed:  # it will not get onto the closed track, but may be about to miss something better
+            return keep if keep and self._does_better(v, keep, obstacle, tick) else None
         while obstacle > ahead and legs.kind[route + obstacle - 1] == LOCK:
             obstacle -= 1
         return keep or obstacle
+
+    def _does_better(self, v: int, keep: int, obstacle: int, tick: int) -> bool:
+        """Whether its first `keep` legs leave it a way round, or a better place to wait, than all its claims."""
+        if self._closures.detour(v, claimed := self._trains.claimed.item(v), tick):
+            return False
+        if self._closures.detour(v, keep, tick):
+            return True
+        sooner, later = (self._waiting.places(v, legs, obstacle, tick)[0].harm for legs in (keep, claimed))
+        return sooner.stopped < later.stopped
 
     def _can_stop(self, v: int, k: int, tick: int) -> bool:
         """Short of that leg, as far as its last report tells."""

@@ -8,48 +8,17 @@ so the command can be repeated after an interruption; use a new folder after a c
 import argparse
 import json
 import sys
-from itertools import product
 from pathlib import Path
-from random import Random
 from typing import Any
 
 import pandas as pd
 
 import podsim
+from benchmarks.workloads import CITIES, city
 from podsim.report.intervals import estimate
 
-CITIES = {30: (4, 180), 300: (10, 1400)}  # by carriers: the stations along a side, and the requests of an hour
 STRATEGIES = ("central", "auction", "greedy")
 LEAST_LEAD = 0.05
-
-
-def city(carriers: int, seed: int) -> dict[str, Any]:
-    """Stations 2 km apart. The requests are listed, so a strategy knows of the demand only what it has heard."""
-    side, count = CITIES[carriers]
-    grid = {place: "s{}_{}".format(*place) for place in product(range(side), repeat=2)}
-    tracks = [
-        {"from": name, "to": grid[neighbour], "length": 2000, "speed": 25}
-        for (i, j), name in grid.items()
-        for neighbour in ((i + 1, j), (i, j + 1))
-        if neighbour in grid
-    ]
-    draws, names, trips = Random(seed), sorted(grid.values()), []
-    for _ in range(count):
-        ready = draws.randrange(300, 3900)
-        trips.append((ready, *draws.sample(names, 2)))
-    requests = [{"id": f"r{i}", "from": a, "to": b, "ready": ready} for i, (ready, a, b) in enumerate(sorted(trips))]
-    return {
-        "seed": seed,
-        "duration": 6000,
-        "step": 1,
-        "network": {"nodes": [{"id": name, "platforms": 6} for name in grid.values()], "tracks": tracks},
-        "vehicles": {"standard": {"length": 15, "max_speed": 25, "acceleration": 1, "braking": 1}},
-        "signalling": {"margin": 30},
-        "comms": {"v2v": {"period": 1, "delay": 0.2}, "v2i": {"delay": 0.5}},
-        "fleet": {"carriers": carriers},
-        "demand": {"max_wait": 900, "requests": requests},
-        "record": {"every": 0},
-    }
 
 
 def summary_of(folder: Path, carriers: int, seed: int, strategy: str, reposition: bool) -> dict[str, Any]:

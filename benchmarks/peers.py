@@ -1,17 +1,23 @@
-"""podsim beside SUMO and HELICS: `python -m benchmarks.peers` prints the tables for docs/performance.md.
+"""podsim beside SUMO, UXsim and HELICS: `python -m benchmarks.peers` prints the tables for docs/performance.md.
 
 It needs the extra `peers` and a quiet machine with two cores. It fails if either side did not do the work.
 """
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TypeVar
 
 from benchmarks import messaging
-from benchmarks.measuring import option_parser, podsim_run, print_heading, print_row, require
+from benchmarks.measuring import measure, option_parser, podsim_run, print_heading, print_row, require
 from benchmarks.sumo_peer import CACC, RAIL, Traffic, run_sumo
-from benchmarks.workloads import Scenario, corridors, junctions, vehicle_count
+from benchmarks.sumo_taxis import run_taxis
+from benchmarks.workloads import CITIES, Scenario, city, corridors, junctions, vehicle_count
 
+Timed = TypeVar("Timed", Traffic, tuple[float, int])  # seconds first
+
+STRATEGIES = ("greedy", "auction", "central")
 DURATIONS = {100: 3600, 1000: 900, 10000: 450}  # of the corridors, by their vehicles
 SENDERS = 1000
 _QUICK = (20, 400)  # vehicles, duration
@@ -63,7 +69,40 @@ def compare_traffic(options: Namespace) -> None:
         )  # fmt: skip
 
 
-def _median_of_turns(sides: tuple[Callable[[], Traffic], ...], repeat: int) -> list[Traffic]:
+def run_fleet(scenario: Scenario, strategy: str) -> tuple[float, int]:
+    run = podsim_run(scenario, "--set", f"control.strategy={strategy}")
+    return run.seconds, run.json()["pods"]["delivered"]
+
+
+def compare_taxis(options: Namespace) -> None:
+    print_heading("Carriers", "Pods", "SUMO", *(f"`{strategy}`" for strategy in STRATEGIES), "Ratios")
+    for carriers in options.carriers[:1] if options.quick else options.carriers:
+        scenario = city(carriers, seed=1)
+        run_fleet(scenario | {"duration": 1000}, "greedy")  # compiles the kernels
+        sides = (partial(run_taxis, scenario), *(partial(run_fleet, scenario, strategy) for strategy in STRATEGIES))
+        seconds, delivered = zip(*_median_of_turns(sides, options.repeat), strict=True)
+        pods = len(scenario["demand"]["requests"])
+        require(min(delivered) >= 0.95 * pods, f"of {pods} pods, SUMO and the strategies delivered {delivered}")
+        ratios = ", ".join(f"{seconds[0] / ours:.2g}" for ours in seconds[1:])
+        print_row(carriers, pods, *(f"{each:.1f} s" for each in seconds), ratios)
+
+
+def run_uxsim(vehicles: int, duration: int) -> Traffic:
+    run = measure(sys.executable, "-m", "benchmarks.uxsim_peer", vehicles, duration)
+    return Traffic(run.seconds, int(run.output), 0, 0)
+
+
+def compare_uxsim(options: Namespace) -> None:
+    podsim_run(junctions(2, 2))  # compiles the kernels
+    print_heading("Vehicles", "podsim", "UXsim", "Ratio")
+    for size in [_QUICK] if options.quick else [(vehicles, DURATIONS[vehicles]) for vehicles in options.sizes]:
+        sides = partial(run_podsim, corridors(*size), _LEAST_BEACONS), partial(run_uxsim, *size)
+        ours, theirs = _median_of_turns(sides, options.repeat)
+        require(ours.started == theirs.started == size[0], f"podsim ran {ours.started}, and UXsim {theirs.started}")
+        print_row(size[0], f"{ours.seconds:.2f} s", f"{theirs.seconds:.2f} s", f"{theirs.seconds / ours.seconds:.2g}")
+
+
+def _median_of_turns(sides: tuple[Callable[[], Timed], ...], repeat: int) -> list[Timed]:
     """The sides take turns, so that a slow spell of the machine falls on both."""
     turns = [[side() for side in sides] for _ in range(repeat)]
     return [sorted(runs)[repeat // 2] for runs in zip(*turns, strict=True)]
@@ -80,11 +119,16 @@ def compare_messages(options: Namespace) -> None:
 
 
 def main() -> None:
-    parser = option_parser(__doc__, ["corridors", "cacc", "network", "messages"])
+    parser = option_parser(__doc__, ["taxis", "corridors", "cacc", "network", "uxsim", "messages"])
+    parser.add_argument("--carriers", nargs="+", type=int, choices=CITIES, default=list(CITIES), help="of the cities")
     parser.add_argument("--sizes", nargs="+", type=int, choices=DURATIONS, default=DURATIONS, help="of the corridors")
     parser.add_argument("--repeat", type=int, choices=[1, 3, 5], default=1, help="traffic runs to take the median of")
     options = parser.parse_args()
+    if "taxis" in options.only:
+        compare_taxis(options)
     compare_traffic(options)
+    if "uxsim" in options.only:
+        compare_uxsim(options)
     if "messages" in options.only:
         compare_messages(options)
 

@@ -27,7 +27,19 @@ class Traffic(NamedTuple):
 
 
 def run_sumo(scenario: Scenario, following: dict[str, str]) -> Traffic:
-    """Times the `sumo` program alone: neither its Python launcher nor `netconvert`."""
+    traffic = _traffic(scenario, following)
+    seconds, found = simulate(scenario, _nodes(scenario), _edges(scenario), traffic, "--railsignal-moving-block")
+    mishaps = int(found["teleports"]["total"]) + int(found["safety"]["collisions"])
+    require(not mishaps, f"SUMO had {mishaps} teleports or collisions")
+    started, running = int(found["vehicles"]["inserted"]), int(found["vehicles"]["running"])
+    steps = float(found["vehicleTripStatistics"]["totalTravelTime"]) / scenario["step"]
+    return Traffic(seconds, started, started - running, round(steps))
+
+
+def simulate(
+    scenario: Scenario, nodes: Iterable[Element], edges: Iterable[Element], traffic: Iterable[Element], *options: str
+) -> tuple[float, dict[str, dict[str, str]]]:
+    """The time of the `sumo` program alone, without its Python launcher and `netconvert`; and its statistics."""
     import sumo
 
     programs = Path(sumo.SUMO_HOME, "bin")
@@ -36,37 +48,30 @@ def run_sumo(scenario: Scenario, following: dict[str, str]) -> Traffic:
         network, statistics = folder / "net.xml", folder / "statistics.xml"
         measure(
             programs / "netconvert", *_OFFLINE, "--output-file", network,
-            "--node-files", _write(folder, "nodes", _nodes(scenario)),
-            "--edge-files", _write(folder, "edges", _edges(scenario)),
+            "--node-files", _write(folder, "nodes", nodes), "--edge-files", _write(folder, "edges", edges),
         )  # fmt: skip
         seconds = measure(
-            programs / "sumo", *_OFFLINE, "--net-file", network,
-            "--route-files", _write(folder, "routes", _traffic(scenario, following)),
-            "--end", scenario["duration"], "--step-length", scenario["step"], "--railsignal-moving-block",
+            programs / "sumo", *_OFFLINE, "--net-file", network, "--route-files", _write(folder, "routes", traffic),
+            "--end", scenario["duration"], "--step-length", scenario["step"], *options,
             "--no-step-log", "--duration-log.statistics", "--statistic-output", statistics,
             "--tripinfo-output", folder / "trips.xml", "--tripinfo-output.write-unfinished",
         ).seconds  # fmt: skip
-        found = {element.tag: element.attrib for element in ElementTree.parse(statistics).getroot()}
-    mishaps = int(found["teleports"]["total"]) + int(found["safety"]["collisions"])
-    require(not mishaps, f"SUMO had {mishaps} teleports or collisions")
-    started, running = int(found["vehicles"]["inserted"]), int(found["vehicles"]["running"])
-    steps = float(found["vehicleTripStatistics"]["totalTravelTime"]) / scenario["step"]
-    return Traffic(seconds, started, started - running, round(steps))
+        return seconds, {part.tag: part.attrib for part in ElementTree.parse(statistics).getroot()}
 
 
-def _element(tag: str, attributes: dict[str, object], children: Iterable[Element] = ()) -> Element:
-    element = Element(tag, {name: str(value) for name, value in attributes.items()})
-    element.extend(list(children))
-    return element
+def element(tag: str, attributes: dict[str, object], children: Iterable[Element] = ()) -> Element:
+    made = Element(tag, {name: str(value) for name, value in attributes.items()})
+    made.extend(list(children))
+    return made
 
 
 def _write(folder: Path, root: str, elements: Iterable[Element]) -> Path:
     file = folder / f"{root}.xml"
-    ElementTree.ElementTree(_element(root, {}, elements)).write(file)
+    ElementTree.ElementTree(element(root, {}, elements)).write(file)
     return file
 
 
-def _edge_id(track: dict[str, object]) -> str:
+def edge_id(track: dict[str, object]) -> str:
     return f"{track['from']}-{track['to']}"
 
 
@@ -83,18 +88,18 @@ def _nodes(scenario: Scenario) -> Iterator[Element]:
     for name, place in places.items():
         # With a signal at the merge itself, a vehicle on one branch may wait until SUMO teleports it.
         kind = "zipper" if entries[name] > 1 else "rail_signal" if exits[name] > 1 else None
-        yield _element("node", {"id": name, **place, **({"type": kind} if kind else {})})
+        yield element("node", {"id": name, **place, **({"type": kind} if kind else {})})
 
 
 def _edges(scenario: Scenario) -> Iterator[Element]:
     for track in scenario["network"]["tracks"]:
         shared = {key: track[key] for key in ("from", "to", "length", "speed")}
-        yield _element("edge", {"id": _edge_id(track), "allow": "rail", **shared})
+        yield element("edge", {"id": edge_id(track), "allow": "rail", **shared})
 
 
 def _traffic(scenario: Scenario, following: dict[str, str]) -> Iterator[Element]:
     pod, margin = scenario["vehicles"]["pod"], scenario["signalling"]["margin"]
-    yield _element(
+    yield element(
         "vType",
         {
             "id": "pod", "vClass": "rail", "length": pod["length"], "maxSpeed": pod["max_speed"], "minGap": margin,
@@ -102,14 +107,14 @@ def _traffic(scenario: Scenario, following: dict[str, str]) -> Iterator[Element]
             **following,
         },
     )  # fmt: skip
-    leaving = {track["from"]: _edge_id(track) for track in scenario["network"]["tracks"]}
-    entering = {track["to"]: _edge_id(track) for track in scenario["network"]["tracks"]}
+    leaving = {track["from"]: edge_id(track) for track in scenario["network"]["tracks"]}
+    entering = {track["to"]: edge_id(track) for track in scenario["network"]["tracks"]}
     flows = []
     for service in scenario["services"]:
         first, *calls, last = service["stops"]
         # The stop is long enough for the two vehicles of an inline station.
         berths = {"startPos": -2 * (pod["length"] + margin) - 10}
-        stops = [_element("stop", {"edge": entering[call], "duration": service["dwell"], **berths}) for call in calls]
+        stops = [element("stop", {"edge": entering[call], "duration": service["dwell"], **berths}) for call in calls]
         flow = {
             "id": service["id"], "type": "pod", "from": leaving[first], "to": entering[last],
             "begin": service["depart"], "period": service["every"], "number": service["count"],
@@ -117,7 +122,7 @@ def _traffic(scenario: Scenario, following: dict[str, str]) -> Iterator[Element]
         if following == CACC:
             # CACC never closes up on a leader at full speed, so without this there would be no platoons.
             leader = {"id": f"{service['id']}-leader", "number": 1, "speedFactor": _WAITING_LEADER}
-            flows.append(_element("flow", flow | leader, stops))
+            flows.append(element("flow", flow | leader, stops))
             flow |= {"begin": service["depart"] + service["every"], "number": service["count"] - 1}
-        flows.append(_element("flow", flow, stops))
+        flows.append(element("flow", flow, stops))
     yield from sorted(flows, key=lambda flow: float(flow.attrib["begin"]))

@@ -1,12 +1,15 @@
 """The traffic of the benchmarks, as podsim scenarios. SUMO's input is translated from the same data."""
 
-from itertools import pairwise
+from itertools import pairwise, product
+from random import Random
 from typing import Any
 
 Scenario = dict[str, Any]
 
 SPEED = 40
 PER_CORRIDOR = 10
+CITIES = {30: (4, 180), 300: (10, 1400)}  # by carriers: the stations along a side, and the requests of an hour
+_BLOCK = 2000  # between two stations of a city
 _CORRIDOR_TRACKS, _CORRIDOR_HEADWAY = 4, 30
 _SECTIONS, _LINE_HEADWAY, _DWELL = 4, 60, 20
 _PLAIN, _BETWEEN_SWITCHES = 1500, 1000
@@ -55,6 +58,36 @@ def junctions(lines: int, per_line: int, duration: int | None = None) -> Scenari
                 {**_service(f"{name}{line}", stops, depart, 2 * _LINE_HEADWAY, per_line // 2), "dwell": _DWELL}
             )
     return _scenario(duration or per_line * _LINE_HEADWAY + _TRIP_ALLOWANCE, nodes, tracks, services)
+
+
+def city(carriers: int, seed: int) -> Scenario:
+    """A square grid with an hour of requests. They are listed, so a strategy knows only those that it has heard."""
+    side, count = CITIES[carriers]
+    grid = {place: "s{}_{}".format(*place) for place in product(range(side), repeat=2)}
+    nodes = [{"id": name, "platforms": 6, "x": i * _BLOCK, "y": j * _BLOCK} for (i, j), name in grid.items()]
+    tracks = [
+        {"from": name, "to": grid[neighbour], "length": _BLOCK, "speed": 25}
+        for (i, j), name in grid.items()
+        for neighbour in ((i + 1, j), (i, j + 1))
+        if neighbour in grid
+    ]
+    draws, names, trips = Random(seed), sorted(grid.values()), []
+    for _ in range(count):
+        ready = draws.randrange(300, 3900)
+        trips.append((ready, *draws.sample(names, 2)))
+    requests = [{"id": f"r{i}", "from": a, "to": b, "ready": ready} for i, (ready, a, b) in enumerate(sorted(trips))]
+    return {
+        "seed": seed,
+        "duration": 6000,
+        "step": 0.1,
+        "record": {"every": 0},
+        "network": {"nodes": nodes, "tracks": tracks},
+        "vehicles": {"standard": {"length": 15, "max_speed": 25, "acceleration": 1, "braking": 1}},
+        "signalling": {"margin": 30},
+        "comms": {"v2v": {"delay": 0.2}, "v2i": {"delay": 0.5}},
+        "fleet": {"carriers": carriers},
+        "demand": {"max_wait": 900, "loading": 60, "unloading": 30, "requests": requests},
+    }
 
 
 def steady_timetable(duration: int) -> Scenario:

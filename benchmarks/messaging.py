@@ -73,7 +73,7 @@ def podsim_side(process: int, senders: int, steps: int, partner: Connection) -> 
     beacons = np.zeros(len(own), BEACON)
 
     def step(tick: int) -> int:
-        arrived = radio.batches(BEACONS, tick)
+        arrived = radio.arrivals(tick).get(BEACONS.name, ())
         received = sum(np.count_nonzero((got["due"] == tick) & (got["sent"] == tick - DELAY_STEPS)) for got in arrived)
         beacons["due"] = beacons["sent"] = beacons["sequence"] = tick
         beacons["sender"], beacons["receiver"] = own, own ^ 1

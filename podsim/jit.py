@@ -6,14 +6,15 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
+from functools import partial, update_wrapper
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 from numpy.typing import NDArray
 
 Table: TypeAlias = NDArray[Any]
@@ -24,15 +25,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 NONE = -1
 LONG_AGO = -(2**30)
 NEVER = 2**30
+AHEAD = 8  # how many turns of a loop ahead to `prefetch`
 
 # Kernels never allocate, so Numba's reference counting, which would cost more than their work, is off.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _NO_WRAPPER: dict[str, Any] = {"no_cpython_wrapper": True}
 _config: Any = numba.config
+_JIT = not _config.DISABLE_JIT
+
+# For an index that cannot be negative, in a loop over all vehicles. It spares the code that counts from the end.
+unsigned: Any = np.uintp
 
 
 def _source_stamp() -> str:
-    stamp = 0
+    stamp = zlib.crc32(Path(__file__).read_bytes())
     for package in ("world", "comms", "signalling"):
         for file in sorted((Path(__file__).parent / package).rglob("*.py")):
             if b"podsim.jit" in (source := file.read_bytes()):
@@ -48,7 +54,7 @@ def kernel(function: Function) -> Function:
     # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
     function.__qualname__ += f"_{_STAMP}"
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
-    if not _config.DISABLE_JIT:
+    if _JIT:
         dispatcher._cache = _cache_for(function) or dispatcher._cache
     return cast(Function, dispatcher)
 
@@ -100,15 +106,14 @@ def tick_kernel(function: Function) -> Function:
     Numba's check of the argument types takes longer than a small run's work, so only the first call has it.
     """
     dispatcher: Any = kernel(function)
-    compiled = None
 
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        nonlocal compiled
-        if compiled is None:
-            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        return compiled(*arguments)
+    def first_call(*arguments: Any) -> Any:
+        entry = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        call.__setstate__((entry, (), None, vars(call)))  # from now on, no Python frame lies in between
+        return entry(*arguments)
 
+    call: Any = update_wrapper(partial(first_call), function)
+    call.dispatcher = dispatcher  # which owns the compiled code
     return cast(Function, call)
 
 
@@ -127,8 +132,44 @@ def formula(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, _nrt=False, error_model="numpy")(function))
 
 
+def larger(one: Real, other: Real) -> Real:
+    """`np.maximum` for a formula. On single numbers it is the much quicker `max`."""
+    return max(one, other) if isinstance(one, float) and isinstance(other, float) else np.maximum(one, other)
+
+
+@overload(larger, jit_options=cast(Any, {"forceinline": True, **_OPTIONS}))
+def _compiled_larger(one, other):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (Numba compares signatures)
+    return lambda one, other: max(one, other)
+
+
+@intrinsic
+def _prefetch(typing_context: Any, rows: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        word, byte_pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        first = context.make_array(rows)(context, builder, arguments[0]).data
+        start = builder.bitcast(builder.gep(first, [arguments[1]]), byte_pointer)
+        for offset in (0, 63):
+            builder.call(hint, [builder.gep(start, [word(offset)]), word(0), word(3), word(1)])
+
+    return numba.void(rows, numba.intp), generate
+
+
+@inlined
+def prefetch(rows: Table, row: int) -> None:
+    """Has the processor fetch the start of a row that it could not foresee the need for. It changes nothing."""
+    if _JIT:
+        _prefetch(rows, row)  # type: ignore[call-arg]
+
+
 def record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
+
+
+def leading_with(dtype: np.dtype[Any], *first: str) -> np.dtype[Any]:
+    """The same record with these fields first, so that a kernel which needs only them reads few lines of the cache."""
+    return record(**{field: dtype[field] for field in (*first, *(dtype.names or ()))})
 
 
 def table(dtype: np.dtype[Any], rows: int, **initial: Any) -> Table:
@@ -153,5 +194,6 @@ class Columns:
     def __init__(self, rows: Table) -> None:
         vars(self).update({field: rows[field] for field in rows.dtype.names or ()})
 
-    def __getattr__(self, field: str) -> Table:
-        raise AttributeError(field)
+    if TYPE_CHECKING:  # at run time it would slow every access
+
+        def __getattr__(self, field: str) -> Table: ...

@@ -131,7 +131,7 @@ class Audience:
                 return
             self._receptions = grown(self._receptions, self._count)
 
-    def take(self) -> tuple[Table, Table]:
-        """For the beacons that are sent now: the receptions by those who listen, and by others."""
+    def take(self) -> tuple[Table, int, int]:
+        """For the beacons that are sent now: the receptions, how many are by those who listen, and how many in all."""
         count, self._count = self._count, self._listening
-        return self._receptions[: self._listening], self._receptions[self._listening : count]
+        return self._receptions, self._listening, count

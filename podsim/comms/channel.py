@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from podsim.comms import draws
-from podsim.comms.messages import DELAY, DELAY_UNIT, DUE, LOST, RECEIVER, SENDER, SEQUENCE, lose
+from podsim.comms.messages import AT_VARIOUS_TICKS, DELAY, DELAY_UNIT, DUE, LOST, RECEIVER, SENDER, SEQUENCE, lose
 from podsim.comms.reasons import LOSS, OUTAGE
 from podsim.errors import RunError
-from podsim.jit import NEVER, Table, inlined, kernel
+from podsim.jit import NEVER, Row, Table, inlined, kernel, tick_kernel
 from podsim.plugins import build, choose
 from podsim.scenario import schema
 from podsim.world.clock import Clock
@@ -77,10 +77,6 @@ def _delay(model: _Statistics, sender: int, receiver: int, sequence: int, time: 
 def _draw_delays(
     model: _Statistics, senders: Table, receivers: Table, sequences: Table, time: float, out: Table
 ) -> None:
-    if model.loss == 0 and model.jitter == 0 and len(model.trace) == 0:
-        for i in range(len(out)):
-            out[i] = model.delay
-        return
     for i in range(len(out)):
         out[i] = _delay(model, senders[i], receivers[i], sequences[i], time)
 
@@ -141,9 +137,22 @@ def least_delay(settings: schema.Channel) -> float:
     return 0.0 if settings.jitter else settings.delay
 
 
-@kernel
-def _stamp(words: Table, delays: Table, tick: int, step: float) -> int:
-    lost, known, due, units = 0, math.inf, LOST, 0
+@inlined
+def _timing(delay: float, tick: int, step: float) -> tuple[int, int]:
+    """The fields `due` and `delay`."""
+    return tick + max(1, math.ceil(min(delay / step - 1e-6, NEVER))), int(min(delay / DELAY_UNIT + 0.5, 2.0**31 - 1))
+
+
+@inlined
+def _count(traffic: Row, sent: int, lost: int, due: int) -> int:
+    traffic.sent += sent
+    traffic.lost += lost
+    return LOST if lost == sent else due
+
+
+@tick_kernel
+def _stamp(words: Table, delays: Table, tick: int, step: float, traffic: Table) -> int:
+    lost, known, due, units, common = 0, math.inf, LOST, 0, LOST
     for i in range(len(words)):
         if words[i, DUE] == LOST:
             lost += 1
@@ -153,10 +162,26 @@ def _stamp(words: Table, delays: Table, tick: int, step: float) -> int:
         else:
             if delays[i] != known:  # mostly, one message takes as long as the one before
                 known = delays[i]
-                due = tick + max(1, math.ceil(min(known / step - 1e-6, NEVER)))
-                units = int(min(known / DELAY_UNIT + 0.5, 2.0**31 - 1))
+                due, units = _timing(known, tick, step)
+                common = due if common in (LOST, due) else AT_VARIOUS_TICKS
             words[i, DUE], words[i, DELAY] = due, units
-    return lost
+    return _count(traffic[0], len(words), lost, common)
+
+
+@tick_kernel
+def _stamp_steadily(words: Table, key: int, delay: float, loss: float, tick: int, step: float, traffic: Table) -> int:
+    """`_draw_delays` and `_stamp` in one, for a constant delay and a loss that is drawn for each message."""
+    (due, units), lost = _timing(delay, tick, step), 0
+    for i in range(len(words)):
+        sender, receiver, sequence = words[i, SENDER], words[i, RECEIVER], words[i, SEQUENCE]
+        if words[i, DUE] == LOST:
+            lost += 1
+        elif loss and draws.uniform(draws.message_key(key, sender, receiver, sequence)) < loss:
+            lose(words, i, LOSS)
+            lost += 1
+        else:
+            words[i, DUE], words[i, DELAY] = due, units
+    return _count(traffic[0], len(words), lost, due)
 
 
 def _takes_places(model: Any) -> bool:
@@ -172,8 +197,9 @@ class Channel:
     Nothing looks at an outage before it begins, so one that is added during a run acts like one that was planned.
     """
 
-    def __init__(self, name: str, settings: schema.Channel, seed: int, clock: Clock) -> None:
-        self.settings = settings
+    def __init__(self, name: str, settings: schema.Channel, seed: int, clock: Clock, traffic: Table) -> None:
+        """`traffic` is the one row in which it counts."""
+        self.settings, self.traffic = settings, traffic
         self._key, self._clock = f"comms.{name}.model", clock
         chosen = choose(self._key, settings.model, {}) if settings.model else StatisticalChannel
         arguments = {"channel": settings, "seed": named_key(seed, name)}
@@ -181,6 +207,8 @@ class Channel:
         method = f"delays(senders, receivers, sequences, time{', places' * self.sees_places})"
         self._model: ChannelModel = build(self._key, settings.model or "", chosen, arguments, method)
         self._outages: list[tuple[int, int]] = []
+        steady = not (settings.model or settings.jitter or settings.trace or settings.burst)
+        self._steady = (named_key(seed, name), float(settings.delay), float(settings.loss)) if steady else None
 
     def add_outage(self, outage: schema.Outage) -> None:
         self._outages.append(self._clock.span(outage.at, outage.duration))
@@ -195,11 +223,17 @@ class Channel:
         return bool(self._outages) and any(start < tick < end for start, end in self._outages)
 
     def stamp(self, words: Table, tick: int, waits: Table = NO_WAITS, **seen: Any) -> int:
-        """Fills in when each message sent at `tick` is due, after its wait in a queue. Returns how many are lost."""
+        """Fills in when each message sent at `tick` is due, after its wait in a queue, and counts them.
+
+        Returns the tick at which all that arrive are due, or AT_VARIOUS_TICKS; LOST if none arrives.
+        """
+        if self._steady and waits is NO_WAITS:
+            key, delay, loss = self._steady
+            return _stamp_steadily(words, key, delay, loss, tick, self._clock.step, self.traffic)
         columns, time = words.T, tick * self._clock.step
         delays = self._model.delays(columns[SENDER], columns[RECEIVER], columns[SEQUENCE], time, **seen)
         if self.settings.model:
             delays = np.array(delays, float)
             if delays.shape != (len(words),) or not (delays >= 0).all():
                 raise RunError(f"{self._key}: delays() must give each message a delay of 0 or more, or infinity")
-        return _stamp(words, delays + waits if len(waits) else delays, tick, self._clock.step)
+        return _stamp(words, delays + waits if len(waits) else delays, tick, self._clock.step, self.traffic)

@@ -13,6 +13,7 @@ CHANNEL_NAMES = ("v2v", "v2i")
 FIRST_GUEST = 1_000_000_000  # the addresses from here on are those of agents that come and go
 
 LOST = LONG_AGO  # as `due`: the message never arrives
+AT_VARIOUS_TICKS = LOST - 1  # as the tick at which a batch is due
 DELAY_UNIT = 1e-5  # whole units add up to the same sum in any order
 
 # Times are ticks. Every record begins with these fields, so that one kernel serves them all.

@@ -1,6 +1,7 @@
 """The way of every message: through its channel model, over the bus, and into an inbox until it is due."""
 
 from collections import defaultdict
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -35,36 +36,42 @@ from podsim.scenario import schema
 from podsim.world.railway import Railway
 
 _LETTER_SEQUENCES = -(2**31)  # letters draw from another range of counters than periodic messages, which use the tick
+_ORDER_OF_SENDING = itemgetter(slice(SENT, DELAY))
 Parts = dict[str, Any]
 
 
 class Radio:
     def __init__(self, railway: Railway) -> None:
         scenario, clock = railway.scenario, railway.clock
-        self.channels = [Channel(name, getattr(scenario.comms, name), scenario.seed, clock) for name in CHANNEL_NAMES]
-        self.shadows = [shadow_table(railway.network, channel.settings) for channel in self.channels]
-        self.traffic = np.zeros(len(self.channels), TRAFFIC)
+        self.traffic = np.zeros(len(CHANNEL_NAMES), TRAFFIC)
         self.counts = Columns(self.traffic)
+        self.channels = [
+            Channel(name, getattr(scenario.comms, name), scenario.seed, clock, self.traffic[i : i + 1])
+            for i, name in enumerate(CHANNEL_NAMES)
+        ]
+        self.shadows = [shadow_table(railway.network, channel.settings) for channel in self.channels]
         self.last_due = np.full(len(railway.vehicles), LOST, [(name, "i4") for name in PERIODIC])
         self.foreign: Table | None = None  # in a partitioned run, marks the addresses that other processes serve
         self.directory = Directory(railway)
         self.air = Air(railway, self.channels) if depends_on_places(railway, self.channels) else None
         self.log = self.air.log if self.air else None
-        self._inboxes = {name: Inbox(kind.dtype) for name, kind in PERIODIC.items()}
-        self._letters: dict[int, list[Letter]] = defaultdict(list)
+        self.letters_due: dict[int, list[Letter]] = defaultdict(list)
+        self._inbox, self._has_outages = Inbox(), False
+        self._keeps_order = [not channel.settings.reorder for channel in self.channels]
         self._outbox: list[Burst] = []
         self._held: list[tuple[int, list[Burst], Bulletin]] = []  # by tick, until all processes' bulletins are in
-        self._posted: list[list[list[Any]]] = [[] for _ in self.channels]
+        self._posted: dict[int, list[list[Any]]] = defaultdict(list)  # by channel
         self._outbound: dict[str, list[Any]] = defaultdict(list)
 
     def add_outage(self, outage: schema.Outage) -> None:
         if outage.channel in CHANNEL_NAMES:
             self.channels[CHANNEL_NAMES.index(outage.channel)].add_outage(outage)
+            self._has_outages = True
 
-    def send(self, kind: Periodic, batch: Table, *, in_order: int | None = None) -> None:
+    def send(self, kind: Periodic, batch: Table, in_order: int | None = None) -> None:
         """Takes this tick's batch of one kind."""
         if len(batch):
-            self._outbox.append(Burst(kind.name, kind.channel, headers(batch), batch, in_order=in_order))
+            self._outbox.append(Burst(kind.name, kind.channel, headers(batch), batch, None, None, in_order))
 
     def post(
         self,
@@ -82,20 +89,22 @@ class Radio:
 
     def flush(self, tick: int, active: Table, motion: Table) -> None:
         """Sends what this tick has gathered, as one envelope. The tables are those of this process's vehicles."""
+        if not (self._outbox or self._posted or self.air):
+            return
         bursts, self._outbox = self._outbox, []
-        if any(self._posted):
+        if self._posted:
             bursts += self._letter_bursts(tick)
-        for burst in bursts:
+        for burst in bursts if self._has_outages else ():
             self.channels[burst.channel].mute(burst.words, tick)
         if self.air is None:
-            self._transmit(bursts, [self.channels[burst.channel].stamp(burst.words, tick) for burst in bursts])
+            self._transmit(bursts, tick)
             return
         if self.log:
             self.log.review(motion, self.shadows)
         bursts = [self._with_hosts(burst) if burst.letters else burst for burst in bursts]
         bulletin = self.air.bulletin(active, motion, bursts)
         if self.foreign is None:
-            self._transmit(bursts, self.air.judge(bursts, [bulletin], 0, tick))
+            self._transmit(bursts, tick, self.air.judge(bursts, [bulletin], 0, tick))
         else:
             self._held.append((tick, [_copied(burst) for burst in bursts], bulletin))
 
@@ -107,38 +116,36 @@ class Radio:
         """Takes the `bulletins()` of every process, of which this is number `own`."""
         assert self.air is not None
         for (tick, bursts, _), *of_tick in zip(self._held, *bulletins, strict=True):
-            self._transmit(bursts, self.air.judge(bursts, [Bulletin(*one) for one in of_tick], own, tick))
+            self._transmit(bursts, tick, self.air.judge(bursts, [Bulletin(*one) for one in of_tick], own, tick))
         self._held.clear()
 
-    def accept(self, parts: Parts) -> None:
+    def accept(self, parts: Parts, dues: dict[str, int] | None = None) -> None:
+        """`dues` has what is known of when each part is due."""
         for name, content in parts.items():
             if name == "letters":
                 for letter in content:
-                    self._letters[letter[DUE]].append(Letter._make(letter))
+                    self.letters_due[letter[DUE]].append(Letter._make(letter))
             elif content:
-                writable = bytearray(content) if isinstance(content, bytes) else content  # receivers mark their misses
-                self._inboxes[name].put(np.frombuffer(writable, PERIODIC[name].dtype))
+                writable = bytearray(content) if type(content) is bytes else content  # receivers mark their misses
+                self._inbox.put(name, np.frombuffer(writable, PERIODIC[name].dtype), dues.get(name) if dues else None)
 
-    def batches(self, kind: Periodic, tick: int) -> list[Table]:
-        due = self._inboxes[kind.name].take(tick)
-        if not due:
-            return due
-        deaf = self.channels[kind.channel].is_deaf(tick)
-        if self.log:
-            for batch in due:
-                self.log.watch(kind.name, headers(batch), OUTAGE if deaf else NONE)
-        if not deaf:
-            return due
-        for batch in due:
-            self.counts.lost[kind.channel] += np.count_nonzero(batch["due"] != LOST)
-            batch["due"] = LOST
-        return []
+    def arrivals(self, tick: int) -> dict[str, list[Table]]:
+        """The batches of periodic messages that are due, by the name of their kind. Valid until the next call."""
+        due = self._inbox.take(tick)
+        for name in list(due) if self._has_outages or self.log else ():
+            channel = PERIODIC[name].channel
+            deaf = self.channels[channel].is_deaf(tick)
+            if self.log:
+                for batch in due[name]:
+                    self.log.watch(name, headers(batch), OUTAGE if deaf else NONE)
+            for batch in due.pop(name) if deaf else ():
+                self.counts.lost[channel] += np.count_nonzero(batch["due"] != LOST)
+                batch["due"] = LOST
+        return due
 
     def letters(self, tick: int) -> list[Letter]:
         """In the order of sending, which does not depend on the process that they came from."""
-        due = self._letters.pop(tick, [])
-        due.sort(key=lambda letter: letter[SENT:DELAY])
-        return due
+        return sorted(self.letters_due.pop(tick, ()), key=_ORDER_OF_SENDING)
 
     def fades_at_lineside(self, letter: Letter, place: tuple[int, float]) -> bool:
         """Whether a V2V letter that is due is lost to distance. Between vehicles, its sending settled that."""
@@ -157,9 +164,9 @@ class Radio:
         """Everything that waits to go to other processes, sorted by the process that now serves its receiver."""
         assert self.foreign is not None
         if after_handover:
-            for name, inbox in self._inboxes.items():
-                self._outbound[name].append(headers(inbox.withdraw(self.foreign)))
-            for letters in self._letters.values():
+            for name, words in self._inbox.withdraw(self.foreign):
+                self._outbound[name].append(words)
+            for letters in self.letters_due.values():
                 self._outbound["letters"] += [letter for letter in letters if self._moved_away(letter)]
                 letters[:] = [letter for letter in letters if not self._moved_away(letter)]
         sorted_parts: list[Parts] = [{} for _ in range(processes)]
@@ -177,20 +184,18 @@ class Radio:
     @property
     def silent(self) -> bool:
         """Whether nothing is in flight."""
-        return not (self._letters or any(self._inboxes.values()))
+        return not (self.letters_due or self._inbox)
 
     def _moved_away(self, letter: Letter) -> bool:
         return self.foreign is not None and letter.receiver < FIRST_GUEST and self.foreign[letter.receiver]
 
     def _letter_bursts(self, tick: int) -> list[Burst]:
         bursts = []
-        for channel, posted in enumerate(self._posted):
-            if posted:
-                words = np.zeros((len(posted), 8), np.int32)
-                words[:, : DELAY + 1] = [letter[0] for letter in posted]
-                words[:, SENT] = tick
-                bursts.append(Burst("letters", channel, words, letters=[letter[1:] for letter in posted]))
-                posted.clear()
+        for channel, posted in sorted(self._posted.items()):
+            words = np.array([letter[0] for letter in posted], np.int32)
+            words[:, SENT] = tick
+            bursts.append(Burst("letters", channel, words, None, [letter[1:] for letter in posted]))
+        self._posted.clear()
         return bursts
 
     def _with_hosts(self, burst: Burst) -> Burst:
@@ -204,24 +209,26 @@ class Radio:
         hosted[:, SEQUENCE] ^= guests[:, 0] * 40503 + guests[:, 1] * 69069
         return burst._replace(hosted=hosted)
 
-    def _transmit(self, bursts: list[Burst], lost: list[int]) -> None:
-        """Takes bursts that are stamped, and how many of each are lost."""
+    def _transmit(self, bursts: list[Burst], tick: int, stamped: list[int] | None = None) -> None:
+        """If the bursts are stamped already, `stamped` has what `Channel.stamp` returned for each."""
         parts: Parts = {}
-        for (name, channel, words, records, letters, _, in_order), count in zip(bursts, lost, strict=True):
-            self.counts.sent[channel] += len(words)
-            self.counts.lost[channel] += count
+        dues = {}
+        for i, (name, channel, words, records, letters, _, in_order) in enumerate(bursts):
+            due = stamped[i] if stamped else self.channels[channel].stamp(words, tick)
             if letters:
                 parts.setdefault("letters", []).extend(self._sort_letters(words, letters))
                 continue
-            if records is not None and not self.channels[channel].settings.reorder:
+            if records is not None and self._keeps_order[channel]:
                 self._keep_order(PERIODIC[name], records[:in_order])
+            else:
+                dues[name] = due
             if self.foreign is not None and (goes := self.foreign[words[:, RECEIVER]]).any():
                 self._outbound[name].append(words[goes])
                 words = words[~goes]
-            if len(words):
-                parts[name] = words.data.cast("B")
+            if size := words.nbytes:
+                parts[name] = words.tobytes() if size <= bus.LARGE else words.data.cast("B")
         if parts:
-            self.accept(bus.carry(parts))
+            self.accept(bus.carry(parts), dues)
 
     def _keep_order(self, kind: Periodic, batch: Table) -> None:
         arrives, last_due = batch["due"] != LOST, self.last_due[kind.name]
@@ -232,7 +239,7 @@ class Radio:
     def _sort_letters(self, words: Table, letters: list[list[Any]]) -> list[list[Any]]:
         """Returns those for this process, and sets the others aside."""
         local: list[list[Any]] = []
-        for header, letter in zip(words[:, : DELAY + 1].tolist(), letters, strict=True):
+        for header, letter in zip(words.tolist(), letters, strict=True):
             if header[DUE] != LOST:
                 to = header[RECEIVER]
                 goes = self.foreign is not None and (to >= FIRST_GUEST or self.foreign[to])

@@ -2,7 +2,7 @@
 
 import math
 
-from podsim.jit import NONE, Row, Table, inlined, tick_kernel
+from podsim.jit import AHEAD, NONE, Row, Table, inlined, prefetch, tick_kernel, unsigned
 from podsim.signalling import findings as rules
 from podsim.signalling.findings import View, find
 from podsim.signalling.marks import TOLERANCE
@@ -32,12 +32,13 @@ def _line_up(view: View, tick: int) -> tuple[bool, bool]:
             use.tick, use.first, use.mixed, mark.next = tick, i, False, NONE
             locks |= use.setup > 0
             continue
-        if marks[use.first].direction != mark.direction:
+        rearmost = marks[unsigned(use.first)]
+        if rearmost.direction != mark.direction:
             use.mixed = mixed = True
-        if _is_ahead(marks[use.first], mark):
+        if _is_ahead(rearmost, mark):
             mark.next, use.first = use.first, i
             continue
-        behind = marks[use.first]
+        behind = rearmost
         while behind.next != NONE and not _is_ahead(marks[behind.next], mark):
             behind = marks[behind.next]
         mark.next, behind.next = behind.next, i
@@ -48,11 +49,11 @@ def _line_up(view: View, tick: int) -> tuple[bool, bool]:
 def _nearest(view: View, mark: Row, sight: float, tick: int) -> tuple[int, int]:
     """The next mark ahead on the vehicle's own way, and the leg that it is on."""
     k, found = int(mark.leg), int(mark.next)
-    horizon = view.legs[k].start + mark.front + sight
+    horizon = view.legs[unsigned(k)].start + mark.front + sight
     while True:
-        leg = view.legs[k]
+        leg = view.legs[unsigned(k)]
         while found != NONE:
-            other = view.marks[found]
+            other = view.marks[unsigned(found)]
             if other.vehicle != mark.vehicle and other.direction == leg.direction and other.front > TOLERANCE:
                 return found, k
             found = other.next
@@ -147,7 +148,7 @@ def _way_in(view: View, k: int) -> int:
 
 @inlined
 def _judge_alone(view: View, mark: Row, findings: Table, count: int) -> int:
-    limit = min(view.legs[mark.leg].speed, view.types[mark.type].max_speed)
+    limit = min(view.legs[unsigned(mark.leg)].speed, view.types[mark.type].max_speed)
     if mark.speed > limit + rules.SPEEDING:
         count = find(findings, count, mark, rules.SPEED, NONE, mark.speed, limit)
     if mark.is_front and mark.overruns:
@@ -157,18 +158,29 @@ def _judge_alone(view: View, mark: Row, findings: Table, count: int) -> int:
     return count
 
 
+@inlined
+def _is_ample(gap: float, mark: Row, other: Row, settings: Settings, least: float) -> bool:
+    """Whether even moving block would leave more to spare than the `least` so far, so that there is nothing to note."""
+    spare = gap - settings.margin - max(least, 0.0) - TOLERANCE
+    return settings.system != FIXED_BLOCK and other.tail >= 0 and 2 * mark.braking * spare > mark.speed * mark.speed
+
+
 @tick_kernel
 def judge(
-    view: View, own: int, settings: Settings, sight: float, tick: int, findings: Table, sightings: Table, least: Table
-) -> int:
+    marks: Table, uses: Table, legs: Table, types: Table, own: int, settings: Settings, sight: float, tick: int,
+    findings: Table, sightings: Table, least: Table,
+) -> int:  # fmt: skip
     """Judges the first `own` marks, keeps the `least` margin, and returns how many `findings` there are.
 
     Unless `sightings` is empty, it also notes what each vehicle has ahead within `sight`.
     """
+    view = View(marks, uses, legs, types)
     locks, mixed = _line_up(view, tick)
     count = 0
     for i in range(own):
         mark = view.marks[i]
+        if i + AHEAD < own:
+            prefetch(legs, marks[unsigned(i + AHEAD)].leg)
         if locks or mixed:
             count = _judge_use(view, mark, tick, findings, count)
         if mark.approaching:
@@ -182,10 +194,12 @@ def judge(
             sightings[mark.vehicle].leader = NONE
         if found == NONE:
             continue
-        other, to_track = view.marks[found], -mark.front
+        other, to_track = view.marks[unsigned(found)], -mark.front
         if k != mark.leg:
             to_track += view.legs[k].start - view.legs[mark.leg].start
         gap, clear = to_track + other.tail, to_track + max(0.0, other.tail)
+        if len(sightings) == 0 and _is_ample(gap, mark, other, settings, least[0]):
+            continue
         stopping = braking_distance(mark.speed, mark.braking)
         required = _required_gap(view, mark, other, k, settings, mark.coupled)
         gives_way = other.tail < 0 and clear >= stopping - TOLERANCE  # the other joins ahead, and this can stop short

@@ -4,9 +4,9 @@ Each step, every vehicle on the line leaves a *mark* on each track under its bod
 merge that it is on or can no longer stop short of.
 """
 
-from podsim.jit import Row, Table, inlined, record, tick_kernel
+from podsim.jit import Row, Table, inlined, record, tick_kernel, unsigned
 from podsim.world.dynamics.braking import mean_rate
-from podsim.world.dynamics.motion import ON_LINE
+from podsim.world.dynamics.motion import ON_LINE, leg_index, prefetch_leg
 from podsim.world.dynamics.physics import braking_distance
 from podsim.world.routing.routes import BERTH, LOCK, TRACK
 
@@ -28,7 +28,7 @@ MARK = record(
 @inlined
 def _mark(out: Table, count: int, v: int, vehicle: Row, length: float, braking: float, legs: Table, k: int) -> int:
     if count < len(out):
-        mark, leg = out[count], legs[vehicle.route + k]
+        mark, leg = out[unsigned(count)], legs[unsigned(vehicle.route + k)]
         mark.front, mark.tail = vehicle.front - leg.start, vehicle.front - leg.start - length
         mark.resource, mark.direction, mark.vehicle, mark.type = leg.resource, leg.direction, v, vehicle.type
         mark.leg, mark.speed, mark.braking = vehicle.route + k, vehicle.speed, braking
@@ -40,20 +40,22 @@ def _mark(out: Table, count: int, v: int, vehicle: Row, length: float, braking: 
 def leave_marks(active: Table, motion: Table, types: Table, legs: Table, merges: Table, out: Table) -> int:
     """Returns how many marks there are, which may be more than `out` holds. `merges` flags the tracks after a merge."""
     count = 0
-    for v in active:
+    for i in range(len(active)):
+        v = active[i]
         vehicle = motion[v]
         if vehicle.state < ON_LINE:
             continue
+        prefetch_leg(active, i, motion, legs)
         kind, own = types[vehicle.type], count
         braking = mean_rate(kind, legs, vehicle.route + vehicle.leg, vehicle.front, vehicle.speed)
         count = _mark(out, count, v, vehicle, kind.length, braking, legs, vehicle.leg)
         k = vehicle.leg
-        while k > vehicle.entry and legs[vehicle.route + k].start > vehicle.front - kind.length:
+        while k > vehicle.entry and legs[unsigned(vehicle.route + k)].start > vehicle.front - kind.length:
             k -= 1
             if legs[vehicle.route + k].kind <= LOCK:
                 count = _mark(out, count, v, vehicle, kind.length, braking, legs, k)
         k, committed = vehicle.leg, vehicle.front + braking_distance(vehicle.speed, braking) - TOLERANCE
-        leg = legs[vehicle.route + k]
+        leg = legs[leg_index(vehicle)]
         excused = leg.start < vehicle.excused_until
         while leg.end < committed and not (leg.last or leg.kind == BERTH):
             k += 1
@@ -61,7 +63,7 @@ def leave_marks(active: Table, motion: Table, types: Table, legs: Table, merges:
             if leg.kind == LOCK or (leg.kind == TRACK and merges[leg.track]):
                 count = _mark(out, count, v, vehicle, kind.length, braking, legs, k)
         if own < len(out):
-            front = out[own]
+            front = out[unsigned(own)]
             front.coupled, front.overruns, front.excused = (
                 committed <= vehicle.coupled_reach,
                 leg.end < committed,

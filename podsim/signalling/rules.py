@@ -1,8 +1,6 @@
 """The separation rules. A gap runs from the follower's front to the leader's tail."""
 
-import numpy as np
-
-from podsim.jit import Real, formula
+from podsim.jit import Real, formula, larger
 from podsim.world.dynamics.physics import braking_distance
 
 LEAST_MARGIN = 0.05  # even with a margin of zero, a vehicle that waits for a node must not count as being there
@@ -11,7 +9,7 @@ LEAST_MARGIN = 0.05  # even with a margin of zero, a vehicle that waits for a no
 @formula
 def leader_credit(leader_speed: Real, leader_emergency_braking: Real, braking: Real) -> Real:
     """How far the leader still runs at least, as far as a follower with service rate `braking` may count on it."""
-    return braking_distance(leader_speed, np.maximum(leader_emergency_braking, braking))
+    return braking_distance(leader_speed, larger(leader_emergency_braking, braking))
 
 
 @formula
@@ -25,7 +23,7 @@ def virtual_coupling_gap(
 ) -> Real:
     """For a follower at least as fast as its leader: the relative braking distance plus the dynamic safety margin."""
     credit = leader_credit(leader_speed, leader_emergency_braking, braking)
-    return margin + np.maximum(0.0, braking_distance(speed, braking) - credit)
+    return margin + larger(0.0, braking_distance(speed, braking) - credit)
 
 
 @formula

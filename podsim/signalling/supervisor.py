@@ -7,7 +7,7 @@ import numpy as np
 
 from podsim.jit import LONG_AGO, Table, grown, table
 from podsim.scenario import schema
-from podsim.signalling.findings import FINDING, RULES, SIGHTING, USE, View
+from podsim.signalling.findings import FINDING, RULES, SIGHTING, USE
 from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.judging import judge
 from podsim.signalling.marks import MARK, leave_marks
@@ -27,10 +27,11 @@ class Supervisor:
         self._railway, self._settings = railway, settings
         setup = np.floor(railway.resources.setup / settings.step + 1e-6)
         self._uses = table(USE, railway.resources.count, tick=LONG_AGO, held_at=LONG_AGO, setup=setup)
-        self._marks, self._findings = np.zeros(16, MARK), np.zeros(0, FINDING)
+        self._marks, self._findings = np.zeros(16, MARK), np.zeros(_MOST_FINDINGS * 16, FINDING)
         self._merges = _after_a_merge(railway.network)
         self.sightings = np.zeros(len(railway.vehicles), SIGHTING)
         self._least, self._no_sightings = np.full(1, math.inf), self.sightings[:0]
+        self._no_findings = self._findings[:0].copy()
         top_speeds = railway.types["max_speed"]
         stopping = braking_distance(top_speeds, railway.types["weakest_braking"]) + settings.margin
         self.sight = 2 * float(np.max(stopping, initial=0))
@@ -64,6 +65,7 @@ class Supervisor:
         types, legs = self._railway.types, self._railway.routes.legs
         while (count := leave_marks(active, motion, types, legs, self._merges, self._marks)) > len(self._marks):
             self._marks = grown(self._marks, count)
+            self._findings = grown(self._findings, _MOST_FINDINGS * len(self._marks))
         return self._marks[:count]
 
     def check_restrictions(self, marks: Table, motion: Table, told_at: Table, restrictions: Table, tick: int) -> Table:
@@ -79,11 +81,12 @@ class Supervisor:
         if self._changes and (past := bisect_right(self._changes, tick)) != self._changes_past:
             self._changes_past, self._uses["closed"] = past, False
             self._uses["closed"][[rails for rails, begins, ends in self._closures if begins <= tick < ends]] = True
-        self._findings = grown(self._findings, _MOST_FINDINGS * own)
-        view = View(marks, self._uses, self._railway.routes.legs, self._railway.types)
+        uses, legs, types = self._uses, self._railway.routes.legs, self._railway.types
         sightings = self.sightings if note_sightings else self._no_sightings
-        count = judge(view, own, self._settings, self.sight, tick, self._findings, sightings, self._least)
-        return self._findings[:count]
+        count = judge(
+            marks, uses, legs, types, own, self._settings, self.sight, tick, self._findings, sightings, self._least
+        )
+        return self._findings[:count] if count else self._no_findings
 
 
 def _after_a_merge(network: Network) -> Table:

@@ -12,6 +12,7 @@ from podsim.agents.platoon import Platoon
 from podsim.agents.signaller import Signaller
 from podsim.comms.audience import ROLL_PERIOD
 from podsim.comms.delivery import Delivery
+from podsim.comms.messages import REPORTS
 from podsim.comms.radio import Radio
 from podsim.control.coupling.protocol import CouplingProtocol
 from podsim.control.coupling.rules import ACCEPTANCE_RULES
@@ -145,8 +146,10 @@ class RailModel(PortableModel):
         tick = self.tick
         self.equipment.move(tick)
         if tick < self.last_tick:
-            self.equipment.receive(tick)
-            self.interlocking.receive(tick)
+            if arrivals := self.radio.arrivals(tick):
+                self.equipment.receive(arrivals, tick)
+                if REPORTS.name in arrivals:
+                    self.interlocking.receive(arrivals[REPORTS.name])
             self.equipment.drive(tick)
 
     def act(self) -> None:
@@ -169,7 +172,7 @@ class RailModel(PortableModel):
         return min([self.last_tick, *self._admissions, *self.event_schedule.due, *self.delivery.alarms])
 
     def supervise(self, tick: int) -> None:
-        self.observer.judge(self.observer.look(tick))
+        self.observer.watch(tick)
         if (tick + 1) % self.roll_period == 0 and self.equipment.audience:
             self.equipment.audience.renew(self.equipment.roll_call(tick))
         if self.delivery.directory.changes and (tick + 1) % self.window == 0:
@@ -194,9 +197,12 @@ class RailModel(PortableModel):
             self._admit(v)
         for v, alerts in self.equipment.take_alerts():
             cast(Carrier, self.delivery.agents[v]).react(alerts)
-        self.event_schedule.carry_out(tick)
-        self.delivery.deliver(tick)
-        self.delivery.ring(tick)
+        if tick in self.event_schedule.due:
+            self.event_schedule.carry_out(tick)
+        if tick in self.radio.letters_due:
+            self.delivery.deliver(tick)
+        if tick in self.delivery.alarms:
+            self.delivery.ring(tick)
         if self._steppers.agents and tick >= 0:
             self._steppers.step()
         self.delivery.waking = False

@@ -89,6 +89,17 @@ class Observer:
         self.samples: list[Table] = []
         self.findings: list[Finding] = []
 
+    def watch(self, tick: int) -> None:
+        """Looks and judges. Most ticks have nothing to sample or to excuse, and need no snapshot."""
+        equipment, supervisor = self._equipment, self.supervisor
+        samples = self._period and tick % self._period == 0
+        if samples or tick in supervisor.closures_begin or len(equipment.restrictions):
+            self.judge(self.look(tick))
+            return
+        marks = supervisor.marks(equipment.active, equipment.motion_rows)
+        if len(marks) and len(findings := supervisor.check(marks, len(marks), tick, False)):
+            self._note(findings, tick)
+
     def look(self, tick: int) -> Snapshot:
         """Its marks are valid until the next look."""
         equipment, samples = self._equipment, None

@@ -1,6 +1,7 @@
 """Simulated time, counted in whole steps."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from podsim.jit import NEVER
 from podsim.units import whole_steps
@@ -22,4 +23,10 @@ class Clock:
         return self.ticks(start), NEVER if duration is None else self.ticks(start + duration)
 
     def seconds(self, tick: int) -> float:
-        return round(tick * self.step, 9)
+        return _rounded(tick * self.step)
+
+
+@lru_cache(maxsize=64, typed=True)
+def _rounded(seconds: float) -> float:
+    """Rounding to decimals is slow, and the agents of a tick all ask for the same few times."""
+    return round(seconds, 9)

@@ -34,5 +34,6 @@ def test_the_first_beacon_after_a_roll_call_reaches_all_in_range_behind(seed):
         rows = [(v, t, rng.uniform(0, network.tracks[t].length), NONE, NONE, False) for v, t in enumerate(tracks)]
         audience.renew(roll := np.array(rows, ROLL))
         expected = set().union(*(in_range_ahead(network, roll, own, reach) for own in roll))
-        assert sorted(audience.take()[1].tolist()) == sorted(expected)
-        assert len(audience.take()[1]) == 0
+        receptions, listening, total = audience.take()
+        assert sorted(receptions[listening:total].tolist()) == sorted(expected)
+        assert audience.take()[1:] == (listening, listening)

@@ -68,7 +68,7 @@ def test_an_outage_loses_what_is_in_flight_though_it_is_not_known_before_it_begi
     radio = Radio(Railway(load_scenario(convoy(comms={"v2v": {"delay": 0.5}, "v2i": {"delay": 0.5}}))))
     kind, heard = (BEACONS, REPORTS)[channel], []
     for tick in range(40):
-        heard += [sent for batch in radio.batches(kind, tick) for sent in batch["sent"].tolist()]
+        heard += [sent for batch in radio.arrivals(tick).get(kind.name, ()) for sent in batch["sent"].tolist()]
         if tick == 10:
             radio.add_outage(Outage(type="outage", channel=CHANNEL_NAMES[channel], at=1, duration=1))
         if tick < 30:

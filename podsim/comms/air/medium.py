@@ -49,7 +49,7 @@ class Air:
         return Bulletin(antennas.tobytes(), b"".join(headers), letters[0].tolist() if letters else [])
 
     def judge(self, bursts: Sequence[Burst], bulletins: Sequence[Bulletin], own: int, tick: int) -> list[int]:
-        """Stamps this process's messages of one tick, and returns how many of each burst are lost."""
+        """Stamps this process's messages of one tick, and returns when each burst is due, as `Channel.stamp` does."""
         antennas = np.frombuffer(b"".join([bulletin.antennas for bulletin in bulletins]), ANTENNA)
         self._antennas.update(antennas)
         if self.direct:
@@ -84,7 +84,7 @@ class Air:
             if burst.hosted is not None:
                 burst.words[:, [DUE, DELAY]] = burst.hosted[:, [DUE, DELAY]]
         seen = {"places": self._antennas.places(links)} if channel.sees_places else {}
-        lost = channel.stamp(burst.words, tick, waits, **seen)
+        due = channel.stamp(burst.words, tick, waits, **seen)
         if self.log:
             self.log.note_sending(burst, links)
-        return lost
+        return due

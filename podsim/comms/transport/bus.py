@@ -6,12 +6,14 @@ from itertools import count
 from typing import Any
 
 import zmq
+import zmq.backend
 
-from podsim.comms.transport.wire import seal, unseal
+from podsim.comms.transport.wire import new_sealer, unseal
 
 _bus_numbers = count()
-_LARGE = 16384
+LARGE = 16384  # bytes, from which a part is better given as a memoryview
 _of_this_thread = threading.local()
+_send = zmq.backend.Socket.send  # the wrapper around it takes as long again
 
 
 def lossless_socket(kind: int) -> zmq.Socket[bytes]:
@@ -26,7 +28,7 @@ class _Loop:
     """Two sockets of one process, joined to each other."""
 
     def __init__(self) -> None:
-        name, self.process = f"inproc://podsim-{next(_bus_numbers)}", os.getpid()
+        name, self._seal = f"inproc://podsim-{next(_bus_numbers)}", new_sealer()
         self.inlet, self.outlet = lossless_socket(zmq.PAIR), lossless_socket(zmq.PAIR)
         self.outlet.bind(name)
         self.inlet.connect(name)
@@ -36,14 +38,14 @@ class _Loop:
         self.outlet.close()
 
     def carry(self, parts: dict[str, Any]) -> dict[str, Any]:
-        """A large batch goes as a frame of its own behind the envelope, which spares it two copies."""
-        large = [name for name, part in parts.items() if isinstance(part, memoryview) and len(part) > _LARGE]
-        if not large:
-            self.inlet.send(seal(parts))
+        """A memoryview goes as a frame of its own behind the envelope, which spares it two copies."""
+        if memoryview not in map(type, parts.values()):
+            _send(self.inlet, self._seal(parts))
             return unseal(self.outlet.recv())
+        large = [name for name, part in parts.items() if type(part) is memoryview]
         frames = [parts.pop(name) for name in large]
-        for frame in (seal({**parts, "frames": large}), *frames):  # send_multipart takes half as long again
-            self.inlet.send(frame)
+        for frame in (self._seal({**parts, "frames": large}), *frames):  # send_multipart takes half as long again
+            _send(self.inlet, frame)
         received = unseal(self.outlet.recv())
         for name in received.pop("frames"):
             received[name] = self.outlet.recv(copy=False).buffer
@@ -55,9 +57,12 @@ def carry(parts: dict[str, Any]) -> dict[str, Any]:
 
     Nothing stays in the sockets, so all models of a thread share one pair, however many branches are open.
     """
-    loop = vars(_of_this_thread).pop("loop", None)  # one that is interrupted half way is not used again
-    if loop is None or loop.process != os.getpid():
-        loop = _Loop()
+    own = _of_this_thread.__dict__
+    loop = own.pop("loop", None) or _Loop()  # one that is interrupted half way is not used again
     received = loop.carry(parts)
-    _of_this_thread.loop = loop
+    own["loop"] = loop
     return received
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: _of_this_thread.__dict__.clear())

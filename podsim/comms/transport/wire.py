@@ -1,6 +1,7 @@
 """The wire format: versioned msgpack envelopes. Nothing is pickled."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import msgpack
@@ -28,6 +29,12 @@ def _plain(value: Any) -> Any:
 
 def seal(parts: dict[str, Any]) -> bytes:
     return msgpack.packb([VERSION, parts], default=_plain)
+
+
+def new_sealer() -> Callable[[dict[str, Any]], bytes]:
+    """A quicker `seal` for one thread, which keeps its buffer."""
+    pack = msgpack.Packer(default=_plain).pack
+    return lambda parts: pack([VERSION, parts])
 
 
 def unseal(envelope: Any) -> dict[str, Any]:

@@ -57,6 +57,7 @@ class Equipment:
         )  # fmt: skip
         self.motion, self.onboard = Columns(self.motion_rows), Columns(self.onboard_rows)
         self.commands = np.zeros((settings.reaction + 1, count))  # a ring of those on their way to the wheels
+        self._command_rows = list(self.commands)
         ticks = clock.ticks(railway.scenario.duration)
         self.age_span = max(clock.period(railway.scenario.record.every or 1.0), ticks // _MOST_AGE_SPANS + 1)
         self.meters = Meters(
@@ -74,19 +75,22 @@ class Equipment:
         self.restrictions = np.zeros(0, RESTRICTION)
         self._wishes = np.full(count, math.nan)
         self._observations = np.zeros(count if follower else 0, OBSERVATION)
-        self._out = {kind: np.zeros(count, kind.dtype) for kind in messages.PERIODIC.values()}
+        self._beacons, self._wait_calls, self._reports = (
+            np.zeros(count, dtype) for dtype in (messages.BEACON, messages.WAIT_CALL, messages.REPORT)
+        )
         self.audience = None
         if settings.system == VIRTUAL_COUPLING:
             self.audience = Audience(railway.network, settings.range, count)
         self._roll, self._plain = np.zeros(count, ROLL), np.array(railway.resources.plain)
         self._aside, self._shifts = np.zeros(0, messages.BEACON), np.zeros(0)
         self._call_period = max(settings.v2v_period, clock.period(_WAIT_CALL_PERIOD))
-        self._traffic = [radio.traffic[channel : channel + 1] for channel in (V2V, V2I)]
+        self._traffic = [channel.traffic for channel in radio.channels]
         self._odometry, contact = Odometry.of(railway.scenario), railway.scenario.comms.v2i.contact
         self._contact_rule = contact and ContactRule.of(contact, clock)
 
     @property
     def cabs(self) -> Cabs:
+        """With the newest table of legs. No vehicle takes a route between `move` and `drive`."""
         if self._cabs.legs is not self.railway.routes.legs:
             self._cabs = self._cabs._replace(legs=self.railway.routes.legs)
         return self._cabs
@@ -112,28 +116,37 @@ class Equipment:
     def move(self, tick: int) -> None:
         if self._served_changed:
             self.active, self._served_changed = np.flatnonzero(self._served).astype(np.uint32), False
-        cabs, commands, strides = self.cabs, self.commands[tick % len(self.commands)], self._new_strides
+        cabs, commands, strides = self.cabs, self._command_rows[tick % len(self._command_rows)], self._new_strides
         if count := move(self.active, cabs.motion, commands, cabs.types, cabs.legs, self.settings.step, tick, strides):
             self.strides.append(strides[:count].tobytes())
         if self._odometry:
             locate(cabs, self._odometry, self.active, self.settings.step)
 
-    def receive(self, tick: int) -> None:
-        radio, cabs = self._radio, self.cabs
-        for batch in radio.batches(messages.AUTHORITIES, tick):
-            reception.hear_authorities(cabs, self.settings, batch, radio.shadows[V2I], self._traffic[V2I], tick)
-        self._hear_beacons(tick)
-        for batch in radio.batches(messages.WAIT_CALLS, tick):
-            reception.hear_wait_calls(cabs, self.settings, batch, radio.shadows[V2V], self._traffic[V2V])
+    def receive(self, arrivals: dict[str, list[Table]], tick: int) -> None:
+        cabs, settings, shadows, traffic, aside = self._cabs, self.settings, self._radio.shadows, self._traffic, 0
+        for batch in arrivals.get(messages.AUTHORITIES.name, ()):
+            reception.hear_authorities(
+                cabs, settings, batch, len(self.restrictions) > 0, shadows[V2I], traffic[V2I], tick
+            )
+        for batch in arrivals.get(messages.BEACONS.name, ()):
+            if aside + len(batch) > len(self._aside):
+                self._aside = grown(self._aside, aside + len(batch))
+            aside = reception.hear_beacons(cabs, settings, batch, shadows[V2V], traffic[V2V], tick, self._aside, aside)
+        if aside:
+            self._shifts = grown(self._shifts, aside)
+            choose_leaders(cabs, settings, self._aside[:aside], self._shifts, self.type_of, self._plain, tick)
+        for batch in arrivals.get(messages.WAIT_CALLS.name, ()):
+            reception.hear_wait_calls(cabs, settings, batch, shadows[V2V], traffic[V2V])
 
     def drive(self, tick: int) -> None:
         if self._contact_rule:
             supervise_contact(self.cabs, self._contact_rule, self.active, self._radio.shadows[V2I], tick)
         if self._follower:
             self._ask_follower(self._follower, tick)
+        commands, span = self._command_rows[tick % len(self._command_rows)], tick // self.age_span if tick > 0 else 0
         count = drive(
-            self.cabs, self.settings, self.active, self.railway.efforts, self.restrictions, self._wishes,
-            self.commands[tick % len(self.commands)], self._ghosts, self.meters, max(0, tick) // self.age_span, tick,
+            self._cabs, self.settings, self.active, self.railway.efforts, self.restrictions, self._wishes,
+            commands, self._ghosts, self.meters, span, tick,
         )  # fmt: skip
         if count:
             self.hindrances.append(self.meters.hindrances[:count].tobytes())
@@ -141,7 +154,7 @@ class Equipment:
     def take_alerts(self) -> list[tuple[int, int]]:
         """(vehicle, reasons) for each whose agent is to be woken."""
         alerted = self._cabs.alerted
-        if not alerted[0]:
+        if not alerted.item(0):
             return []
         vehicles = np.sort(alerted[1 : alerted[0] + 1])
         reasons = self.onboard.alerts[vehicles]
@@ -149,41 +162,27 @@ class Equipment:
         return list(zip(vehicles.tolist(), reasons.tolist(), strict=True))
 
     def transmit(self, tick: int) -> None:
-        radio, cabs, active = self._radio, self.cabs, self.active
+        radio, active = self._radio, self.active
         if self.audience:
             if tick % self.settings.v2v_period == 0:
-                self._send_beacons(*self.audience.take(), tick)
+                receptions, listening, total = self.audience.take()
+                if total:
+                    out = self._beacons = grown(self._beacons, total)
+                    in_order, count = transmission.write_beacons(
+                        self.cabs, receptions, listening, total, radio.shadows[V2V], tick, out
+                    )
+                    radio.send(messages.BEACONS, out[:count], in_order)
             if tick % self._call_period == 0:
-                out = self._out[messages.WAIT_CALLS]
-                count = transmission.write_wait_calls(cabs, active, radio.shadows[V2V], tick, out)
-                radio.send(messages.WAIT_CALLS, out[:count])
+                count = transmission.write_wait_calls(self.cabs, active, radio.shadows[V2V], tick, self._wait_calls)
+                radio.send(messages.WAIT_CALLS, self._wait_calls[:count])
         if tick % self.settings.v2i_period == 0:
-            out = self._out[messages.REPORTS]
-            count = transmission.write_reports(cabs, active, self.interlocking_of, radio.shadows[V2I], tick, out)
+            out = self._reports
+            count = transmission.write_reports(self.cabs, active, self.interlocking_of, radio.shadows[V2I], tick, out)
             radio.send(messages.REPORTS, out[:count])
 
     def roll_call(self, tick: int) -> Table:
         """This process's rows for the `audience`, valid until the next call."""
         return self._roll[: transmission.answer_roll_call(self.cabs, self.settings, self.active, tick, self._roll)]
-
-    def _hear_beacons(self, tick: int) -> None:
-        radio, cabs, count = self._radio, self.cabs, 0
-        for batch in radio.batches(messages.BEACONS, tick):
-            self._aside = grown(self._aside, count + len(batch))
-            count = reception.hear_beacons(
-                cabs, self.settings, batch, radio.shadows[V2V], self._traffic[V2V], tick, self._aside, count
-            )
-        if count:
-            self._shifts = grown(self._shifts, count)
-            choose_leaders(cabs, self.settings, self._aside[:count], self._shifts, self.type_of, self._plain, tick)
-
-    def _send_beacons(self, listeners: Table, others: Table, tick: int) -> None:
-        out = self._out[messages.BEACONS] = grown(self._out[messages.BEACONS], len(listeners) + len(others))
-        shadows = self._radio.shadows[V2V]
-        count = in_order = transmission.write_beacons(self.cabs, listeners, shadows, tick, out)
-        if len(others):
-            count += transmission.write_beacons(self.cabs, others, shadows, tick, out[count:])
-        self._radio.send(messages.BEACONS, out[:count], in_order=in_order)
 
     def _ask_follower(self, follower: Follower, tick: int) -> None:
         self._wishes[self.active] = math.nan

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from podsim.comms.coverage import covered
-from podsim.jit import Row, Table, inlined, record
+from podsim.jit import Row, Table, inlined, leading_with, record
 from podsim.world.dynamics.motion import place
 
 MODES = ("moving_block", "fixed_block", "coupling", "coupled", "unintentional_decoupling", "intentional_decoupling")
@@ -19,7 +19,7 @@ STALLED, CONTACT_CHANGED = 1 << 7, 1 << 8
 # Places are metres along the own route, and times are ticks.
 ONBOARD = record(
     # A command reaches the wheels after the reaction time, so it is chosen for the state that holds by then.
-    plan_front="f8", plan_speed="f8",
+    plan_front="f8", plan_speed="f8", plan_braking="f8",  # the last is the braking distance at that speed
     # How far the front may be ahead of the true one and behind it, for all it knows
     doubt_ahead="f8", doubt_behind="f8",
     stood_at="f8", widest_bound="f8",  # the odometer when it last stood, and the most that it could be out since
@@ -52,6 +52,18 @@ ONBOARD = record(
     halt_until="i4", stays_until="i4", trip="i4", halt_rate="f8", setback="f8",
     route_key="i8", revision="i4", tail_leg="i4", stop="i4", appears_at="i4", ready_at="i4", movable="?",
     stalled="?",
+)  # fmt: skip
+ONBOARD = leading_with(
+    ONBOARD,
+    # In every tick: to write a beacon, then to hear one, then to drive
+    "doubt_behind", "stop_at", "leader_tail", "trip", "link",
+    "shift", "leader_speed", "coupled_limit", "coupled_speed", "leader", "leader_trip", "leader_type", "follower",
+    "beacon_sent", "beacon_heard", "beacon_due", "beacon_oldest", "leader_acceleration", "line_free_at", "stop",
+    "leader_is_next", "fallen_back", "restricted", "stop_unplanned",
+    "follower_due", "ready_at", "mode", "review_at", "waits_until", "wait_budget", "authority_sent", "block_due",
+    "plan_front", "plan_speed", "plan_braking", "curve_shift", "braking", "speed_cap", "gradient", "limits_hold_until",
+    "block_limit", "block_speed", "route_limit", "shared_until", "doubt_ahead", "doubt_to_come", "halt_rate",
+    "contact_braking", "pace",
 )  # fmt: skip
 
 RESTRICTION = record(track="i4", speed="f8", begins="i4", ends="i4")

@@ -1,7 +1,7 @@
 """Movement authorities."""
 
 from podsim.comms.messages import address
-from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, kernel
+from podsim.jit import AHEAD, LONG_AGO, NONE, Row, Table, inlined, prefetch, tick_kernel
 from podsim.signalling.rules import LEAST_MARGIN, block_start
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.signalling.trackside.causes import why_behind, why_route_ends
@@ -87,13 +87,16 @@ def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
         train.leader = NONE
 
 
-@kernel
+@tick_kernel
 def write_authorities(
     panel: Panel, settings: Settings, watched: Table, interlocking_of: Table, tick: int, out: Table
 ) -> None:
-    for v in watched:
-        _find_limits(panel, v, settings)
     for i, v in enumerate(watched):
+        if i + AHEAD < len(watched):
+            later = panel.trains[watched[i + AHEAD]]
+            prefetch(panel.claims, later.claims + later.released)
+            prefetch(panel.legs, later.route + later.released)
+        _find_limits(panel, v, settings)
         train, authority = panel.trains[v], out[i]
         address(authority, tick, interlocking_of[v], v, True)
         authority.trip, authority.usable, authority.setback = train.trip, train.usable, _setback(panel, train)

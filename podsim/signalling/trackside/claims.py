@@ -2,7 +2,7 @@
 
 import math
 
-from podsim.jit import LONG_AGO, NEVER, NONE, Row, Table, inlined, kernel
+from podsim.jit import LONG_AGO, NEVER, NONE, Row, Table, inlined, tick_kernel
 from podsim.signalling.settings import Settings
 from podsim.signalling.trackside import bookings, precedence, standing
 from podsim.signalling.trackside.state import (
@@ -157,7 +157,7 @@ def _take_turn(panel: Panel, settings: Settings, v: int, asked: int, clear_of: i
     return False
 
 
-@kernel
+@tick_kernel
 def give_turns(panel: Panel, settings: Settings, wanting: Table, asked: int, clear_of: int, tick: int) -> bool:
     """Serves `wanting` in its order, and again while one claim makes room for another. Returns whether any was.
 

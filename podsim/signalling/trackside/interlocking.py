@@ -72,14 +72,14 @@ class Interlocking:
             self._panel = self._panel._replace(legs=self._railway.routes.legs)
         return self._panel
 
-    def receive(self, tick: int) -> None:
-        for batch in self._radio.batches(messages.REPORTS, tick):
+    def receive(self, reports: list[Table]) -> None:
+        for batch in reports:
             count = tracking.hear_reports(self.panel, batch, self.watched, self._traffic, self._listed)
             for vehicle in self._listed[:count].tolist():
                 self._begin_trip(vehicle)
 
     def cycle(self, tick: int) -> None:
-        if (tick - self._phase) % self._period or not len(watched := np.flatnonzero(self.watched).astype(np.int32)):
+        if (tick - self._phase) % self._period or not len(watched := self.watched.nonzero()[0].astype(np.int32)):
             return
         if count := tracking.update(self.panel, self._settings, watched, tick, self._listed):
             wanting = self._listed[:count]

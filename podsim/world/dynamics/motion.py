@@ -1,6 +1,6 @@
 """Where every vehicle truly is, and the kernel that moves it."""
 
-from podsim.jit import Columns, Row, Table, inlined, record, tick_kernel
+from podsim.jit import AHEAD, Columns, Row, Table, inlined, prefetch, record, tick_kernel, unsigned
 from podsim.world.dynamics.physics import advance, wheel_work
 from podsim.world.dynamics.slopes import mean_gradient
 from podsim.world.routing.routes import TRACK
@@ -34,9 +34,23 @@ STRIDE = record(
 
 
 @inlined
+def leg_index(vehicle: Row) -> int:
+    """Of the leg under its front, in the whole table."""
+    return unsigned(vehicle.route + vehicle.leg)
+
+
+@inlined
+def prefetch_leg(active: Table, i: int, motion: Table, legs: Table) -> None:
+    """In a loop over `active`. Among thousands of routes, the wait for a leg would take longer than the work."""
+    if i + AHEAD < len(active):
+        vehicle = motion[active[unsigned(i + AHEAD)]]
+        prefetch(legs, vehicle.route + vehicle.leg)
+
+
+@inlined
 def place(vehicle: Row, legs: Table) -> tuple[int, float]:
     """Track and offset of the front. A berth counts as the end of a track at its node."""
-    leg = legs[vehicle.route + vehicle.leg]
+    leg = legs[leg_index(vehicle)]
     return leg.track, leg.offset + min(max(vehicle.front, leg.start), leg.end) - leg.start
 
 
@@ -48,13 +62,14 @@ def place_of(legs: Columns, leg: int, front: float) -> tuple[int, float]:
 
 @inlined
 def _meter(vehicle: Row, kind: Row, gradient: float, distance: float, speed: float, step: float) -> None:
-    acceleration = (speed - vehicle.speed) / step
-    jerk = abs(acceleration - vehicle.acceleration) / step
-    work = wheel_work(kind, 0.5 * (speed + vehicle.speed), acceleration, gradient, distance)
-    vehicle.acceleration = acceleration
+    if speed != vehicle.speed or vehicle.acceleration != 0:
+        acceleration = (speed - vehicle.speed) / step
+        jerk = abs(acceleration - vehicle.acceleration) / step
+        vehicle.acceleration = acceleration
+        vehicle.jerk_squares += jerk * jerk
+        vehicle.max_jerk = max(vehicle.max_jerk, jerk)
+    work = wheel_work(kind, 0.5 * (speed + vehicle.speed), vehicle.acceleration, gradient, distance)
     vehicle.moving_steps += 1
-    vehicle.jerk_squares += jerk * jerk
-    vehicle.max_jerk = max(vehicle.max_jerk, jerk)
     vehicle.traction_work += max(work, 0.0)
     vehicle.braking_work += max(-work, 0.0)
     vehicle.distance += distance
@@ -68,12 +83,14 @@ def move(
 ) -> int:
     """Carries out the commands that reach the wheels in this step, and returns how many `strides` it has noted."""
     count = 0
-    for v in active:
+    for i in range(len(active)):
+        v = active[i]
         vehicle = motion[v]
         if vehicle.state != RUNNING or (vehicle.speed == 0 and vehicle.acceleration == 0 and commands[v] <= 0):
             continue
+        prefetch_leg(active, i, motion, legs)
         front, speed = advance(vehicle.front, vehicle.speed, commands[v], step)
-        kind, leg = types[vehicle.type], legs[vehicle.route + vehicle.leg]
+        kind, leg = types[vehicle.type], legs[leg_index(vehicle)]
         gradient = leg.gradient
         near_node = vehicle.front - kind.length <= leg.start + ROUNDING or front > leg.end
         if near_node:

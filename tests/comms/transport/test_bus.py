@@ -62,15 +62,16 @@ def test_an_agents_state_keeps_its_types_and_refuses_others():
 
 @given(st.lists(st.lists(st.integers(1, 6) | st.none(), min_size=1, max_size=6), max_size=8))
 def test_every_message_that_is_not_lost_is_read_once_and_when_due(delays_by_tick):
-    inbox, expected, read = Inbox(BEACON), [], []
+    inbox, expected, read = Inbox(), [], []
     for tick in range(len(delays_by_tick) + 7):
-        read += [(tick, r["sent"], r["sender"]) for batch in inbox.take(tick) for r in batch if r["due"] != LOST]
+        due = inbox.take(tick).get("beacon", ())
+        read += [(tick, r["sent"], r["sender"]) for batch in due for r in batch if r["due"] != LOST]
         if tick < len(delays_by_tick):
             batch = np.zeros(len(delays_by_tick[tick]), BEACON)
             batch["due"] = [LOST if delay is None else tick + delay for delay in delays_by_tick[tick]]
             batch["sent"], batch["sender"] = tick, range(len(batch))
             expected += [(r["due"], tick, r["sender"]) for r in batch if r["due"] != LOST]
-            inbox.put(batch)
+            inbox.put("beacon", batch)
     assert sorted(read) == sorted(expected)
     assert not inbox
 

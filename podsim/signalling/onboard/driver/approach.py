@@ -6,7 +6,7 @@ if it holds back, and is still rolling at that moment.
 
 import math
 
-from podsim.jit import NEVER, Row, Table, inlined
+from podsim.jit import NEVER, Row, Table, inlined, unsigned
 from podsim.signalling.onboard.protection import steer
 from podsim.signalling.settings import Settings
 from podsim.world.dynamics.motion import BERTHED, RUNNING
@@ -51,7 +51,7 @@ def hear_of_berth(beacon: Row, vehicle: Row, unit: Row, legs: Table, settings: S
 @inlined
 def is_clear_to_berth(vehicle: Row, unit: Row, legs: Table) -> bool:
     """Whether `hear_of_berth` has cleared the way, so that a leader that sets off again is no longer in it."""
-    return vehicle.state == RUNNING and unit.coupled_limit == legs[vehicle.route + unit.stop].start
+    return vehicle.state == RUNNING and unit.coupled_limit == legs[unsigned(vehicle.route + unit.stop)].start
 
 
 @inlined

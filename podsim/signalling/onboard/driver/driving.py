@@ -17,7 +17,6 @@ from podsim.signalling.onboard.protection import (
     end_of_authority,
     highest_acceleration,
     steer,
-    stopping_point,
 )
 from podsim.signalling.onboard.speed_limits import read_speed_limits
 from podsim.signalling.onboard.state import (
@@ -35,7 +34,7 @@ from podsim.signalling.onboard.state import (
 from podsim.signalling.settings import Settings
 from podsim.world.causes import DRIVING, FOLLOWING, INCIDENT, PACING, RADIO, RESTRICTED, WAITING
 from podsim.world.dynamics.motion import PRESENT, RUNNING
-from podsim.world.dynamics.physics import advance, full_power
+from podsim.world.dynamics.physics import advance, braking_distance, full_power
 
 _NOTICEABLE = 1e-6  # m/s²
 
@@ -53,12 +52,37 @@ def _coupled_aim(unit: Row, settings: Settings, tick: int) -> float:
 
 
 @inlined
+def _block_aim(unit: Row, doubt: float, step: float, tick: int) -> float:
+    return _aim(unit.block_limit - doubt - unit.doubt_to_come, unit.block_speed, unit.block_due, tick, step)
+
+
+@inlined
+def _stops_at(unit: Row) -> float:
+    """The `stopping_point`, without the division that everything else in a step would wait for."""
+    return unit.plan_front + unit.plan_braking + unit.curve_shift
+
+
+@inlined
+def _is_far(unit: Row, kind: Row, aim: float, step: float) -> bool:
+    at_full_power = (unit.plan_speed + kind.acceleration * step) * (unit.braking + kind.acceleration)
+    return (aim - _stops_at(unit)) * unit.braking > at_full_power * max(SETTLING_TIME, step)
+
+
+@inlined
 def _trail(unit: Row, kind: Row, aim: float, speed: float, step: float) -> float:
     """For a limit that stands still, the braking is left to protection; one that is far off asks for nothing."""
-    at_full_power = (unit.plan_speed + kind.acceleration * step) * (unit.braking + kind.acceleration)
-    if speed <= 0 or (aim - stopping_point(unit)) * unit.braking > at_full_power * max(SETTLING_TIME, step):
-        return math.inf
-    return steer(unit, aim, speed, step)
+    return math.inf if speed <= 0 or _is_far(unit, kind, aim, step) else steer(unit, aim, speed, step)
+
+
+@inlined
+def _cruises(unit: Row, kind: Row, efforts: Table, step: float, tick: int) -> bool:
+    """Whether it runs at its speed limit with nothing near, which is what most vehicles do most of the time."""
+    if unit.plan_speed != unit.speed_cap or unit.plan_speed < _NOTICEABLE or unit.restricted or kind.brakes_vary:
+        return False
+    if unit.halt_rate > 0 or unit.pace < math.inf or unit.waits_until > tick or unit.line_free_at != NEVER:
+        return False
+    nearest = min(unit.stop_at, _block_aim(unit, max(0.0, unit.doubt_ahead), step, tick))
+    return _is_far(unit, kind, nearest, step) and full_power(kind, efforts, unit.plan_speed, unit.gradient) >= 0
 
 
 @inlined
@@ -70,9 +94,7 @@ def _follow(unit: Row, kind: Row, types: Table, settings: Settings, limit: float
         aim = _coupled_aim(unit, settings, tick)
         wish, by_trackside = _trail(unit, kind, aim, unit.coupled_speed, step), aim < unit.block_limit
     if by_trackside:
-        in_doubt = unit.block_limit - unit.doubt_ahead - unit.doubt_to_come
-        aim = _aim(in_doubt, unit.block_speed, unit.block_due, tick, step)
-        uncoupled = _trail(unit, kind, aim, unit.block_speed, step)
+        uncoupled = _trail(unit, kind, _block_aim(unit, unit.doubt_ahead, step, tick), unit.block_speed, step)
         if limit > unit.block_limit:
             uncoupled = min(uncoupled, highest_acceleration(unit, kind, unit.block_limit, step))
         wish = max(wish, uncoupled)
@@ -102,6 +124,8 @@ def _command(cabs: Cabs, v: int, efforts: Table, settings: Settings, wish: float
     limit = end_of_authority(unit, settings, tick)
     if unit.link >= JOINED:
         cabs.motion[v].coupled_reach = max(cabs.motion[v].coupled_reach, limit)
+    if math.isnan(wish) and _cruises(unit, kind, efforts, settings.step, tick):
+        return 0.0
     permitted = highest_acceleration(unit, kind, min(limit, unit.stop_at), settings.step)
     if unit.doubt_ahead != 0 and limit < unit.stop_at - LEAST_MOVE:
         permitted = permitted_in_doubt(unit, kind, limit, settings)
@@ -183,17 +207,20 @@ def drive(
             continue
         if unit.plan_front >= unit.limits_hold_until:
             read_speed_limits(vehicle, unit, kind, cabs.legs, restrictions, settings.step)
+            unit.plan_braking = braking_distance(unit.plan_speed, unit.braking)
         if tick >= unit.review_at:
             review_pace(vehicle, unit, ghosts[0], kind, efforts, cabs.legs, restrictions, settings, tick)
-        stops_at = stopping_point(unit)
+        stops_at = _stops_at(unit)
         if unit.link >= JOINED:
             update_mode(cabs, v, settings, stops_at, _coupled_aim(unit, settings, tick), tick)
         elif stops_at > unit.block_limit + 0.5:
             tally.opening_gap += 1
-        if unit.stop_unplanned and stopping_point(unit) + unit.plan_speed >= unit.stop_at:
+        if unit.stop_unplanned and stops_at + unit.plan_speed >= unit.stop_at:
             hindered(meters, v, unit, unit.diverted_for, settings, tick)
-        commands[v] = _command(cabs, v, efforts, settings, wishes[v], meters, tick)
-        unit.plan_front, unit.plan_speed = advance(unit.plan_front, unit.plan_speed, commands[v], settings.step)
+        command = commands[v] = _command(cabs, v, efforts, settings, wishes[v], meters, tick)
+        unit.plan_front, unit.plan_speed = advance(unit.plan_front, unit.plan_speed, command, settings.step)
+        if command != 0:
+            unit.plan_braking = braking_distance(unit.plan_speed, unit.braking)
         _count(vehicle, unit, meters, ages, tick)
         if vehicle.speed == 0 and not unit.alerts & DEPARTED:  # its next place may be where it stands
             arrive_if_there(cabs, v, settings, meters, tick)

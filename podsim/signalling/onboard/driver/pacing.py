@@ -20,14 +20,9 @@ def _time_to_stop(
     enough: float,
 ) -> float:  # fmt: skip
     """At that pace, on a free line. It gives up once the time is over `enough`."""
-    ghost.plan_front, ghost.plan_speed, ghost.pace, ghost.limits_hold_until = (
-        unit.plan_front,
-        unit.plan_speed,
-        pace,
-        -math.inf,
-    )
+    ghost.plan_front, ghost.plan_speed, ghost.pace = unit.plan_front, unit.plan_speed, pace
     ghost.tail_leg, ghost.stop, ghost.usable, ghost.setback = unit.tail_leg, unit.stop, unit.usable, unit.setback
-    ghost.authority_sent, ghost.curve_shift = unit.authority_sent, 0.0
+    ghost.authority_sent, ghost.curve_shift, ghost.limits_hold_until = unit.authority_sent, 0.0, -math.inf
     time = 0.0
     while time <= enough:
         steps = free_step(vehicle, ghost, kind, efforts, legs, restrictions, _COARSE_STEP)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, kernel
+from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, tick_kernel
 from podsim.scenario import schema
 from podsim.signalling.onboard.state import CONTACT_CHANGED, Cabs, alert, has_coverage
 from podsim.signalling.settings import Settings
@@ -28,7 +28,7 @@ def is_connected(unit: Row, settings: Settings, tick: int) -> bool:
     return tick >= unit.connected_from
 
 
-@kernel
+@tick_kernel
 def supervise_contact(cabs: Cabs, rule: ContactRule, active: Table, shadows: Table, tick: int) -> None:
     for v in active:
         vehicle, unit = cabs.motion[v], cabs.onboard[v]

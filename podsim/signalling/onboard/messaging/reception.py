@@ -3,7 +3,7 @@
 import math
 
 from podsim.comms.messages import LOST, count_arrival
-from podsim.jit import Row, Table, inlined, tick_kernel
+from podsim.jit import Row, Table, inlined, tick_kernel, unsigned
 from podsim.signalling.onboard.driver.approach import hear_of_berth, is_clear_to_berth
 from podsim.signalling.onboard.messaging.contact import is_connected
 from podsim.signalling.onboard.messaging.neighbours import is_predecessor, may_lead, note_predecessor
@@ -23,7 +23,10 @@ from podsim.world.dynamics.motion import ABSENT, GONE, PRESENT
 
 
 @tick_kernel
-def hear_authorities(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table, tick: int) -> None:
+def hear_authorities(
+    cabs: Cabs, settings: Settings, batch: Table, restrictions: bool, shadows: Table, traffic: Table, tick: int
+) -> None:
+    """`restrictions` is whether the run has any speed restriction, of which an authority may bring news."""
     for authority in batch:
         v = authority.receiver
         vehicle, unit = cabs.motion[v], cabs.onboard[v]
@@ -40,8 +43,9 @@ def hear_authorities(cabs: Cabs, settings: Settings, batch: Table, shadows: Tabl
         )
         unit.block_cause, unit.route_cause = authority.block_cause, authority.route_cause
         unit.block_limit, unit.block_speed = authority.block_limit, authority.block_speed
+        if restrictions or authority.usable != unit.usable or authority.setback != unit.setback:
+            unit.limits_hold_until = -math.inf
         unit.route_limit, unit.usable, unit.setback = authority.route_limit, authority.usable, authority.setback
-        unit.limits_hold_until = -math.inf  # it may bring news of a speed restriction, or of a place at a platform
         note_predecessor(cabs, v, authority)
         if authority.signed_off and vehicle.state == GONE:
             vehicle.state = ABSENT
@@ -50,7 +54,7 @@ def hear_authorities(cabs: Cabs, settings: Settings, batch: Table, shadows: Tabl
 
 @inlined
 def _hear_leader(cabs: Cabs, v: int, beacon: Row, settings: Settings, tick: int) -> None:
-    vehicle, unit = cabs.motion[v], cabs.onboard[v]
+    vehicle, unit = cabs.motion[unsigned(v)], cabs.onboard[unsigned(v)]
     leader, braking = cabs.types[unit.leader_type], cabs.types[vehicle.type].strongest_braking
     unit.beacon_sent, unit.beacon_heard = beacon.sent, tick
     unit.beacon_oldest = settings.v2v_oldest + beacon.allowance
@@ -61,7 +65,9 @@ def _hear_leader(cabs: Cabs, v: int, beacon: Row, settings: Settings, tick: int)
     if unit.leader_tail - settings.margin >= vehicle.front and not is_clear_to_berth(vehicle, unit, cabs.legs):
         credit = leader_credit(beacon.speed, leader.emergency_braking, braking)
         unit.coupled_limit = unit.leader_tail + credit - settings.margin
-        unit.coupled_speed = beacon.speed * max(0.0, 1 + beacon.acceleration / max(leader.emergency_braking, braking))
+        unit.coupled_speed = beacon.speed
+        if beacon.acceleration != 0:
+            unit.coupled_speed *= max(0.0, 1 + beacon.acceleration / max(leader.emergency_braking, braking))
     hear_of_berth(beacon, vehicle, unit, cabs.legs, settings)
     if unit.link == SILENT and tick - beacon.sent <= settings.timeout and not beacon.weak:
         unit.link = HEARD
@@ -77,7 +83,7 @@ def hear_beacons(
         if beacon.due == LOST:
             continue
         v = beacon.receiver
-        vehicle, unit = cabs.motion[v], cabs.onboard[v]
+        vehicle, unit = cabs.motion[unsigned(v)], cabs.onboard[unsigned(v)]
         from_leader = beacon.sender == unit.leader and beacon.trip == unit.leader_trip
         in_range = True  # as the roll call has found
         if from_leader or is_predecessor(unit, beacon.sender, beacon.trip):

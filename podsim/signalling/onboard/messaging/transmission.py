@@ -4,12 +4,12 @@ import math
 
 from podsim.comms.messages import LOST, address
 from podsim.comms.reasons import CONTACT
-from podsim.jit import NONE, Table, tick_kernel
+from podsim.jit import AHEAD, NONE, Table, prefetch, tick_kernel, unsigned
 from podsim.signalling.onboard.driver.approach import announce_berth
 from podsim.signalling.onboard.messaging.neighbours import awaits_leader, forget_leader
 from podsim.signalling.onboard.state import JOINED, SILENT, Cabs, has_coverage
 from podsim.signalling.settings import Settings
-from podsim.world.dynamics.motion import ABSENT, EXPECTED, ON_LINE, PRESENT, place
+from podsim.world.dynamics.motion import ABSENT, EXPECTED, ON_LINE, PRESENT, leg_index, place
 
 
 @tick_kernel
@@ -33,14 +33,23 @@ def answer_roll_call(cabs: Cabs, settings: Settings, active: Table, tick: int, o
 
 
 @tick_kernel
-def write_beacons(cabs: Cabs, receptions: Table, shadows: Table, tick: int, out: Table) -> int:
-    """A row for each receiver. A sender that another process serves is absent here."""
-    count = 0
-    for reception in receptions:
+def write_beacons(
+    cabs: Cabs, receptions: Table, listening: int, total: int, shadows: Table, tick: int, out: Table
+) -> tuple[int, int]:
+    """A row for each receiver. A sender that another process serves is absent here.
+
+    Returns how many it wrote for the first `listening` receptions, and how many for the `total`.
+    """
+    count = listeners = 0
+    for i in range(total):
+        reception = receptions[i]
         v = reception.sender
-        vehicle, unit = cabs.motion[v], cabs.onboard[v]
+        vehicle, unit = cabs.motion[unsigned(v)], cabs.onboard[unsigned(v)]
+        if i + AHEAD < total:
+            later = cabs.motion[unsigned(receptions[unsigned(i + AHEAD)].sender)]
+            prefetch(cabs.legs, later.route + later.leg)
         if vehicle.state >= PRESENT:
-            beacon, leg = out[count], cabs.legs[vehicle.route + vehicle.leg]
+            beacon, leg = out[unsigned(count)], cabs.legs[leg_index(vehicle)]
             count += 1
             address(beacon, tick, v, reception.receiver, has_coverage(vehicle, cabs.legs, shadows))
             beacon.trip, beacon.front, beacon.speed = unit.trip, vehicle.front - unit.doubt_behind, vehicle.speed
@@ -48,7 +57,8 @@ def write_beacons(cabs: Cabs, receptions: Table, shadows: Table, tick: int, out:
             beacon.acceleration = vehicle.acceleration
             beacon.gap = unit.leader_tail - vehicle.front if unit.link == JOINED else math.nan
             announce_berth(beacon, vehicle, unit, cabs.types[vehicle.type], cabs.legs)
-    return count
+            listeners += i < listening
+    return listeners, count
 
 
 @tick_kernel

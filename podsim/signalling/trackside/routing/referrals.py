@@ -1,6 +1,6 @@
 """Picking out the few vehicles in a cycle whose routes the signaller has to look at."""
 
-from podsim.jit import NEVER, NONE, Row, Table, inlined, kernel
+from podsim.jit import NEVER, NONE, Row, Table, inlined, tick_kernel
 from podsim.signalling.trackside.state import CONFLICT, GIVES_WAY, NO_ROOM, ROOM_KEPT, Panel
 from podsim.world.routing.routes import TRACK
 
@@ -21,7 +21,7 @@ def _may_overtake_or_be_overtaken(panel: Panel, train: Row) -> bool:
     return False
 
 
-@kernel
+@tick_kernel
 def to_review(panel: Panel, wanting: Table, closures: bool, tick: int, out: Table) -> int:
     """Those that are about to claim more, and may do better on another route or by waiting."""
     count = 0
@@ -35,7 +35,7 @@ def to_review(panel: Panel, wanting: Table, closures: bool, tick: int, out: Tabl
     return count
 
 
-@kernel
+@tick_kernel
 def to_reconsider(panel: Panel, wanting: Table, tick: int, out: Table) -> int:
     """Those that were refused for something that a loop or a berth may get them past."""
     count = 0

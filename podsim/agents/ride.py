@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from podsim.comms.transport.wire import portable
@@ -37,4 +38,7 @@ class Ride:
         return max(self.ready, self.slot)
 
     def as_message(self) -> list[Any]:
-        return [getattr(self, name) for name in self.__slots__]
+        return list(_fields(self))
+
+
+_fields = attrgetter(*Ride.__slots__)

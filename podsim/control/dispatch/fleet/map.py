@@ -51,6 +51,7 @@ class FleetMap:
         clearing = math.sqrt(2 * (self._vehicle.length + scenario.signalling.margin) / self._vehicle.acceleration)
         self.turnover = self.demand.loading + self._start_up + self.lead + 2 * clearing
         self.times = RunningTimes(railway, self._vehicle, self._start_up)
+        self._free_times: dict[int, list[float]] = {}  # as lists, which are the quickest to read one by one
 
     @cached_property
     def rates(self) -> dict[int, float]:
@@ -94,8 +95,9 @@ class FleetMap:
 
     def running_time(self, origin: int, destination: int) -> float:
         """With every line open. `TravelTimes` allows for closures."""
-        trip = self.times.trips(origin).get(destination)
-        return trip.time if trip else math.inf
+        if (row := self._free_times.get(origin)) is None:
+            row = self._free_times[origin] = self.times.row(origin).tolist()
+        return row[destination]
 
 
 def first_free(pickups: Iterable[float], berths: int, earliest: float, turnover: float) -> float:

@@ -55,7 +55,8 @@ class TravelTimes:
 
     def arrival(self, origin: int, destination: int, leaves: float) -> float:
         if not self._reopenings:
-            return leaves + self.expected(origin, destination, self.map.running_time(origin, destination))
+            free = self.map.running_time(origin, destination)
+            return leaves + (self.expected(origin, destination, free) if self._delays else self._slowness * free)
         way = self.quickest(origin, destination, leaves)
         return way.clear + self.expected(origin, destination, way.time) if way else math.inf
 

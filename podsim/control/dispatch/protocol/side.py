@@ -14,6 +14,7 @@ from podsim.scenario.schema import Scenario
 
 SLOT = "dispatch"
 _RIDE = "podsim.Ride"
+_SIMPLE = frozenset((int, float, str))
 
 
 class Side(AgentProtocol[Any]):
@@ -186,7 +187,7 @@ class Side(AgentProtocol[Any]):
 
 
 def _packed(body: dict[str, Any]) -> dict[str, Any]:
-    return {key: _packed_value(value) for key, value in body.items()}
+    return {key: value if type(value) in _SIMPLE else _packed_value(value) for key, value in body.items()}
 
 
 def _packed_value(value: Any) -> Any:
@@ -198,7 +199,7 @@ def _packed_value(value: Any) -> Any:
 
 
 def _unpacked(body: dict[str, Any]) -> dict[str, Any]:
-    return {key: _unpacked_value(value) for key, value in body.items()}
+    return {key: value if type(value) in _SIMPLE else _unpacked_value(value) for key, value in body.items()}
 
 
 def _unpacked_value(value: Any) -> Any:

@@ -69,6 +69,7 @@ class _Model:
         self._add_plan(first)
         self._first = np.ones(count + len(self._heads))
         self._first[[job for chain in first for job in chain]] = 0
+        self._from_start = self._costs(load.station[:, None], load.free[:, None], load.jobs)
         self._prices: Table | None = None
         self.add_promising_arcs()
         self.relax()
@@ -79,15 +80,13 @@ class _Model:
         prices = np.zeros(self._first_stand) if self._prices is None else self._prices
         stand, station, time = np.arange(self._carriers), load.station, load.free
         value, done = -prices[: self._carriers], np.zeros((self._carriers, count), bool)
-        for _ in range(_DEPTH if priced else _FIRST_DEPTH):
-            cost, delivery = self._costs(station[:, None], time[:, None], load.jobs)
+        for depth in range(_DEPTH if priced else _FIRST_DEPTH):
+            cost, delivery = self._costs(station[:, None], time[:, None], load.jobs) if depth else self._from_start
             values = np.where(done, np.inf, value[:, None] + cost - prices[self._carriers :])
-            best = np.argsort(values, axis=0, kind="stable")[:_BREADTH]
             limit = np.minimum(values.min(axis=0), 0) + _NEARLY if priced and count > _FEW_JOBS else np.inf
-            rank, job = np.nonzero(np.take_along_axis(values, best, axis=0) < limit)
+            tail, job = _least_of_columns(values, limit)
             if not len(job):
                 break
-            tail = best[rank, job]
             station, time = load.jobs["destination"][job], delivery[tail, job]
             stand = self._add_arcs(stand[tail], job, time, cost[tail, job])
             value, done = values[tail, job], done[tail]
@@ -159,3 +158,15 @@ class _Model:
         starts, entries = len(factors) * np.arange(count), rows.ravel().astype(np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
         self._highs.addCols(count, costs, *bounds, len(entries), starts, entries, np.tile(factors, count))
+
+
+def _least_of_columns(values: Table, limit: Table | float) -> tuple[Table, Table]:
+    """The rows and columns of the few least values in each column, as far as they are under its limit."""
+    left, each, rows, columns = values.T.copy(), np.arange(values.shape[1]), [], []
+    for _ in range(_BREADTH):
+        least = left.argmin(axis=1)
+        under = np.flatnonzero(left[each, least] < limit)
+        rows.append(least[under])
+        columns.append(under)
+        left[each, least] = np.inf
+    return np.concatenate(rows), np.concatenate(columns)

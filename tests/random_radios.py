@@ -1,4 +1,4 @@
-"""For the random railways: a radio that fades, hands over, fills up and loses contact, and a position error."""
+"""For the random railways: fading, tunnels, handovers, full cells, loss of contact and a position error."""
 
 import random
 
@@ -41,7 +41,15 @@ def _position(rng):
         "balises": rng.choice([100, 500, 3000]),
         "error": rng.choice([0, 5, 40]),
         "drift": rng.choice([0, 0.05, 0.2]),
+        "release_speed": rng.choice([1, 4, 10]),
     }
+
+
+def _tunnels(rng, tracks):
+    """They are for V2V only: a vehicle that has to stop where it has no V2I stays there."""
+    chosen = rng.sample(tracks, min(len(tracks), rng.choice([0, 0, 1, 3])))
+    shortest = min(track.length for track in tracks)
+    return [{"from": track.origin, "to": track.destination, "start": shortest * rng.random() / 2} for track in chosen]
 
 
 def with_random_radio(scenario):
@@ -51,4 +59,5 @@ def with_random_radio(scenario):
     document["comms"]["v2i"]["cells"] = _cells(rng) if rng.random() < 0.85 else None
     document["comms"]["v2i"]["contact"] = _contact(rng, scenario) if rng.random() < 0.5 else None
     document["signalling"]["position"] = _position(rng) if rng.random() < 0.5 else None
+    document["comms"]["v2v"]["no_coverage"] = _tunnels(rng, scenario.network.tracks)
     return load_scenario(document)

@@ -43,9 +43,9 @@ class Anticipation:
         self._times, self._now, self._notice = arrays.load.times, arrays.situation["effective"], notice
         rates = np.array([arrays.situation["expected"].get(station, 0.0) for station in arrays.stations]) / HORIZON
         spell = min(pods_per_carrier * len(chains) / rates.sum(), HORIZON) / _SPELLS
-        self._origins = np.repeat(np.flatnonzero(rates > 1e-12), _SPELLS)
-        self._asks = self._now + spell * (np.arange(len(self._origins)) % _SPELLS + 0.5)
-        self._pods = rates[self._origins] * spell
+        origins = np.flatnonzero(rates > 1e-12)
+        self._asks = self._now + spell * (np.arange(_SPELLS) + 0.5)
+        self._pods = np.tile(rates[origins] * spell, _SPELLS)
 
         ways = (self._times > 0) & (self._times < CUT_OFF)
         mean, nearest = self._times[ways].mean(), np.where(ways, self._times, np.inf).min(axis=1)
@@ -54,6 +54,8 @@ class Anticipation:
         self._fallback = np.exp(-fallback / self._softness)
         self._spacing = (_SPELLS * spell + notice + mean) / (_TIMES - 1)
 
+        runs = self._times[:, None, origins]
+        self._for_running, self._for_waiting = self._weight(runs), self._weight(WAITING_COST * runs)
         self._carriers = self._affinity(*arrays.load.outcome(chains)[1:])
         self._prices, self._saving = self._settled(self._carriers, self._pods)
 
@@ -79,9 +81,16 @@ class Anticipation:
 
     def _affinity(self, station: Table, time: Table) -> Table:
         """A row for each carrier. It cannot set off for a pod before that has asked."""
-        run = self._times[station[:, None], self._origins]
-        wait = np.maximum(np.maximum(time[:, None] - self._asks, 0) + run - self._notice, 0)
-        return np.exp(-np.minimum((run + WAITING_COST * wait) / self._softness, 3 * _SHARPEST))
+        # The weight of a sum is the product of the weights, so no pair of carrier and pod needs an exponential.
+        head_start = self._weight(WAITING_COST * (np.maximum(time[:, None] - self._asks, 0) - self._notice))
+        affinity = head_start[:, :, None] * self._for_waiting[station]
+        np.minimum(affinity, 1, out=affinity)
+        affinity *= self._for_running[station]
+        return affinity.reshape(len(station), -1)
+
+    def _weight(self, cost: Table) -> Table:
+        """Bounded, so that no product of three leaves the range of a float."""
+        return np.exp(-np.clip(cost / self._softness, -2 * _SHARPEST, 2 * _SHARPEST))
 
     def _settled(self, carriers: Table, prices: Table) -> tuple[Table, float]:
         """The pods' prices, and what the matching saves but for a constant."""

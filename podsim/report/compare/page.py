@@ -37,6 +37,8 @@ _DIFFERENCES = (
     "Each difference is taken seed by seed, on the same demand and radio, so its interval is free of what the seeds "
     "have in common. Where it includes zero, these seeds do not tell the two strategies apart."
 )
+# All strategies have the same bound, so their distances from it differ just as their costs do.
+_NOT_DRAWN = {"strategies": {"pods.bound"}, "differences": {"pods.bound", "pods.above_bound"}}
 _TABLE = (
     "Mean ± half the 95% confidence interval. * marks a paired difference whose interval leaves out zero; "
     "no correction is made for the number of comparisons."
@@ -80,6 +82,7 @@ def _figures(study: Study, estimates: pd.DataFrame, keys: list[Key], name: str) 
     metrics = [metric for metric in metrics_of(study.results) if metric.column in changing]
     if same := [in_sentence(metric.title) for metric in metrics_of(study.results) if metric not in metrics]:
         yield f"Not drawn, since no two runs differ in them: {listed(same)}."
+    metrics = [metric for metric in metrics if metric.column not in _NOT_DRAWN[name]]
     if not metrics:
         return
     for number, (levels, part) in enumerate(group_by(estimates, [key.name for key in keys[1:]]).items(), 1):

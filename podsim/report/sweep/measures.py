@@ -139,6 +139,8 @@ def leading(measures: list[Measure], runs: pd.DataFrame) -> list[Measure]:
 
     has_pods = any_in("pods.total") or "pods.mean_wait" in by_column
     wanted = ["pods.mean_door_to_door", "pods.mean_wait", "pods.served_share"] if has_pods else []
+    if has_pods and "control.strategy" in runs:  # strategies are judged by what they try to keep low
+        wanted.insert(0, "pods.mean_cost")
     if any_in("vehicles.planned") or not has_pods:
         wanted += ["journeys.mean_time", "lateness.mean", "lateness.punctuality"]
     points = [c.removesuffix("throughput") for c in by_column if c.startswith("points.") and c.endswith(".throughput")]

@@ -133,3 +133,41 @@ def test_a_line_of_single_blocks_carries_many_shuttles_at_once(tmp_path):
     document = scenario([station(name, 2, inline=True) for name in names], tracks, services, 3000, step=0.5)
     run = run_clean(document, tmp_path, "signalling.system=fixed_block")
     assert run.journeys.lost.max() < 60
+
+
+@pytest.mark.parametrize(("berths", "siding"), [(1, None), (2, 500)])
+def test_a_slow_train_stays_at_its_stop_until_a_fast_one_is_past(tmp_path, berths, siding):
+    """It is ready at about 320 s, and the fast one passes at 375 s."""
+    nodes, tracks = (
+        [station("A"), station("M", berths, siding=siding), station("B")],
+        [single("A", "M", 4000), single("M", "B", 9000)],
+    )
+    services = [service("slow", "AMB", vehicle="slow"), service("fast", "AB", 250)]
+    run = run_clean(scenario(nodes, tracks, services, 1100, vehicles=VEHICLES, step=1), tmp_path)
+    assert arrivals(run)["fast"] == pytest.approx(250 + 370, abs=10)
+    assert run.journeys.set_index("vehicle").lost["slow"].sum() < 80
+
+
+def stopping_and_express(**express):
+    nodes = [station("A"), station("M"), *(station(name, 1, inline=True) for name in "ST"), station("B")]
+    tracks = [track(a, b, 3000) for a, b in pairwise("AMSTB")]
+    return scenario(
+        nodes, tracks, [service("stopping", "ASTB", dwell=120), service("express", "AB", 40, **express)], step=1
+    )
+
+
+def test_an_express_overtakes_a_train_of_its_own_type_that_stops_on_the_line(tmp_path):
+    assert arrivals(run_clean(stopping_and_express(), tmp_path))["express"] == pytest.approx(40 + 345, abs=10)
+
+
+def test_but_not_if_the_timetable_has_it_follow(tmp_path):
+    assert event_times(run_clean(stopping_and_express(arrivals=[None, 700]), tmp_path), "detour") == []
+
+
+@pytest.mark.parametrize(("first", "later", "detours"), [("slow", 0, 1), ("slow", 60, 1), ("standard", 60, 0)])
+def test_a_train_sets_off_over_the_free_one_of_two_tracks_if_it_gains_by_that(tmp_path, first, later, detours):
+    services = [service("first", "AB", vehicle=first), service("second", "AB", later)]
+    document = scenario([*map(station, "AB")], [single("A", "B", 4000)] * 2, services, vehicles=VEHICLES, step=1)
+    run = run_clean(document, tmp_path)
+    assert arrivals(run)["second"] == pytest.approx(later + 145, abs=8)
+    assert len(event_times(run, "detour")) == detours

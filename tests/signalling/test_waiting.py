@@ -94,3 +94,11 @@ def test_so_is_one_that_faces_a_breakdown_if_that_never_ends(tmp_path, duration,
     failure = {"type": "breakdown", "vehicle": "t", "at": 60, "duration": duration}
     run = simulate(line(service("t", "AB"), failure, others=service("local", "MA", 300)), tmp_path)
     assert stalls(run) == [("local", "M", "it waits for t, which has broken down for good")] * named
+
+
+def test_past_the_junction_it_reverses_in_a_berth_for_a_way_round(tmp_path):
+    """It runs 5 km to M, and 10 km from there."""
+    tracks = [single("AJ", 3000), single("JM", 2000), single("MB", 3000), single("JB", 8000)]
+    nodes, events = [station("A"), "J", station("M"), station("B")], [closure("MB", 110, 3000)]
+    run = simulate(scenario(nodes, tracks, [service("t", "AB")], events=events, **COARSE), tmp_path)
+    assert event_times(run, "arrive") == pytest.approx([170 + 295], abs=15)

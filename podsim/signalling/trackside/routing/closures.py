@@ -74,6 +74,14 @@ class Closures:
                     return self._to_a_station(v, claimed)
         return None if tuple(hops) == old.hops else old._replace(hops=tuple(hops))
 
+    def saving_from(self, v: int, station: int, hop: int, rest: Hop, arrives_in: float, tick: int) -> float:
+        """What a way round would save a vehicle that stood in a berth there, with the `rest` of that hop before it."""
+        network, hops = self._railway.network, itinerary_of(self._railway, self._trains, v).hops
+        ways = self._ways_from(v, network.leaving[station], rest, hops[hop + 1][0] if hop + 1 < len(hops) else None)
+        sets_off = self._railway.clock.seconds(tick) + arrives_in
+        best = min((self._through_at(v, way, sets_off) for way in ways), default=math.inf)
+        return 0.0 if best == math.inf else self._through_at(v, rest, sets_off) - best
+
     def closed_for_good(self, v: int, since: int) -> int | None:
         """The first such track of the vehicle's route, from that leg on."""
         route, legs = self._trains.route.item(v), self._railway.routes.columns
@@ -97,24 +105,31 @@ class Closures:
         return time
 
     def _ways_round(self, v: int, hops: list[Hop], hop: OpenHop) -> Iterator[Hop]:
-        """Round all closures, and then round all but those that end first, for which it may be better to wait."""
         network, number, tracks = self._railway.network, hop.number, hops[hop.number]
-        start, stop = network.tracks[tracks[hop.fixed]].origin, network.tracks[tracks[-1]].destination
+        start = network.tracks[tracks[hop.fixed]].origin
         first = network.leaving[start]
         if hop.fixed:
             first = network.onward(tracks[hop.fixed - 1]) or [tracks[hop.fixed]]
         elif number and network.nodes[start].inline:
             turns_back = network.turns_back(hops[number - 1][-1], tracks[0])
             first = [tracks[0]] if turns_back else network.onward(hops[number - 1][-1])
-        points = via_points(self._railway, v)
-        via = [node for track in tracks[hop.fixed : -1] if (node := network.tracks[track].destination) in points]
-        goes_on = number + 1 < len(hops) and network.nodes[stop].inline
+        return self._ways_from(v, first, tracks[hop.fixed :], hops[number + 1][0] if number + 1 < len(hops) else None)
+
+    def _ways_from(self, v: int, first: list[int], rest: Hop, after: int | None) -> Iterator[Hop]:
+        """In place of the `rest` of a hop, and so that the track `after` it can follow.
+
+        Round all closures, and then round all but those that end first, for which it may be better to wait.
+        """
+        network, points = self._railway.network, via_points(self._railway, v)
+        via = [node for track in rest[:-1] if (node := network.tracks[track].destination) in points]
+        stop = network.tracks[rest[-1]].destination
+        goes_on = after is not None and network.nodes[stop].inline
         for reopens in sorted(set(self._reopens.values())):
             if (key := (*first, None, *via, stop, self._trains.type.item(v), reopens)) not in self._ways:
                 found = self._fastest(v, first, stop, reopens, via) if via else None  # it keeps these if it can
                 self._ways[key] = found or self._fastest(v, first, stop, reopens, [])
             way = self._ways[key]
-            if way and (not goes_on or hops[number + 1][0] in network.onward(way[-1]) + network.back(way[-1])):
+            if way and (not goes_on or after in network.onward(way[-1]) + network.back(way[-1])):
                 yield way
 
     def _fastest(self, v: int, first: list[int], stop: int, reopens: float, via: list[int]) -> Hop | None:

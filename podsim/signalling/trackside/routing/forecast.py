@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from podsim.jit import NEVER, Columns
 from podsim.world.dynamics.motion import RUNNING
 from podsim.world.railway import Railway
@@ -28,6 +30,22 @@ class Forecast:
         """What braking to a stand and starting again costs."""
         spec = self._railway.vehicles[v].spec
         return self.pace(v, track) * (0.5 / spec.braking + 0.5 / spec.acceleration)
+
+    def block_time(self, v: int, track: int) -> float:
+        """What a block adds to the headway."""
+        fixed = self._railway.scenario.signalling.system == "fixed_block"
+        return fixed * self._railway.network.tracks[track].block_length / self.pace(v, track)
+
+    def slack(self, v: int, place: float, tick: int) -> float:
+        """What it can lose up to that place, and still keep the planned arrival at the first stop from there on."""
+        railway, route = self._railway, self._trains.route.item(v)
+        starts = railway.routes.columns.start[route + np.array(railway.routes.stops[route])]
+        number = min(int(np.searchsorted(starts, place - 1e-3)), len(starts) - 1)
+        if not railway.vehicles[v].duty or (due := Timetable(railway, v)[number].arrival) is None:
+            return 0.0
+        track = railway.routes.columns.track.item(route + railway.routes.stops[route][number])
+        braking = self.pace(v, track) / (2 * railway.vehicles[v].spec.braking)
+        return max(0.0, due - railway.clock.seconds(tick) - self.arrival(v, starts.item(number), tick) - braking)
 
     def arrival(self, v: int, place: float, tick: int) -> float:
         """Of its front at so many metres along its route."""

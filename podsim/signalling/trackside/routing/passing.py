@@ -1,5 +1,6 @@
 """The places ahead of a vehicle at which it could cross or overtake another, and what each would gain."""
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
@@ -7,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from podsim.jit import NONE
 from podsim.signalling.trackside.routing.forecast import Forecast
 from podsim.signalling.trackside.routing.progress import itinerary_of, open_hops, via_points
-from podsim.world.dynamics.physics import braking_distance
 from podsim.world.railway import Railway
 from podsim.world.routing.loops import Diversion
 from podsim.world.routing.paths import Hop
@@ -106,57 +106,16 @@ class Passing:
             time += self._forecast.running_time(v, (track,))
             other = self._last_on(railway.network.rails(track))
             if other and other[0] != v and legs.direction[other[1]] == track:
-                cleared = self._forecast.arrival(other[0], legs.end.item(other[1]) + self.length(other[0]), tick)
+                cleared = self._forecast.arrival(other[0], self._clear_of(*other), tick)
                 cleared = max(cleared, blocked.get(railway.network.rails(track), 0.0) - railway.clock.seconds(tick))
-                delay = max(delay, cleared + self._block_time(v, track) - time)
+                delay = max(delay, cleared + self._forecast.block_time(v, track) - time)
         return delay
 
-    def faster_behind(self, v: int) -> tuple[int, int] | None:
-        """The next vehicle on the track at which its claims end, if that is faster; and that one's leg there."""
-        trains, claims, vehicles = self._trains, self._interlocking.panel.claims, self._railway.vehicles
-        claim = claims[trains.claims[v] + trains.claimed[v] - 1]
-        if claim["behind"] == NONE or self._railway.routes.columns.kind[claim["leg"]] != TRACK:
-            return None
-        other, leg = int(claims["vehicle"][claim["behind"]]), int(claims["leg"][claim["behind"]])
-        return (other, leg) if vehicles[other].spec.max_speed > vehicles[v].spec.max_speed else None
-
-    def overtaking_pays(self, v: int, other: int, its_leg: int, place: PassingPlace, tick: int) -> float | None:
-        """When the other would be past, if it gains more than `v` loses and cannot wait for a later place; or None."""
-        forecast, legs = self._forecast, self._railway.routes.columns
-        leg = self._trains.route.item(v) + self._trains.claimed.item(v) - 1
-        track, shift = legs.track.item(leg), legs.start.item(its_leg) - legs.start.item(leg)
-        parts_at, headway = self._shared_until(leg, its_leg), self._headway(v, other, track)
-
-        def held_up(at: float) -> float:
-            return forecast.arrival(v, at, tick) + headway - forecast.arrival(other, at + shift, tick)
-
-        ahead = takewhile(lambda later: later.rejoins_at < parts_at, self.places(v))
-        later = next((each for each in ahead if each.leaves_at > place.rejoins_at and self.holds(each, v)), None)
-        if parts_at <= place.rejoins_at or (later and held_up(later.leaves_at) <= 0):
-            return None
-        lost_already = max(0.0, held_up(place.leaves_at))
-        passed = forecast.arrival(other, place.rejoins_at + shift, tick) + lost_already + headway
-        waiting = passed - forecast.arrival(v, place.rejoins_at, tick)
-        loss = max(place.extra, waiting + forecast.stopping_loss(v, track) / 2)
-        return passed if held_up(parts_at) - lost_already > loss else None
-
-    def _shared_until(self, leg: int, other: int) -> float:
+    def _clear_of(self, v: int, leg: int) -> float:
+        """Where its front is when it has left that row of its route. In a berth it is off the line at once."""
         legs = self._railway.routes.columns
-        while legs.kind[leg] != BERTH and not (legs.last[leg] or legs.last[other]):
-            if legs.resource[leg] != legs.resource[other] or legs.direction[leg] != legs.direction[other]:
-                break
-            leg, other = leg + 1, other + 1
-        return legs.start.item(leg)
-
-    def _headway(self, v: int, other: int, track: int) -> float:
-        """At a switch that has to move between the two."""
-        pace, margin = self._forecast.pace(v, track), self._railway.scenario.signalling.margin
-        stopping = braking_distance(self._forecast.pace(other, track), self._railway.vehicles[other].spec.braking)
-        return (self.length(v) + margin + stopping) / pace + self._block_time(v, track)
-
-    def _block_time(self, v: int, track: int) -> float:
-        fixed = self._railway.scenario.signalling.system == "fixed_block"
-        return fixed * self._railway.network.tracks[track].block_length / self._forecast.pace(v, track)
+        stop = self._trains.route.item(v) + legs.next_stop.item(leg)
+        return min(legs.end.item(leg) + self.length(v), legs.start.item(stop) if legs.kind[stop] == BERTH else math.inf)
 
     def _last_on(self, resource: int) -> tuple[int, int] | None:
         """The vehicle with the last claim, and its leg."""

@@ -12,20 +12,31 @@ from podsim.signalling.trackside.claims import ONE_BOOKING, ONE_TURN
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.closures import Closures
 from podsim.signalling.trackside.routing.forecast import Forecast
+from podsim.signalling.trackside.routing.overtaking import Overtaking
 from podsim.signalling.trackside.routing.passing import Passing, PassingPlace
 from podsim.signalling.trackside.routing.progress import goal_of, itinerary_of
 from podsim.signalling.trackside.routing.waiting import Waiting
-from podsim.signalling.trackside.state import CLOSED, CONFLICT, GIVES_WAY, NO_ROOM, OVERTAKEN, ROOM_KEPT
+from podsim.signalling.trackside.state import (
+    CLOSED,
+    CONFLICT,
+    FOLLOWS,
+    GIVES_WAY,
+    NO_ROOM,
+    OVERTAKEN,
+    ROOM_KEPT,
+    YIELDS,
+)
 from podsim.world.causes import BERTH_TAKEN, CLOSURE, FOLLOWING, SINGLE_TRACK
 from podsim.world.dynamics.climbs import Climbs
 from podsim.world.railway import Railway
 from podsim.world.routing.loops import Diversion
 from podsim.world.routing.paths import cramped_reversal, tight_circle
-from podsim.world.routing.routes import TRACK, Itinerary, Route
+from podsim.world.routing.routes import BERTH, TRACK, Itinerary, Route
 
 _LOOK_AGAIN = 5.0
 _UNKNOWN_WAIT = 60.0  # what a wait is taken to last whose end cannot be foreseen
 _LEAST_GAIN = 10.0  # for which a vehicle is sent over a loop beside a track that it could have
+_NOT_COMING = (NO_ROOM, ROOM_KEPT, CLOSED, YIELDS)  # refusals of a vehicle that is not worth waiting for
 
 # The cause of lost time, and the words for the log.
 _TO_CROSS, _FREE_TRACK = (SINGLE_TRACK, "to let others pass"), (FOLLOWING, "over a free track")
@@ -34,7 +45,7 @@ _TO_MAKE_ROOM, _CUT_OFF = (BERTH_TAKEN, "to make room"), (CLOSURE, "to a station
 _TO_WAIT = (CLOSURE, "to wait out a closure")
 
 
-class _Overtaking(NamedTuple):
+class _Overtaker(NamedTuple):
     other: int
     its_route: int
     its_place: float  # it is past once its claims reach beyond
@@ -55,7 +66,9 @@ class Rerouter:
         self.closures, self._passing = Closures(railway, self._trains, self._climbs), Passing(railway, interlocking)
         self.waiting = Waiting(railway, interlocking, self.closures, self._passing, vehicles)
         self._forecast = Forecast(railway, self._trains)
-        self._overtaken: dict[int, _Overtaking] = {}
+        self._overtaking = Overtaking(railway, interlocking, self._passing)
+        self._setting_off: dict[int, int] = {}  # tracks beside loops, and when one in a berth last wanted each
+        self._overtaken: dict[int, _Overtaker] = {}
 
     def review(self, vehicle: int, tick: int) -> None:
         trains = self._trains
@@ -68,7 +81,12 @@ class Rerouter:
             self._heed_closures(vehicle, tick)
         if not self._has_its_route(vehicle):
             trains.review_at[vehicle] = tick
-        elif trains.claimed[vehicle] and trains.held_at[vehicle] == NEVER and not self._take_free_loop(vehicle, tick):
+        elif trains.held_at[vehicle] != NEVER:
+            return
+        elif self._chooses_later(vehicle, tick):
+            trains.held_at[vehicle], trains.held_for[vehicle] = max(1, trains.claimed[vehicle]), FOLLOWS
+            trains.review_at[vehicle] = tick
+        elif trains.claimed[vehicle] and not self._take_free_loop(vehicle, tick):
             self._let_overtake(vehicle, tick)
 
     def foresee_waits(self, vehicles: Table, tick: int) -> None:
@@ -200,36 +218,62 @@ class Rerouter:
         elif not self.closures.in_force:
             self._interlocking.try_turn(v, ONE_TURN, claimed - 1, tick)
 
+    def _chooses_later(self, v: int, tick: int) -> bool:
+        """Whether it is to stay in its berth for one cycle, and then choose its track.
+
+        No route is changed before its vehicle has appeared, and another may set off first in this very cycle.
+        """
+        trains, legs, claimed = self._trains, self._railway.routes.columns, self._trains.claimed.item(v)
+        leg = trains.route.item(v) + max(claimed, 1)
+        if legs.kind[leg - 1] != BERTH or legs.last[leg - 1]:
+            return False
+        ahead = self._passing.places(v) if claimed else self._passing.places_between(v, 1, legs.next_holding.item(leg))
+        in_reach = takewhile(lambda place: place.leaves_at <= trains.horizon[v], ahead)
+        loops = [place for place in in_reach if place.station == NONE]
+        is_second = any(self._setting_off.get(place.replaced[0]) == tick for place in loops)
+        self._setting_off |= {place.replaced[0]: tick for place in loops}
+        if is_second and trains.wanting_since[v] == tick and trains.sets_off_with[v] == NONE:
+            return True
+        return not claimed and any(self._is_quicker(v, place, tick) for place in loops)
+
     def _take_free_loop(self, v: int, tick: int) -> bool:
-        passing, blocked = self._passing, self.waiting.blocked_until(tick)
-        for place in self._places_in_reach(v):
-            if place.station == NONE:
-                ways = (place.replaced, place.diversion.tracks)
-                own, beside = (passing.delay_behind_others(v, way, place.leaves_at, blocked, tick) for way in ways)
-                if own > beside + place.extra + _LEAST_GAIN and self._divert(v, place, _FREE_TRACK, tick):
-                    return True
-        return False
+        quicker = (place for place in self._places_in_reach(v) if self._is_quicker(v, place, tick))
+        return any(self._divert(v, place, _FREE_TRACK, tick) for place in quicker)
+
+    def _is_quicker(self, v: int, place: PassingPlace, tick: int) -> bool:
+        """Whether it is a loop, and the vehicle would lose less there than behind those on its own track."""
+        if place.station != NONE:
+            return False
+        ways, blocked = (place.replaced, place.diversion.tracks), self.waiting.blocked_until(tick)
+        own, beside = (self._passing.delay_behind_others(v, way, place.leaves_at, blocked, tick) for way in ways)
+        return own > beside + place.extra + _LEAST_GAIN
 
     def _let_overtake(self, v: int, tick: int) -> None:
-        if (behind := self._passing.faster_behind(v)) is None:
+        """In the berth that it stands in, or else at a place in reach."""
+        if (pursuer := self._overtaking.pursuer(v)) is None:
             return
-        trains, legs, other = self._trains, self._railway.routes.columns, behind[0]
-        shift = legs.start.item(behind[1]) - legs.start.item(trains.route.item(v) + trains.claimed.item(v) - 1)
-        for place in self._places_in_reach(v):
-            passed = self._passing.overtaking_pays(v, *behind, place, tick) if self._passing.holds(place, v) else None
-            if passed is not None and self._divert(v, place, _TO_BE_OVERTAKEN, tick):
-                until = tick + self._railway.clock.ticks(passed + _UNKNOWN_WAIT)
-                self._overtaken[v] = _Overtaking(other, trains.route.item(other), place.rejoins_at + shift, until)
-                trains.held_for[v] = OVERTAKEN
-                return
+        trains, legs, claimed = self._trains, self._railway.routes.columns, self._trains.claimed.item(v)
+        in_reach = (each for each in self._places_in_reach(v) if self._passing.holds(each, v))
+        for place in [None] if legs.kind[trains.route[v] + claimed - 1] == BERTH else in_reach:
+            if (passed := self._overtaking.pays(v, pursuer, place, tick)) is None:
+                continue
+            if place is None:
+                trains.held_at[v] = claimed
+            elif not self._divert(v, place, _TO_BE_OVERTAKEN, tick):
+                continue
+            rejoins_at = place.rejoins_at if place else legs.start.item(pursuer.own_leg)
+            other, until = pursuer.vehicle, tick + self._railway.clock.ticks(passed + _UNKNOWN_WAIT)
+            self._overtaken[v] = _Overtaker(other, trains.route.item(other), rejoins_at + pursuer.shift, until)
+            trains.held_for[v] = OVERTAKEN
+            return
 
-    def _is_past(self, overtaking: _Overtaking, tick: int) -> bool:
+    def _is_past(self, overtaking: _Overtaker, tick: int) -> bool:
         """Or is no longer worth waiting for."""
         trains, other = self._trains, overtaking.other
         if tick >= overtaking.until or trains.route[other] != overtaking.its_route:
             return True
         claims_end = self._railway.routes.columns.end[overtaking.its_route + trains.claimed[other] - 1]
-        return bool(claims_end > overtaking.its_place + 1e-3 or trains.refusal[other] in (NO_ROOM, ROOM_KEPT, CLOSED))
+        return bool(claims_end > overtaking.its_place + 1e-3 or trains.refusal[other] in _NOT_COMING)
 
     def _places_in_reach(self, v: int) -> list[PassingPlace]:
         """Those that the vehicle is about to claim its way past."""

@@ -98,8 +98,8 @@ class Shortening:
             return False
         if self._closures.detour(v, keep, tick):
             return True
-        sooner, later = (self._waiting.places(v, legs, obstacle, tick)[0].harm for legs in (keep, claimed))
-        return sooner.stopped < later.stopped
+        sooner, later = (self._waiting.places(v, legs, obstacle, tick)[0] for legs in (keep, claimed))
+        return sooner.harm.stopped < later.harm.stopped or (sooner.saving > 0 and not later.saving)
 
     def _can_stop(self, v: int, k: int, tick: int) -> bool:
         """Short of that leg, as far as its last report tells."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from podsim.jit import NONE, Columns, Table
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.closures import Closures
+from podsim.signalling.trackside.routing.forecast import Forecast
 from podsim.signalling.trackside.routing.free_traffic import FreeTraffic
 from podsim.signalling.trackside.routing.passing import Passing, PassingPlace
 from podsim.signalling.trackside.routing.progress import itinerary_of, open_hops
@@ -27,6 +28,7 @@ class WaitingPlace(NamedTuple):
     resource: int  # berths or rails; NONE before it has appeared
     place: float  # metres along the route
     beside: PassingPlace | None = None  # it takes a change of route to get there
+    saving: float = 0.0  # seconds, by reversing in this berth for a way round
 
 
 class _Wait(NamedTuple):
@@ -41,7 +43,7 @@ class Waiting:
         self, railway: Railway, interlocking: Interlocking, closures: Closures, passing: Passing, vehicles: Table
     ) -> None:
         self._railway, self._trains, self._room = railway, interlocking.trains, interlocking.resources.room
-        self._closures, self._passing = closures, passing
+        self._closures, self._passing, self._forecast = closures, passing, Forecast(railway, self._trains)
         self._free_traffic = FreeTraffic(railway, self._trains, closures, vehicles)
         self._waits: dict[int, _Wait] = {}
 
@@ -53,12 +55,13 @@ class Waiting:
         found = list(self._on_the_route(v, claimed, obstacle, survey))
         if claimed:
             wait = self._closures.waiting(v, obstacle, tick)
-            found += self._beside_the_route(v, claimed, obstacle, wait, survey)
+            found += self._beside_the_route(v, claimed, obstacle, wait, survey, tick)
         # A berth that does harm still leaves the line open.
         in_berth = {place.resource for place in found if self._railway.resources.station(place.resource) != NONE}
         return sorted(
             found,
             key=lambda place: (
+                -place.saving,
                 place.harm,
                 any(place.harm) and place.resource not in in_berth,
                 -place.held_at,
@@ -102,7 +105,7 @@ class Waiting:
                 yield WaitingPlace(harm, held_at, resource, legs.end.item(leg))
 
     def _beside_the_route(
-        self, v: int, claimed: int, obstacle: int, wait: float, survey: "_Survey"
+        self, v: int, claimed: int, obstacle: int, wait: float, survey: "_Survey", tick: int
     ) -> Iterator[WaitingPlace]:
         """Berths and loops that are free, and take less time than the wait."""
         railway, route = self._railway, self._trains.route.item(v)
@@ -120,9 +123,15 @@ class Waiting:
             elif self._room[resource := railway.resources.berths(place.station)] > 0:
                 harm = survey.in_a_berth(resource, place.rejoins_at, is_there=False)
             if harm is not None:
-                yield WaitingPlace(
-                    harm, self._leg_before(route, place.first_leg) + 1, resource, place.rejoins_at, place
-                )
+                held_at, saving = self._leg_before(route, place.first_leg) + 1, self._saving(v, place, tick)
+                yield WaitingPlace(harm, held_at, resource, place.rejoins_at, place, saving)
+
+    def _saving(self, v: int, place: PassingPlace, tick: int) -> float:
+        if place.station == NONE:
+            return 0.0
+        rest = place.applied(itinerary_of(self._railway, self._trains, v)).hops[place.hop + 1]
+        arrives_in = self._forecast.arrival(v, place.leaves_at, tick)
+        return max(0.0, self._closures.saving_from(v, place.station, place.hop, rest, arrives_in, tick) - place.extra)
 
     def _leg_before(self, route: int, k: int) -> int:
         """The last that is no switch or crossing."""

@@ -1,0 +1,109 @@
+"""Whether a vehicle should let another past, which is faster or makes fewer stops on the line."""
+
+from itertools import islice, takewhile
+from typing import NamedTuple
+
+from podsim.jit import NONE
+from podsim.signalling.trackside.interlocking import Interlocking
+from podsim.signalling.trackside.routing.forecast import Forecast
+from podsim.signalling.trackside.routing.passing import Passing, PassingPlace
+from podsim.signalling.trackside.routing.referrals import may_be_faster
+from podsim.world.dynamics.physics import braking_distance
+from podsim.world.railway import Railway
+from podsim.world.routing.routes import BERTH, PLATFORM, TRACK
+
+_TRACKS_TO_THE_LINE = 2  # from a berth: a side track, and the running line
+
+
+class Pursuer(NamedTuple):
+    """The vehicle that comes next, and a track that both will take, as a row of each one's route."""
+
+    vehicle: int
+    its_leg: int
+    own_leg: int
+    shift: float  # turns a place on the own route into one on the pursuer's
+
+
+class Overtaking:
+    def __init__(self, railway: Railway, interlocking: Interlocking, passing: Passing) -> None:
+        self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
+        self._passing, self._forecast = passing, Forecast(railway, interlocking.trains)
+
+    def pursuer(self, v: int) -> Pursuer | None:
+        """Behind it where its claims end, or on the way to the station in whose berth they end."""
+        trains, panel, legs = self._trains, self._interlocking.panel, self._railway.routes.columns
+        claim = panel.claims[trains.claims[v] + trains.claimed[v] - 1]
+        found, own = None, int(claim["leg"])
+        if legs.kind[own] == BERTH:
+            found = self._coming(v, own)
+        elif legs.kind[own] == TRACK and claim["behind"] != NONE:
+            behind = panel.claims[claim["behind"]]
+            found = self._pair(int(behind["vehicle"]), int(behind["leg"]), own)
+        return found if found and may_be_faster(panel, v, found.vehicle) else None
+
+    def pays(self, v: int, pursuer: Pursuer, place: PassingPlace | None, tick: int) -> float | None:
+        """When the other would be past, if it gains more than `v` loses and cannot wait for a later place; or None.
+
+        Without a `place`, the vehicle would stay in the berth that it stands in.
+        """
+        forecast, legs, (other, its_leg, leg, shift) = self._forecast, self._railway.routes.columns, pursuer
+        leaves_at, rejoins_at = (place.leaves_at, place.rejoins_at) if place else (legs.start.item(leg),) * 2
+        track = legs.track.item(leg)
+        parts_at, headway = self._shared_until(leg, its_leg), self._headway(v, other, track)
+
+        def held_up(at: float) -> float:
+            return forecast.arrival(v, at, tick) + headway - forecast.arrival(other, at + shift, tick)
+
+        ahead = takewhile(lambda later: later.rejoins_at < parts_at, self._passing.places(v))
+        later = next((each for each in ahead if each.leaves_at > rejoins_at and self._passing.holds(each, v)), None)
+        if parts_at <= rejoins_at or (later and held_up(later.leaves_at) <= 0):
+            return None
+        lost_already = max(0.0, held_up(leaves_at)) if place else 0.0
+        passed = forecast.arrival(other, rejoins_at + shift, tick) + lost_already + headway
+        loss = passed - forecast.arrival(v, rejoins_at, tick)
+        if place:
+            loss = max(place.extra, loss + forecast.stopping_loss(v, track) / 2)
+        gain = held_up(parts_at) - max(lost_already, forecast.slack(other, parts_at + shift, tick))
+        return passed if gain > loss else None
+
+    def _coming(self, v: int, berth: int) -> Pursuer | None:
+        """The nearest on the tracks by which it has come, if that goes its way on and has yet to get its turn there."""
+        trains, claims, legs = self._trains, self._interlocking.panel.claims, self._railway.routes.columns
+        route, end = trains.route.item(v), trains.route.item(v) + trains.size.item(v)
+        ways_out = list(islice((leg for leg in range(berth, end) if legs.kind[leg] == TRACK), _TRACKS_TO_THE_LINE))
+        for leg in takewhile(lambda leg: legs.kind[leg] != BERTH, range(berth - 1, route, -1)):
+            first = self._interlocking.resources.first.item(legs.resource[leg])
+            if first == NONE or legs.kind[leg] != TRACK or (other := claims["vehicle"].item(first)) == v:
+                continue
+            if legs.direction[claims["leg"][first]] != legs.direction[leg]:
+                return None
+            its_route = trains.route.item(other)
+            rest = range(claims["leg"].item(first), its_route + trains.size.item(other))
+            its_tracks = {legs.track.item(its): its for its in reversed(rest) if legs.kind[its] == TRACK}
+            own = next((own for own in ways_out if legs.track[own] in its_tracks), None)
+            if own is None or (its := its_tracks[legs.track.item(own)]) < its_route + trains.claimed[other]:
+                return None
+            return self._pair(other, its, own)
+        return None
+
+    def _pair(self, other: int, its_leg: int, own_leg: int) -> Pursuer:
+        starts = self._railway.routes.columns.start
+        return Pursuer(other, its_leg, own_leg, starts.item(its_leg) - starts.item(own_leg))
+
+    def _shared_until(self, leg: int, other: int) -> float:
+        """A stop on the line parts nobody."""
+        legs = self._railway.routes.columns
+        while legs.kind[leg] != BERTH and not (legs.last[leg] or legs.last[other]):
+            if PLATFORM in (legs.kind[leg], legs.kind[other]):
+                leg, other = (k + int(legs.kind[k] == PLATFORM) for k in (leg, other))
+            elif legs.resource[leg] == legs.resource[other] and legs.direction[leg] == legs.direction[other]:
+                leg, other = leg + 1, other + 1
+            else:
+                break
+        return legs.start.item(leg)
+
+    def _headway(self, v: int, other: int, track: int) -> float:
+        """At a switch that has to move between the two."""
+        pace, margin = self._forecast.pace(v, track), self._railway.scenario.signalling.margin
+        stopping = braking_distance(self._forecast.pace(other, track), self._railway.vehicles[other].spec.braking)
+        return (self._passing.length(v) + margin + stopping) / pace + self._forecast.block_time(v, track)

@@ -49,11 +49,11 @@ def _source_stamp() -> str:
 _STAMP = _source_stamp()
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compiled, cached on disk, and called from Python."""
     # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
     function.__qualname__ += f"_{_STAMP}"
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
     if _JIT:
         dispatcher._cache = _cache_for(function) or dispatcher._cache
     return cast(Function, dispatcher)
@@ -125,6 +125,11 @@ def inlined(function: Function) -> Function:
 def compiled(function: Function) -> Function:
     """Likewise, but called and not copied in: for long parts that few runs need."""
     return cast(Function, numba.njit(**_OPTIONS, **_NO_WRAPPER)(function))
+
+
+def routine(function: Function) -> Function:
+    """Likewise, and Python can call it too."""
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
 
 
 def formula(function: Function) -> Function:

@@ -1,6 +1,7 @@
-"""Mapping a function over items, on Ray or in this process, with the same result."""
+"""Mapping a function over items, on Ray, on threads or in turn, with the same result."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
@@ -21,6 +22,14 @@ class Pool(Protocol):
 class InProcessPool:
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         return [function(item) for item in items]
+
+
+class ThreadPool:
+    def __init__(self, threads: ThreadPoolExecutor) -> None:
+        self._threads = threads
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        return list(self._threads.map(function, items))
 
 
 def _call(function: Callable[[Item], Result], item: Item) -> Result:
@@ -54,3 +63,13 @@ def task_pool(workers: int, address: str | None = None) -> Iterator[Pool]:
     else:
         with ray_session(workers, address) as ray:
             yield InProcessPool() if inside_ray_worker() else RayPool(ray)
+
+
+@contextmanager
+def thread_pool(workers: int) -> Iterator[Pool]:
+    """For compiled work that releases Python's lock. Unlike Ray, threads start at once and share their memory."""
+    if workers == 1 or inside_ray_worker():
+        yield InProcessPool()
+    else:
+        with ThreadPoolExecutor(workers) as threads:
+            yield ThreadPool(threads)

@@ -23,6 +23,9 @@ class Effort:
     def expired(self) -> bool:
         return self.seconds_left() == 0
 
+    def later(self, seconds: float) -> "Effort":
+        return self if self.deadline is None else replace(self, deadline=self.deadline + seconds)
+
     def share(self, fraction: float) -> "Effort":
         """The same effort, with a fraction of the time that is left."""
         if self.deadline is None:

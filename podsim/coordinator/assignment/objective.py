@@ -33,6 +33,12 @@ def value_unit(problem: Problem) -> float:
     return common_unit([problem.lateness_cost, *(request.priority for request in problem.requests)])
 
 
+def whole_priority(problem: Problem, bound: float) -> float:
+    """`bound`, rounded down to a priority that a plan can have, with room for the solver's tolerances."""
+    unit = common_unit(request.priority for request in problem.requests)
+    return round(math.floor(bound * (1 + 1e-6) / unit + 1e-4) * unit, 9)
+
+
 def saving_unit(problem: Problem) -> float:
     return common_unit([1, problem.waiting_cost])
 

@@ -4,13 +4,15 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
+from podsim.coordinator.compiling import BackgroundCompiler
 from podsim.coordinator.conflicts.effort import Effort
 from podsim.coordinator.conflicts.exact import find_cheaper
 from podsim.coordinator.conflicts.feasibility import Infeasible, first_schedule, narrowed
 from podsim.coordinator.conflicts.problem import Event, Problem, Solution
 from podsim.coordinator.conflicts.search.chains import Chains
-from podsim.coordinator.conflicts.search.compiling import BackgroundCompiler
+from podsim.coordinator.conflicts.search.compiling import KERNEL
 from podsim.coordinator.conflicts.search.rolling_horizon import roll, stages
 from podsim.coordinator.conflicts.search.schedule import Schedule
 from podsim.coordinator.conflicts.verification import first_fault
@@ -60,9 +62,9 @@ def solve(
     Raises `Infeasible` or `NoSolution`.
     """
     effort = Effort(_FIRST_SOLUTION) if time_limit is None else Effort(math.inf, time.time() + time_limit)
-    compiler = None if time_limit is None else BackgroundCompiler()
+    compiler = None if time_limit is None else BackgroundCompiler(KERNEL)
     try:
-        schedule = first_schedule(problem, None, effort, advance=compiler.advance if compiler else None)
+        schedule = first_schedule(problem, None, effort, advance=partial(compiler.call, KERNEL) if compiler else None)
     except Infeasible as error:
         raise narrowed(problem, error, effort) from None
     search = _Search(schedule, effort, on_progress)

@@ -9,7 +9,7 @@ import pytest
 from podsim.coordinator.assignment.effort import Effort
 from podsim.coordinator.assignment.export import export_model
 from podsim.coordinator.assignment.instance import load_instance
-from podsim.coordinator.assignment.model.relaxation import relax
+from podsim.coordinator.assignment.model.relaxation import linear_bound
 from podsim.coordinator.assignment.paper import compare_with_paper, paper_case
 from podsim.coordinator.assignment.rejections import servable
 from podsim.coordinator.assignment.solver import solve
@@ -35,7 +35,7 @@ def test_small_instances_agree_with_exhaustive_search(seed):
     assert recount(instance, solved(instance, method="greedy"))[0] <= best[0]
     problem = load_instance(instance)
     if requests := servable(problem):
-        assert relax(problem, requests, Effort()).bound >= plan["priority"]
+        assert linear_bound(problem, requests, Effort()) >= plan["priority"]
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -4,13 +4,11 @@ import pytest
 
 from podsim.coordinator.assignment.effort import Effort
 from podsim.coordinator.assignment.instance import load_instance
-from podsim.coordinator.assignment.model.relaxation import relax
 from podsim.coordinator.assignment.plan import Plan, score_routes
 from podsim.coordinator.assignment.rejections import servable
 from podsim.coordinator.assignment.search.greedy import greedy_routes
 from podsim.coordinator.assignment.search.improvement import Search, improve, merge
 from podsim.coordinator.assignment.search.neighbourhoods import pickup_times, time_windows, timeline
-from podsim.coordinator.assignment.search.rolling_horizon import guided_routes
 from podsim.parallel.pool import InProcessPool, task_pool
 from tests.coordinator.assignment.oracle import random_instance, recount, shipped
 
@@ -26,7 +24,6 @@ def test_every_step_keeps_a_crowded_plan_valid_and_never_worsens_it(seed):
     problem, effort, rng = load_instance(instance), Effort(nodes=1), Random(seed)
     requests = servable(problem)
     routes = greedy_routes(problem, effort)
-    value_of(instance, guided_routes(problem, requests[:8], relax(problem, requests[:8], effort), effort))
     for _ in range(2):
         in_order = timeline(problem, requests, pickup_times(routes), rng)
         results = [improve(problem, routes, effort, chosen) for chosen in time_windows(in_order, 6, 3, rng)]
@@ -41,13 +38,6 @@ def test_a_merge_adds_up_gains_from_different_times():
     routes, requests = greedy_routes(problem, effort), timeline(problem, problem.requests, {}, Random(0))
     results = [improve(problem, routes, effort, chosen) for chosen in time_windows(requests, 20, 3, Random(1))]
     assert value_of(instance, merge(problem, routes, results, effort)) > max(value_of(instance, one) for one in results)
-
-
-def test_the_sweep_beats_the_greedy_plan():
-    instance = shipped("medium")
-    problem = load_instance(instance)
-    swept = guided_routes(problem, problem.requests, relax(problem, problem.requests, Effort()), Effort())
-    assert value_of(instance, swept) >= value_of(instance, greedy_routes(problem, Effort())) + 5
 
 
 def test_wide_windows_are_narrowed_around_a_time_and_stay_within_their_bounds():

@@ -5,10 +5,10 @@ import pytest
 from typer.testing import CliRunner
 
 from podsim.cli.app import build_app
+from podsim.coordinator import compiling
 from podsim.coordinator.conflicts import solver
 from podsim.coordinator.conflicts.displib import load_problem, solution_text
 from podsim.coordinator.conflicts.problem import Event, Problem
-from podsim.coordinator.conflicts.search import compiling
 from podsim.coordinator.conflicts.search.chains import Chains
 from podsim.coordinator.conflicts.verification import first_fault
 from podsim.errors import InputError

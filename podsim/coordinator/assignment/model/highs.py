@@ -38,9 +38,9 @@ def solve_integer(model: ConcreteModel, effort: Effort, gap: float) -> float:
     return bound if highs.getModelStatus() in _BOUND_HOLDS and math.isfinite(bound) else math.inf
 
 
-def solve_linear(model: ConcreteModel, effort: Effort, *, vertex: bool) -> float:
+def solve_linear(model: ConcreteModel, effort: Effort) -> float:
     """The optimum, or infinity if it was not reached. By interior point, as simplex is very slow on these flows."""
-    highs, variables = _prepared(model, {"solver": "ipm", "run_crossover": "on" if vertex else "choose"})
+    highs, variables = _prepared(model, {"solver": "ipm", "run_crossover": "choose"})
     _run(highs, variables, effort)
     return highs.getInfo().objective_function_value if highs.getModelStatus() == HighsModelStatus.kOptimal else math.inf
 

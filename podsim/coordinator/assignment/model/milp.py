@@ -2,6 +2,7 @@
 
 import logging
 import math
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -107,6 +108,17 @@ def _load_if_feasible(model: ConcreteModel, results: Any) -> None:
     if not whole or any(row.slack() < -1e-4 for row in model.component_data_objects(Constraint)):
         model.flow.set_values(before)
         results.solver.termination_condition = "other"
+
+
+@contextmanager
+def unwatched_imports() -> Iterator[None]:
+    """Pyomo answers an import of SciPy, such as Numba makes, by loading most of SciPy, which takes a second."""
+    watchers = [finder for finder in sys.meta_path if type(finder).__module__.startswith("pyomo.")]
+    sys.meta_path[:] = [finder for finder in sys.meta_path if finder not in watchers]
+    try:
+        yield
+    finally:
+        sys.meta_path[:0] = watchers
 
 
 @contextmanager

@@ -16,9 +16,7 @@ _CARRIERS_TRIED = 6  # if these all find their way barred, the request itself is
 _FETCHING, _CARRYING, _PARKING = range(3)
 
 
-def greedy_routes(
-    problem: Problem, effort: Effort, start: Mapping[str, Sequence[str]] | None = None, *, by_priority: bool = False
-) -> Routes:
+def greedy_routes(problem: Problem, effort: Effort, start: Mapping[str, Sequence[str]] | None = None) -> Routes:
     """Carriers first take what `start` lists for them, as far as it still fits; then promises come first."""
     fleet = _Fleet(problem)
     waiting = {request.id: request for request in servable(problem)}
@@ -28,7 +26,7 @@ def greedy_routes(
                 del waiting[name]
 
     def urgency(request: Request) -> tuple[float, ...]:
-        return not request.promised, -request.priority * by_priority, request.delivery[1], request.pickup[1]
+        return not request.promised, request.delivery[1], request.pickup[1]
 
     for request in sorted(waiting.values(), key=urgency):
         if effort.expired():

@@ -30,6 +30,10 @@ _WINDOW_SIZES = (55, 70, 90, 120)
 _MERGE_SHARE = 0.05  # of the time that is left
 
 
+def windows_to_cover(requests: Sequence[Request]) -> int:
+    return -(-len(requests) // _WINDOW_SIZES[0])
+
+
 class Search:
     """Large neighbourhood search. It is `stalled` once even its largest neighbourhoods have stopped paying."""
 

@@ -25,10 +25,6 @@ class Neighbourhood(NamedTuple):
     seed: int = 0
 
 
-def has_wide_windows(problem: Problem) -> bool:
-    return any(len(pickups) > _PICKUPS_OFFERED for pickups in problem.pickups.values())
-
-
 def narrowed(problem: Problem, request: Request, around: int) -> Request:
     """The request, with its pickup window cut down to the few times that a subproblem offers."""
     pickups = problem.pickups[request.id]

@@ -1,10 +1,9 @@
 """The one kernel that Python calls: it completes a schedule, or improves it by simulated annealing."""
 
 from podsim.coordinator.conflicts.search.moves import refill, share, try_move
-from podsim.coordinator.conflicts.search.routines import routine
 from podsim.coordinator.conflicts.search.tables import FOREVER, INFEASIBLE, Tables
 from podsim.coordinator.conflicts.search.timing import sort_events
-from podsim.jit import Row
+from podsim.jit import Row, routine
 
 
 def advance(t: Tables, inserted: int, work: int, heat: float, scale: float, bound: int) -> int:

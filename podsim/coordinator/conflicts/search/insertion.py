@@ -7,10 +7,9 @@ that is estimated from their slack. Each label links to the last of its ancestor
 which is pushed all along a line is paid for once.
 """
 
-from podsim.coordinator.conflicts.search.routines import routine
 from podsim.coordinator.conflicts.search.tables import FOREVER, Tables
 from podsim.coordinator.conflicts.search.timing import cost_at
-from podsim.jit import NONE, Row, formula
+from podsim.jit import NONE, Row, formula, routine
 
 _HASTE = 0.001  # the price of a second that costs nothing; it breaks ties
 _TRADE_OFFS = 4  # between time and cost, that are followed up for one operation and limit

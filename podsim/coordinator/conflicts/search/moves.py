@@ -1,10 +1,9 @@
 """Kernels that choose trains which are in each other's way, lift a stretch of each, and put them in again."""
 
 from podsim.coordinator.conflicts.search.insertion import close_gap, insert_train
-from podsim.coordinator.conflicts.search.routines import routine
 from podsim.coordinator.conflicts.search.tables import FOREVER, INFEASIBLE, Tables
 from podsim.coordinator.conflicts.search.timing import find_slack, sort_events, time_events
-from podsim.jit import NONE, Row, formula
+from podsim.jit import NONE, Row, formula, routine
 
 _MODULUS = 2**31 - 1
 _WHOLE_TRAINS, _TO_THE_END = 0.3, 0.2  # shares of the moves; the rest lift a stretch in the middle

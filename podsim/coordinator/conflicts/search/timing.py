@@ -1,8 +1,7 @@
 """Kernels that turn an order of events into times, and find how much each event could be put off."""
 
-from podsim.coordinator.conflicts.search.routines import routine
 from podsim.coordinator.conflicts.search.tables import FOREVER, INFEASIBLE, Tables
-from podsim.jit import NONE, Row, formula
+from podsim.jit import NONE, Row, formula, routine
 
 
 @formula

@@ -28,11 +28,14 @@ def test_the_headway_grows_by_the_confidence_interval(system, tmp_path):
 
 
 @pytest.mark.parametrize("system", SYSTEMS[:2])
-def test_followers_run_as_smoothly_as_without_it_and_stay_joined(system):
-    vehicles = {"standard": POD | {"max_speed": 30}, "fast": POD}
-    resistance = {f"vehicles.{name}.resistance": [400, 10, 3] for name in vehicles}
+def test_followers_run_as_smoothly_as_without_it_and_stay_joined(system, tmp_path):
+    vehicles = {"standard": POD | {"max_speed": 29.3}, "fast": POD}
+    resistance = [f"vehicles.{name}.resistance=[400, 10, 3]" for name in vehicles]
     line = convoy(30000, duration=400, signalling={"system": system}, vehicles=vehicles)
-    exact, in_doubt = (podsim.run(line, overrides=resistance | {"signalling.position": p}) for p in (None, {}))
+    exact = podsim.run(line, overrides=resistance)
+    run = simulate(line, tmp_path, *resistance, "signalling.position={}", "record.every=0.1")
+    in_doubt = run.summary
+    assert run.trajectories.query("time > 250").acceleration.abs().max() < 0.05
     assert in_doubt["energy"]["traction"] == pytest.approx(exact["energy"]["traction"], rel=0.05)
     assert in_doubt["comfort"]["rms_jerk"] < 1.2 * exact["comfort"]["rms_jerk"]
     assert in_doubt["platoons"] == exact["platoons"]

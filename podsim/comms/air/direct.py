@@ -10,7 +10,7 @@ from podsim.comms.air.antennas import Antennas
 from podsim.comms.allowance import extra_allowance, extra_allowances, usual_transit
 from podsim.comms.messages import DUE, LOST, RECEIVER, SENDER, SEQUENCE, Letter, lose
 from podsim.comms.reasons import DISTANCE, LOAD, RANGE
-from podsim.jit import NONE, Table, formula, grown, inlined, kernel, tick_kernel
+from podsim.jit import NONE, Table, formula, grown, inlined, kernel, tick_kernel, unsigned
 from podsim.scenario.propagation import delivery_curve, mean_reach
 from podsim.world.railway import Railway
 from podsim.world.streams import named_key
@@ -31,14 +31,16 @@ class _Ether(NamedTuple):
 
 @inlined
 def _share(ether: _Ether, distance: float) -> float:
-    low, high = 0, len(ether.distances) - 1
-    if distance > ether.distances[high]:
+    low, left = 0, len(ether.distances) - 1
+    if distance > ether.distances[left]:
         return 0.0
     if distance <= ether.distances[0]:
         return ether.shares[0]
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if ether.distances[middle] < distance else (low, middle)
+    while left > 1:  # a bisection without a branch, which the processor could not foresee
+        half = left // 2
+        low += half * (ether.distances[unsigned(low + half)] < distance)
+        left -= half
+    high = low + 1
     part = (distance - ether.distances[low]) / (ether.distances[high] - ether.distances[low])
     return ether.shares[low] + part * (ether.shares[high] - ether.shares[low])
 

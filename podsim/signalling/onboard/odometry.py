@@ -19,7 +19,7 @@ from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.onboard.protection import highest_acceleration
 from podsim.signalling.onboard.state import Cabs
 from podsim.signalling.settings import Settings
-from podsim.world.dynamics.motion import RUNNING, place
+from podsim.world.dynamics.motion import ROUNDING, RUNNING, leg_index
 from podsim.world.streams import named_key
 
 _FASTEST_WIDENING = 4  # times the drift: twice of its own front, and twice of the tail ahead
@@ -43,6 +43,18 @@ class Odometry(NamedTuple):
         )
 
 
+@inlined
+def _from_balise(vehicle: Row, legs: Table, spacing: float, step: float) -> float:
+    """How far it will have run from its last balise within two steps, unless it meets another.
+
+    So it counts each stretch between two in full, and the widest bound does not creep up by where the steps fall.
+    """
+    leg = legs[leg_index(vehicle)]
+    offset = max(0.0, vehicle.front - leg.start)
+    balise = math.floor(offset / spacing) * spacing
+    return max(0.0, min(offset + 2 * vehicle.speed * step, balise + spacing, leg.end - leg.start) - balise)
+
+
 @tick_kernel
 def locate(cabs: Cabs, odometry: Odometry, active: Table, step: float) -> None:
     for v in active:
@@ -51,10 +63,9 @@ def locate(cabs: Cabs, odometry: Odometry, active: Table, step: float) -> None:
             unit.stood_at = vehicle.distance
             unit.widest_bound = unit.doubt_ahead = unit.doubt_behind = unit.doubt_to_come = 0.0
             continue
-        since_balise = place(vehicle, cabs.legs)[1]
-        since_balise -= math.floor(since_balise / odometry.balises) * odometry.balises
-        bound = odometry.error + odometry.drift * min(since_balise, vehicle.distance - unit.stood_at)
-        widens = bound > unit.widest_bound
+        run = min(_from_balise(vehicle, cabs.legs, odometry.balises, step), vehicle.distance - unit.stood_at)
+        bound = odometry.error + odometry.drift * run
+        widens = bound > unit.widest_bound + ROUNDING
         unit.doubt_to_come = _FASTEST_WIDENING * odometry.drift * vehicle.speed * SETTLING_TIME if widens else 0.0
         bound = unit.widest_bound = max(bound, unit.widest_bound)
         # A worn wheel counts too much, or too little, all the way.

@@ -1,7 +1,7 @@
 """Negotiated order: two vehicles that want one stretch work out which of them would lose less by waiting.
 
-The signaller only introduces them, and holds one that has itself said that it gives way. Nothing is repeated: while a
-conflict lasts the two are introduced again, and an agreement that is not renewed lapses.
+The signaller only introduces them, and holds one that has itself said that it gives way, or has had no time to. Nothing
+is repeated: while a conflict lasts the two are introduced again, and an agreement that is not renewed lapses.
 """
 
 from collections import defaultdict
@@ -10,7 +10,16 @@ from typing import Any, NamedTuple
 
 from podsim.agents.carrier import Carrier
 from podsim.agents.protocol import AgentProtocol
-from podsim.control.ordering.encounters import Prospect, Traffic, behind_others, encounter, places_of, prospect_of
+from podsim.comms.channel import typical_delay
+from podsim.control.ordering.encounters import (
+    Encounter,
+    Prospect,
+    Traffic,
+    behind_others,
+    encounter,
+    places_of,
+    prospect_of,
+)
 from podsim.control.ordering.outlook import FOR_GOOD, Progress, Turn
 from podsim.control.ordering.regulator import Wait
 from podsim.control.ordering.rules import AHEAD, SOON, Forecasting
@@ -19,6 +28,8 @@ from podsim.world.routing.routes import Itinerary
 
 _ROUND = 10.0
 _LAPSE = 45.0
+_SPARE = 1.0  # beyond the usual time of a negotiation, for which a newcomer is held
+_PROVISIONAL = -1  # in place of a round's number: the two have yet to answer
 _SPEAKERS = 3  # the first so many of a queue are introduced to the first of each other
 _QUEUING = 2.0  # headways, within which a vehicle would be delayed with the one before it
 
@@ -99,6 +110,12 @@ def _find(prospect: Prospect, place: int, stop: int) -> int | None:
     return next(at, None)
 
 
+class _Conflict(NamedTuple):
+    vehicles: tuple[int, int]  # the one that asks, and the other
+    matter: Matter
+    met: Encounter
+
+
 class _Agreement(NamedTuple):
     wait: Wait
     number: int
@@ -112,17 +129,25 @@ class Introducer(Forecasting):
 
     def start(self) -> None:
         self._agreed: dict[frozenset[Turn], _Agreement] = {}
-        self.wake_at(self.now, "_introduce")
+        self._trips: dict[int, int] = {}  # the last for which each vehicle has asked for a turn
+        # Of four messages in a row: the introduction, the bid, the answer, and the word to the signaller.
+        self._talking = 4 * (sum(typical_delay(self.railway.scenario.comms.v2i)) + self.railway.clock.step)
+        self.wake_at(self.now, "_keep_rounds")
 
     def on_gives_way(self, sender: int, number: int, waits: list[Any]) -> None:
         for own, other, others_first in (map(Turn._make, turns) for turns in waits):
             earlier = self._agreed.get(key := frozenset((own, others_first)))
             if earlier is None or earlier.number <= number:
                 self._agreed[key] = _Agreement(Wait(own, other), number, self.now + _LAPSE)
-                if earlier is None or earlier.wait.own != own:
+                if earlier is None or earlier.wait.own != own or earlier.number == _PROVISIONAL:
+                    giving, given = (self.railway.vehicles[turn.vehicle].id for turn in (own, other))
+                    self.agent.log("gives_way", f"to {given}", agent=giving, other=given)
                     self.reconsider()
 
     def waits(self, vehicle: int) -> Iterator[Wait]:
+        if self._trips.get(vehicle) != (trip := self.trains.trip.item(vehicle)):
+            self._trips[vehicle] = trip
+            self._hear_out(vehicle)
         binding = [each.wait for each in self._agreed.values() if self.now < each.lapses]
         if not binding:
             return
@@ -137,21 +162,41 @@ class Introducer(Forecasting):
                     if same and _place_in_queue(own, i) >= _place_in_queue(speaker, j):
                         yield Wait(turn, wait.other)
 
-    def _introduce(self) -> None:
-        self._round += 1
-        self.wake_at(self.now + _ROUND, "_introduce")
-        self._agreed = {key: each for key, each in self._agreed.items() if self.now < each.lapses}
-        if self.interlocking.watched[self.vehicles].sum() < 2:
+    def _hear_out(self, newcomer: int) -> None:
+        """A vehicle that sets off straight into a conflict would have its turn before the next round."""
+        if self._talking > _ROUND or self.interlocking.watched[self.vehicles].sum() < 2:
             return
-        traffic, reopens = self.traffic(), list(self.rerouter.closures.reopens.items())
-        for (v, other), matters in self._conflicts(traffic).items():
+        self._traffic = None  # an earlier forecast has it from the timetable
+        conflicts = [each for each in self._conflicts(self.traffic()) if newcomer in each.vehicles]
+        for met in (each.met for each in conflicts):
+            wait = Wait(met.own, met.other) if met.own.vehicle == newcomer else Wait(met.others_first, met.own_last)
+            provisional = _Agreement(wait, _PROVISIONAL, self.now + self._talking + _SPARE)
+            self._agreed.setdefault(frozenset((met.own, met.others_first)), provisional)
+        if conflicts:
+            self.wake_at(self.now, "_introduce", newcomer)
+            self.wake_at(self.now + self._talking + _SPARE, "reconsider")
+
+    def _keep_rounds(self) -> None:
+        self.wake_at(self.now + _ROUND, "_keep_rounds")
+        self._agreed = {key: each for key, each in self._agreed.items() if self.now < each.lapses}
+        if self.interlocking.watched[self.vehicles].sum() > 1:
+            self._introduce(None)
+
+    def _introduce(self, newcomer: int | None) -> None:
+        """Those in conflict with the newcomer, or else all in conflict."""
+        self._round += 1
+        traffic, reopens, pairs = self.traffic(), list(self.rerouter.closures.reopens.items()), defaultdict(list)
+        for conflict in self._conflicts(traffic):
+            if newcomer is None or newcomer in conflict.vehicles:
+                pairs[conflict.vehicles].append(conflict.matter)
+        for (v, other), matters in pairs.items():
             places = {each.stretch.place for w in (v, other) for each in traffic.prospects[w].passages}
             taken = [(place, *traffic.taken[place]) for place in sorted(places & traffic.taken.keys())]
             known = {"matters": matters, "taken": taken, "reopens": reopens}
             self.agent.send_once(v, "negotiation.meet", other=other, number=self._round, **known)
 
-    def _conflicts(self, traffic: Traffic) -> dict[tuple[int, int], list[Matter]]:
-        found, seen = defaultdict(list), set()
+    def _conflicts(self, traffic: Traffic) -> Iterator[_Conflict]:
+        seen = set()
         for place, users in traffic.users.items():
             queues = self._queues(traffic, users)
             for (v, i, weight), *_ in queues:
@@ -161,8 +206,8 @@ class Introducer(Forecasting):
                     met = traffic.encounter(v, i, place, other, j) if other != v else None
                     if met and met.other_loss and met.own_loss and frozenset((met.own, met.others_first)) not in seen:
                         seen.add(frozenset((met.own, met.others_first)))
-                        found[v, other].append(Matter(place, (met.own.stop, met.other.stop), (weight, its_weight)))
-        return found
+                        matter = Matter(place, (met.own.stop, met.other.stop), (weight, its_weight))
+                        yield _Conflict((v, other), matter, met)
 
     def _queues(self, traffic: Traffic, users: list[tuple[int, int]]) -> list[list[tuple[int, int, int]]]:
         """For each way onto a place, the first vehicles, with their passages and weights."""

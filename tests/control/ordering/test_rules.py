@@ -59,6 +59,18 @@ def test_one_gives_way_to_three_if_they_can_agree_in_time(tmp_path):
     assert first("control.order=negotiated", "comms.v2i.delay=30") == "one"
 
 
+@pytest.mark.parametrize("depart", [280, 323, 356])
+@pytest.mark.parametrize(("priority", "first"), [(10, "running"), (1, "starting")])
+def test_a_train_that_starts_onto_single_track_negotiates_first(depart, priority, first, tmp_path):
+    """`running` is at K after 390 s. If it goes first the other loses over 250 s; if not, it loses under 200 s."""
+    tracks = [track("A", "K", 4000, 20, "single"), track("K", "B", 4600, 20, "double")]
+    services = [service("starting", "AB", depart), service("running", "BA", 150, priority=priority)]
+    document = scenario([station("A"), "K", station("B")], tracks, services, 1200, step=1)
+    run = simulate(document, tmp_path, "record.every=0", "control.order=negotiated")
+    assert run.journeys.set_index("vehicle").lost[first] < 3
+    assert set(run.events[run.events.type == "gives_way"].other) == {first}
+
+
 @pytest.mark.parametrize("order", ["priority", "timetable", "negotiated"])
 @pytest.mark.parametrize(("closed", "duration"), [("BM", None), ("MK", 1500)])
 def test_nobody_waits_for_a_train_that_a_closure_shuts_in(order, duration, closed, tmp_path):

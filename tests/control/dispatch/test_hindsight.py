@@ -29,9 +29,7 @@ def assign(tmp_path, scenario, *options):
 def test_assign_takes_a_scenario(tmp_path):
     plan = json.loads(assign(tmp_path, SCENARIO, "--json", "--gantt", str(tmp_path / "plan.html")).stdout)
     assert (plan["status"], plan["handled"]) == ("optimal", ["p0", "p1"])
-    assert (plan["empty_time"], plan["waiting_time"]) == pytest.approx(
-        (70 + 7, 50 + 7), abs=1
-    )  # with the wait for a route
+    assert (plan["empty_time"], plan["waiting_time"]) == pytest.approx((70 + 2, 50 + 2), abs=1)  # with the reaction
     assert "p1" in (tmp_path / "plan.html").read_text(encoding="utf-8")
 
 

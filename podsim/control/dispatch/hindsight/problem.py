@@ -17,7 +17,7 @@ def scenario_problem(scenario: Scenario) -> Problem:
     carriers = [railway.vehicles[carrier] for carrier in fleet_map.fleet]
     used = {end for ride in known for end in (ride.origin, ride.destination)} | {one.origin for one in carriers}
     lines = tuple(
-        Line(name(origin), name(end), max(1, round(trip.time)))
+        Line(name(origin), name(end), max(1, round(trip.time - fleet_map.saved_by_loading)))
         for origin in sorted(used)
         for end, trip in fleet_map.times.trips(origin).items()
         if end != origin and end in used

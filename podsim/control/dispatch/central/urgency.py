@@ -130,17 +130,25 @@ class PromptPlanning(Planning):
         self._send_order(stand_in, self._amend(stand_in, [ride], None, arrives))
 
     def _stand_in(self, ride: Ride, arrives: float) -> int | None:
-        """A carrier at the platform that has been sent no job, unless one there has been sent this one."""
-        idle = []
+        """A carrier at the platform that has been sent no job, unless one there has been sent this one.
+
+        None either, if pods of a higher priority whose last call has come need all that there are.
+        """
+        idle, met = [], set()
         for carrier, known in self._carriers.items():
             if known.report.stands_ready_at(ride.origin):
                 jobs = [job.id for job in known.jobs if job.id in self._open and job.deadline >= self.now]
                 sent = [name for name in jobs if known.known_from[name] <= arrives]
                 if sent[:1] == [ride.id]:
                     return None
+                met.update(sent[:1])
                 if not sent:
                     idle.append((ride.id not in jobs, len(jobs), -known.report.sent, carrier))
-        return min(idle)[-1] if idle and ride.id in self._waiting(self._usable_berths(), self._travel()) else None
+        if not idle or ride.id not in (waiting := self._waiting(self._usable_berths(), self._travel())):
+            return None
+        rivals = (one for one in waiting.values() if one.origin == ride.origin and one.priority > ride.priority)
+        urgent = sum(one.id not in met and one.deadline - self._map.last_call <= arrives for one in rivals)
+        return min(idle)[-1] if len(idle) > urgent else None
 
 
 def _each_has_a_carrier(

@@ -25,6 +25,7 @@ _NO_PODS = {
     "mean_empty_running": None,
     "mean_cost": None,
     "served_share": None,
+    "served_priority": None,
 }
 _CONTROL_FIGURES = ("solves", "solver_time", "unusable")
 _LEAST_SWING = 1 / SWING_UNIT  # a leader that has hardly changed speed says nothing about stability

@@ -30,6 +30,7 @@ class PodLedger:
     def __init__(self, railway: Railway) -> None:
         self._clock, demand = railway.clock, railway.scenario.demand or Demand()
         self._unserved = UNSERVED_WAITS * demand.max_wait
+        self._priorities = {request.id: request.priority for request in demand.requests or ()}
         self._pods: dict[str, _Entry] = {}
         self._empty = {vehicle.id for vehicle in railway.vehicles if vehicle.service is None}
         self._empty_since: dict[str, int] = {}  # of those that are under way
@@ -71,6 +72,8 @@ class PodLedger:
         lateness = [pod.late for pod in pods if pod.late is not None]
         empty = self._clock.seconds(self._empty_ticks + sum(last_tick - tick for tick in self._empty_since.values()))
         cost = empty + math.fsum(waits[pod.id] if pod.status == "delivered" else self._unserved for pod in pods)
+        priority = [self._priorities.get(pod.id, 1) for pod in pods]
+        served = sum(weight for weight, pod in zip(priority, pods, strict=True) if pod.status == "delivered")
         return {
             "total": total,
             "delivered": statuses["delivered"],
@@ -82,6 +85,7 @@ class PodLedger:
             "mean_empty_running": empty / total if total else None,
             "mean_cost": cost / total if total else None,
             "served_share": statuses["delivered"] / total if total else None,
+            "served_priority": served / sum(priority) if total else None,
         }
 
 

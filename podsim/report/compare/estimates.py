@@ -29,6 +29,7 @@ class Metric:
 
 METRICS = (
     Metric("pods.served_share", "Served", "%", 100),
+    Metric("pods.served_priority", "Served, by priority", "%", 100, optional=True),
     Metric("pods.mean_wait", "Mean wait", "s"),
     Metric("pods.mean_door_to_door", "Door to door", "s", optional=True),
     Metric("pods.mean_lateness", "Delivered late by", "s", optional=True),
@@ -52,6 +53,8 @@ ORDER_METRICS = (
     Metric("lateness.punctuality", "Punctual", "%", 100, optional=True),
     *(metric for metric in METRICS if metric.column.startswith(("energy.", "messages.", "control."))),
 )
+# Each is shown only if it differs from the plain measure.
+_BY_PRIORITY = {"journeys.weighted_lost": "journeys.mean_lost", "pods.served_priority": "pods.served_share"}
 
 
 def compared_key(results: SweepResults) -> str:
@@ -62,9 +65,9 @@ def compared_key(results: SweepResults) -> str:
 def metrics_of(results: SweepResults) -> list[Metric]:
     """Runs of an earlier release lack some, and traffic without planned times is never late."""
     measured = results.runs.dropna(axis="columns", how="all")
-    if "journeys.weighted_lost" in measured:  # which says nothing new if all priorities are equal
-        differs = (measured["journeys.weighted_lost"] - measured["journeys.mean_lost"]).abs() > 1e-3
-        measured = measured if differs.any() else measured.drop(columns="journeys.weighted_lost")
+    for weighted, plain in _BY_PRIORITY.items():
+        if weighted in measured and ((measured[weighted] - measured[plain]).abs().fillna(0) < 1e-5).all():
+            measured = measured.drop(columns=weighted)
     metrics = ORDER_METRICS if compared_key(results) == ORDER else METRICS
     return [m for m in metrics if not m.optional or m.column in measured]
 

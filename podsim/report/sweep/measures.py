@@ -34,6 +34,7 @@ _NAMED: dict[str, tuple[str, Unit]] = {
     "pods.mean_door_to_door": ("Mean door-to-door time", DURATION),
     "pods.mean_wait": ("Mean wait for a carrier", DURATION),
     "pods.served_share": ("Share of pods served", PERCENT),
+    "pods.served_priority": ("Share of pods served, by priority", PERCENT),
     "pods.mean_cost": ("Waiting plus empty running per pod", DURATION),
     "pods.mean_empty_running": ("Empty running per pod", DURATION),
     "pods.bound": ("Hindsight bound per pod", DURATION),
@@ -139,8 +140,8 @@ def leading(measures: list[Measure], runs: pd.DataFrame) -> list[Measure]:
 
     has_pods = any_in("pods.total") or "pods.mean_wait" in by_column
     wanted = ["pods.mean_door_to_door", "pods.mean_wait", "pods.served_share"] if has_pods else []
-    if has_pods and "control.strategy" in runs:  # strategies are judged by what they try to keep low
-        wanted.insert(0, "pods.mean_cost")
+    if has_pods and "control.strategy" in runs:  # they first serve all that they can, and then keep the cost low
+        wanted = ["pods.served_share", "pods.mean_cost", "pods.mean_door_to_door", "pods.mean_wait"]
     if any_in("vehicles.planned") or not has_pods:
         wanted += ["journeys.mean_time", "lateness.mean", "lateness.punctuality"]
     points = [c.removesuffix("throughput") for c in by_column if c.startswith("points.") and c.endswith(".throughput")]

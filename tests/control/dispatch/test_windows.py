@@ -58,6 +58,14 @@ def test_a_window_that_can_just_be_met_is_kept(strategy):
     assert (result.summary["delivered"], result.summary["late"]) == (1, 0)
 
 
+@each_strategy
+@pytest.mark.parametrize("important", ["p0", "p1"])
+def test_of_two_urgent_pods_the_higher_priority_gets_the_carrier_at_the_platform(strategy, important):
+    source = scenario([0, 140], [0, 140], duration=140)
+    result = Run(source, f"control.strategy={strategy}", f"demand.requests.{important}.priority=3")
+    assert (result.summary["served_share"], result.summary["served_priority"]) == (1 / 2, 3 / 4)
+
+
 def test_slack_gives_every_other_pod_a_window():
     result = run("greedy", None, None, delivery_slack=60, duration=140)
     assert (result.summary["delivered"], result.summary["rejected"]) == (1, 1)

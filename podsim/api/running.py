@@ -19,8 +19,9 @@ def run(
     *,
     overrides: Overrides | None = (),
     seed: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     report: bool = True,
+    address: str | None = None,
 ) -> dict[str, Any]:
     """Simulates a scenario from start to end. To step or steer one, use `Simulation`.
 
@@ -34,10 +35,12 @@ def run(
         Values by their dotted keys, or "KEY=VALUE" as for `--set`.
     seed : int, optional
         Instead of the scenario's.
-    workers : int
-        Processes that share the run. The results do not depend on it.
+    workers : int, optional
+        Processes that share the run: by default one, or one for each node at `address`. The results are the same.
     report : bool
         Whether the folder gets its report.html.
+    address : str, optional
+        A Ray cluster on whose nodes the workers run.
 
     Returns
     -------
@@ -61,25 +64,26 @@ def run(
     source = Path(scenario) if isinstance(scenario, str | Path) else None
     loaded = load_scenario(scenario, as_assignments(overrides, seed))
     folder = None if out is None else Path(out)
-    return with_warnings(run_into(loaded, folder, workers=workers, report=report, source=source))
+    return with_warnings(run_into(loaded, folder, workers=workers, address=address, report=report, source=source))
 
 
 def run_into(
     scenario: Scenario,
     out: Path | None,
     *,
-    workers: int,
+    workers: int | None,
     report: bool,
+    address: str | None = None,
     on_progress: Callable[[float], None] | None = None,
     source: Path | None = None,
 ) -> dict[str, Any]:
-    if workers < 1:
+    if workers is not None and workers < 1:
         raise InputError(f"workers: {workers} is too few; use 1 or more")
     start: Any = Simulation._engine
-    if workers > 1:
+    if address is not None or (workers or 1) > 1:
         from podsim.cluster.regions.partition import on_ray
         from podsim.cosim.roles import refuse_several_workers
 
         refuse_several_workers(scenario)
-        start = partial(on_ray, workers=workers)
+        start = partial(on_ray, workers=workers, address=address)
     return record_run(scenario, out, report=report, source=source, start=start, on_progress=on_progress)

@@ -13,7 +13,7 @@ Overrides = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
-Workers = Annotated[int, typer.Option(min=1, metavar="N", help="Processes to use, on Ray.")]
+Workers = Annotated[int, typer.Option(min=1, metavar="N", help="Cores to use.")]
 Address = Annotated[str | None, typer.Option(metavar="RAY", help="Join this Ray cluster instead of starting one.")]
 
 

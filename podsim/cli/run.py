@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from podsim.cli import startup
-from podsim.cli.options import AsJson, Overrides, Workers, print_json, progress_bar
+from podsim.cli.options import Address, AsJson, Overrides, print_json, progress_bar
 from podsim.errors import PageError
 
 if TYPE_CHECKING:
@@ -26,7 +26,10 @@ def run(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A YAML or JSON file.")],
     out: Out = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's seed.")] = None,
-    workers: Workers = 1,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes to use, on Ray. [default: 1, or 1 for each node]")
+    ] = None,
+    address: Address = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 after a violation or a deadlock.")] = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html.")] = False,
     overrides: Overrides = None,
@@ -36,13 +39,20 @@ def run(
     from podsim.scenario.loader import load_scenario
 
     loaded = load_scenario(scenario, [*(overrides or ()), *([] if seed is None else [f"seed={seed}"])])
-    safe = run_and_show(loaded, out or Path("runs") / scenario.stem, workers, not no_report, as_json, scenario)
+    out = out or Path("runs") / scenario.stem
+    safe = run_and_show(loaded, out, workers, not no_report, as_json, scenario, address)
     if strict and not safe:
         raise typer.Exit(3)
 
 
 def run_and_show(
-    scenario: "Scenario", out: Path, workers: int, report: bool, as_json: bool, source: Path | None = None
+    scenario: "Scenario",
+    out: Path,
+    workers: int | None,
+    report: bool,
+    as_json: bool,
+    source: Path | None = None,
+    address: str | None = None,
 ) -> bool:
     """Returns whether the run had neither a violation nor a deadlock."""
     startup.import_lightly()
@@ -56,7 +66,9 @@ def run_and_show(
     no_page = None
     try:
         with progress_bar("Simulating", scenario.duration) as on_progress:
-            summary = run_into(scenario, out, workers=workers, report=report, on_progress=on_progress, source=source)
+            summary = run_into(
+                scenario, out, workers=workers, address=address, report=report, on_progress=on_progress, source=source
+            )
     except PageError as error:
         summary, no_page = error.result, error
     warnings = [*trouble(summary), *missing_vehicles(summary), *stalls(summary, out), *overloaded_cells(summary)]

@@ -29,7 +29,7 @@ def ordered_outside(scenario: Scenario) -> bool:
 
 
 def refuse_several_workers(scenario: Scenario) -> None:
-    _refuse(scenario, "talks to one process, so the run cannot be split; use --workers 1")
+    _refuse(scenario, "talks to one process, so the run cannot be split; use --workers 1 and no --address")
 
 
 def refuse_in_sweep(scenario: Scenario) -> None:

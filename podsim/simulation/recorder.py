@@ -60,8 +60,7 @@ class Recorder:
         if not self._folder:
             return
         self._last_tick = max(0, parts[0].tick - 1)
-        if self._messages:
-            logged = [part.messages for part in parts if part.messages]
+        if self._messages and (logged := [part.messages for part in parts if part.messages]):
             self._messages.add(logged, parts[0].tick - parts[0].finished)  # nothing is received in the last tick
         if events:
             self._events.add(tables.event_table(self._railway, events))

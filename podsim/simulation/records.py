@@ -66,6 +66,12 @@ def take(model: RailModel) -> Records:
     return part
 
 
+def nothing_after(part: Records) -> Records:
+    """The records of no further tick."""
+    facts = Facts([], part.facts.hindrances[:0], part.facts.passages[:0])
+    return Records(part.tick, part.finished, part.samples[:0], [], [], facts, None)
+
+
 def totals(model: RailModel) -> Totals:
     equipment = model.equipment
     return Totals(

@@ -11,31 +11,31 @@ import pytest
 
 import podsim
 from podsim.cluster.regions.division import divide
-from podsim.cluster.regions.partition import Region
+from podsim.cluster.regions.model import RegionModel
+from podsim.cluster.regions.partition import Node, Regions, spread
+from podsim.cluster.regions.region import Region, root_cause
 from podsim.scenario.bundled import bundled
 from podsim.scenario.notices import notices
-from podsim.simulation.run import in_this_process, run_scenario
+from podsim.simulation.run import RunCutShortError, in_this_process, run_scenario
 from podsim.world.railway import Railway
 from tests.building import scenario, service, station, track
 from tests.random_railways import random_scenario, with_random_events
 
 
-class Threads:
-    def __init__(self, regions, pool):
-        self.call = lambda method, *arguments: list(pool.map(lambda r: getattr(r, method)(*arguments), regions))
-        self.advance, self.totals = partial(self.call, "advance"), partial(self.call, "totals")
-
-    def salvage(self):
-        return None
-
-
 @contextmanager
-def in_threads(railway, workers):
+def in_threads(railway, workers, host=None):
+    def call(method, *arguments):
+        answers = [pool.submit(getattr(region, method), *arguments) for region in regions]
+        if errors := [answer.exception() for answer in answers if answer.exception()]:
+            raise root_cause(errors)
+        return [answer.result() for answer in answers]
+
+    regions = [Region(region, host) for region in range(workers)]
     with ThreadPoolExecutor(workers) as pool:
-        regions = Threads([Region(region) for region in range(workers)], pool)
-        regions.call("set_up", railway.scenario.model_dump_json(), regions.call("contact"))
-        yield regions
-        regions.call("close")
+        try:
+            yield Regions(call, railway.scenario)
+        finally:
+            call("close")
 
 
 def outcome(folder):
@@ -89,6 +89,44 @@ def test_a_deadlock_ends_every_region_at_the_same_tick(tmp_path):
     loaded = podsim.load_scenario(scenario([station("A", 1), station("B", 1)], tracks, [], comms=comms, **on_demand))
     assert any("fills every berth" in notice for notice in notices(loaded))
     assert assert_same_when_split(loaded, tmp_path, 2)["deadlock"]["vehicles"] == ["carrier.0", "carrier.1"]
+
+
+def failing_at(monkeypatch, failing_tick, error):
+    supervise = RegionModel.supervise
+
+    def supervise_or_fail(model, tick):
+        if model._region == 1 and tick >= failing_tick:
+            raise error
+        supervise(model, tick)
+
+    monkeypatch.setattr(RegionModel, "supervise", supervise_or_fail)
+
+
+@pytest.mark.parametrize("host", [None, "127.0.0.1"])
+def test_an_exception_in_one_region_ends_the_others(monkeypatch, host):
+    failing_at(monkeypatch, 50, ZeroDivisionError())
+    with pytest.raises(ZeroDivisionError):
+        run_scenario(podsim.load_scenario(chain()), start=partial(in_threads, workers=3, host=host))
+
+
+def test_a_run_that_is_cut_short_keeps_what_all_regions_had_recorded(monkeypatch, tmp_path):
+    loaded = podsim.load_scenario(chain(record={"messages": True}), ["duration=90"])
+    for name in ("whole", "cut"):
+        (tmp_path / name).mkdir()
+    run_scenario(loaded, tmp_path / "whole")
+    failing_at(monkeypatch, 700, podsim.RunError("no power"))
+    with pytest.raises(RunCutShortError, match="no power"):
+        run_scenario(loaded, tmp_path / "cut", start=partial(in_threads, workers=2, host="127.0.0.1"))
+    (summary, cut), (_, whole) = outcome(tmp_path / "cut"), outcome(tmp_path / "whole")
+    assert summary["error"] == "no power" and 50 < summary["simulated_time"] < 70
+    rows = cut["trajectories.parquet"]
+    assert rows.num_rows > 100 and rows == whole["trajectories.parquet"].slice(0, rows.num_rows)
+
+
+def test_regions_fill_the_nodes_evenly_by_their_cores():
+    small, large = Node("a", "small"), Node("b", "large")
+    assert spread({small: 2, large: 6}, None) == spread({small: 2, large: 6}, 2) == [large, small]
+    assert spread({small: 2, large: 6}, 8) == [large] * 6 + [small] * 2
 
 
 def test_ray_actors_give_the_same_tables(tmp_path):

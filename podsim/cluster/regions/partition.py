@@ -1,91 +1,121 @@
-"""One run over several processes: a Ray actor for each region. Ray starts them; their ticks go over ZeroMQ."""
+"""One run over several processes: a Ray actor for each region, on this machine or on the nodes of a cluster."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
-from podsim.cluster.regions.model import RegionModel
-from podsim.comms.transport.mesh import Mesh
-from podsim.errors import InputError, PodsimError, RunError
+from podsim.cluster.regions.region import Region, StoppedError, root_cause
+from podsim.comms.transport.mesh import LostContactError
+from podsim.errors import PodsimError, RunError
 from podsim.parallel.session import ray_session
-from podsim.scenario.plugs import plugins_blamed
 from podsim.scenario.schema import Scenario
 from podsim.simulation import records
 from podsim.simulation.run import Engine
 from podsim.world.railway import Railway
 
+_CAUSE_SECONDS = 3.0  # for the region that has failed to say why
 
-class Region:
-    def __init__(self, region: int) -> None:
-        self._region, self._mesh = region, Mesh(region)
 
-    def contact(self) -> tuple[int, bytes]:
-        return self._mesh.contact
+class Regions:
+    """The engine of a partitioned run. `call` calls a method of every region, and returns their answers."""
 
-    def set_up(self, scenario_json: str, contacts: Sequence[tuple[int, bytes]]) -> None:
-        self._mesh.connect(contacts)
-        railway = Railway(Scenario.model_validate_json(scenario_json))
-        with plugins_blamed(railway.scenario, InputError):
-            self._model = RegionModel(railway, self._region, len(contacts), self._mesh)
-        with plugins_blamed(railway.scenario):
-            self._model.populate()
+    def __init__(self, call: Callable[..., list[Any]], scenario: Scenario, *files: Any) -> None:
+        self._call = call
+        self._last: list[tuple[records.Records, records.Totals]] = []
+        self.failure: BaseException | None = None
+        call("connect", call("contact"))
+        call("set_up", scenario.model_dump_json(), *files)
 
-    def advance(self, until: int) -> records.Records:
-        with plugins_blamed(self._model.railway.scenario):
-            return records.advance(self._model, until)
+    def advance(self, until: int) -> list[records.Records]:
+        try:
+            self._last = self._call("advance", until)
+        except RunError as error:
+            self.failure = error
+            raise
+        return [part for part, _ in self._last]
 
-    def totals(self) -> records.Totals:
-        return records.totals(self._model)
+    def salvage(self) -> list[records.Records] | None:
+        """The regions stopped at different ticks, so the run ends where they last answered together."""
+        if not self._last or not isinstance(self.failure, StoppedError | LostContactError):
+            return None
+        return [records.nothing_after(part) for part, _ in self._last]
 
-    def close(self) -> None:
-        self._model.close()
-        self._mesh.close()
+    def totals(self) -> list[records.Totals]:
+        return [totals for _, totals in self._last]
+
+
+class Node(NamedTuple):
+    id: str
+    host: str | None  # None where all regions are on this machine
+
+
+def spread(cores: dict[Node, float], workers: int | None) -> list[Node]:
+    """A node for each region, by default one on each. The nodes fill evenly, and neighbouring regions share one."""
+    if not cores:
+        raise RunError("the Ray cluster has no node with a core; start one with `python -m podsim.parallel.node`")
+    counts = dict.fromkeys(sorted(cores, key=lambda node: (-cores[node], node)), 0)
+    for _ in range(workers or len(cores)):
+        counts[min(counts, key=lambda node: counts[node] / cores[node])] += 1
+    return [node for node, count in counts.items() for _ in range(count)]
 
 
 class _Actors:
-    def __init__(self, ray: Any, actors: list[Any]) -> None:
-        self._ray, self._actors = ray, actors
+    def __init__(self, ray: Any, nodes: Sequence[Node]) -> None:
+        self._ray, self._nodes = ray, nodes
+        # Regions wait for each other, so all must run at once, however many cores Ray counts as free.
+        on = ray.util.scheduling_strategies.NodeAffinitySchedulingStrategy
+        self._actors = [
+            ray.remote(num_cpus=0, scheduling_strategy=on(node.id, soft=False))(Region).remote(region, node.host)
+            for region, node in enumerate(nodes)
+        ]
 
     def call(self, method: str, *arguments: Any) -> list[Any]:
-        """The first failure ends the wait, since the other regions would wait for that one for ever."""
-        ray = self._ray
-        answers = [getattr(actor, method).remote(*arguments) for actor in self._actors]
-        waiting = answers
-        try:
-            while waiting:
-                done, waiting = ray.wait(waiting)
-                ray.get(done)
-        except ray.exceptions.RayTaskError as error:
-            if isinstance(error.cause, PodsimError):
-                raise error.cause from None
-            raise
-        except ray.exceptions.RayError as error:
-            raise RunError(f"a worker of the run was lost ({type(error).__name__}); run it again") from None
-        return list(ray.get(answers))
+        """A failure ends the wait: Ray can take minutes to give up on a machine that has gone."""
+        asked = [getattr(actor, method).remote(*arguments) for actor in self._actors]
+        waiting, answers = asked, {}
+        errors: list[BaseException] = []
+        while waiting and all(isinstance(error, LostContactError) for error in errors):
+            done, waiting = self._ray.wait(waiting, timeout=_CAUSE_SECONDS if errors else None)
+            if not done:
+                break
+            try:
+                answers[done[0]] = self._ray.get(done[0])
+            except self._ray.exceptions.RayError as error:
+                errors.append(self._explained(error, asked.index(done[0])))
+        if errors:
+            raise root_cause(errors) from None
+        return [answers[one] for one in asked]
 
-    def advance(self, until: int) -> list[records.Records]:
-        return self.call("advance", until)
+    def kill(self) -> None:
+        for actor in self._actors:
+            self._ray.kill(actor)
 
-    def salvage(self) -> None:
-        """The regions stopped at different ticks, so there is no common state to report."""
-
-    def totals(self) -> list[records.Totals]:
-        return self.call("totals")
+    def _explained(self, error: Exception, region: int) -> BaseException:
+        if isinstance(error, self._ray.exceptions.RayTaskError):
+            return error.cause if isinstance(error.cause, PodsimError | MemoryError) else error
+        place = f" on {host}" if (host := self._nodes[region].host) else ""
+        return StoppedError(f"worker {region + 1}{place} was lost ({type(error).__name__})")
 
 
 @contextmanager
-def on_ray(railway: Railway, workers: int) -> Iterator[Engine]:
-    with ray_session(workers) as ray:
-        # Regions wait for each other, so all must run at once, on this machine, however many cores Ray counts.
-        here = ray.util.scheduling_strategies.NodeAffinitySchedulingStrategy(
-            ray.get_runtime_context().get_node_id(), soft=False
-        )
-        actors = [ray.remote(num_cpus=0, scheduling_strategy=here)(Region).remote(region) for region in range(workers)]
+def on_ray(railway: Railway, workers: int | None, address: str | None = None) -> Iterator[Engine]:
+    """With an `address`, the `workers` are by default one for each node of that cluster."""
+    files = []
+    if address is not None:
+        from podsim.cluster.sweep.user_files import Bundle, Needs
+
+        files.append(Bundle.pack(Needs.of(railway.scenario)))
+    with ray_session(workers or 1, address) as ray:
+        if address is not None:
+            alive = (node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU"))
+            cores = {Node(node["NodeID"], node["NodeManagerAddress"]): node["Resources"]["CPU"] for node in alive}
+        else:
+            cores = {Node(ray.get_runtime_context().get_node_id(), None): 1}
+        actors = _Actors(ray, spread(cores, workers))
         try:
-            regions = _Actors(ray, actors)
-            regions.call("set_up", railway.scenario.model_dump_json(), regions.call("contact"))
+            regions = Regions(actors.call, railway.scenario, *files)
             yield regions
-            regions.call("close")
+            if regions.failure is None:
+                actors.call("close")
         finally:
-            for actor in actors:
-                ray.kill(actor)
+            actors.kill()

@@ -1,5 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from threading import Barrier
 
@@ -76,8 +76,9 @@ def test_every_message_that_is_not_lost_is_read_once_and_when_due(delays_by_tick
     assert not inbox
 
 
-def test_the_mesh_delivers_every_round_to_every_process():
-    meshes = [Mesh(process, patience=60) for process in range(3)]
+@pytest.mark.parametrize("host", [None, "127.0.0.1"])
+def test_the_mesh_delivers_every_round_to_every_process(host):
+    meshes = [Mesh(process, patience=60, host=host) for process in range(3)]
 
     def talk(process):
         with closing(meshes[process]) as mesh:
@@ -90,6 +91,21 @@ def test_the_mesh_delivers_every_round_to_every_process():
     with ThreadPoolExecutor(3) as threads:
         for process, heard in enumerate(threads.map(talk, range(3))):
             assert heard == [[{"says": [n, sender, process]} for sender in range(3)] for n in range(50)]
+
+
+@pytest.mark.parametrize("introduced", [True, False])
+def test_a_process_is_heard_only_if_its_key_is_one_of_the_runs(introduced):
+    with ExitStack() as stack:
+        meshes = (Mesh(process, 60 if introduced else 0.5, "127.0.0.1") for process in (0, 1, 1))
+        first, second, other = (stack.enter_context(closing(mesh)) for mesh in meshes)
+        first.connect([first.contact, second.contact])
+        second.connect([first.contact, second.contact])
+        sender = second if introduced else other
+        if not introduced:
+            other.connect([first.contact, other.contact])  # it has the address, the token and the public key
+        with ThreadPoolExecutor(2) as threads:
+            heard, _ = (threads.submit(mesh.exchange, [{"says": 1}] * 2) for mesh in (first, sender))
+        assert (heard.exception() is None) == introduced
 
 
 def test_a_silent_process_is_an_error():

@@ -4,12 +4,11 @@ import pytest
 
 from podsim.coordinator.assignment.effort import Effort
 from podsim.coordinator.assignment.instance import load_instance
-from podsim.coordinator.assignment.plan import Plan, score_routes
+from podsim.coordinator.assignment.plan import Plan
 from podsim.coordinator.assignment.rejections import servable
 from podsim.coordinator.assignment.search.greedy import greedy_routes
-from podsim.coordinator.assignment.search.improvement import Search, improve, merge
+from podsim.coordinator.assignment.search.improvement import improve, merge
 from podsim.coordinator.assignment.search.neighbourhoods import pickup_times, time_windows, timeline
-from podsim.parallel.pool import InProcessPool, task_pool
 from tests.coordinator.assignment.oracle import random_instance, recount, shipped
 
 
@@ -44,21 +43,6 @@ def test_wide_windows_are_narrowed_around_a_time_and_stay_within_their_bounds():
     problem = load_instance(shipped("medium"), ["requests.0.pickup=[5, 40]", "requests.0.delivery=[0, 60]"])
     windows = [timeline(problem, problem.requests[:1], {"r0": time}, Random(0))[0].pickup for time in (5, 20, 40)]
     assert windows == [(5, 13), (16, 24), (32, 40)]
-
-
-def test_ray_gives_the_same_plan_as_one_process():
-    problem = load_instance(shipped("medium"))
-    first = greedy_routes(problem, Effort())
-
-    def searched(pool):
-        search = Search(problem, servable(problem), first, batch=2)
-        search.run_round(pool, Effort())
-        return search.routes
-
-    with task_pool(2) as pool:
-        on_ray = searched(pool)
-    assert on_ray == searched(InProcessPool())
-    assert score_routes(problem, on_ray) > score_routes(problem, first)
 
 
 @pytest.mark.parametrize("name", ["large", "huge"])

@@ -54,7 +54,8 @@ def _reference() -> str:
 
 def _options(name: str) -> str:
     members = [member for member, value in inspect.getmembers(getattr(podsim, name)) if _is_public(member, value)]
-    return json.dumps({"heading": f"podsim.{name}", "toc_label": name, "members": members or False})
+    shown = {"members": members or False, "inherited_members": bool(members)}
+    return json.dumps({"heading": f"podsim.{name}", "toc_label": name, **shown})
 
 
 def _is_public(name: str, member: Any) -> bool:

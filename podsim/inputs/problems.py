@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 
 from podsim.errors import suggest
-from podsim.inputs.shapes import keys_at
+from podsim.inputs.shapes import keys_at, sections_with
 from podsim.inputs.syntax import KeyPath
 
 _BOUNDS = {"gt": "above {}", "ge": "at least {}", "lt": "below {}", "le": "at most {}"}
@@ -63,13 +64,20 @@ def _path_in(data: Any, location: KeyPath) -> KeyPath:
     return tuple(path)
 
 
-def _unknown_key(path: KeyPath, value: Any, known: list[str]) -> Problem:
+def _unknown_key(path: KeyPath, value: Any, known: dict[str, FieldInfo]) -> Problem:
     key = str(path[-1])
     if value is None and key[:1].isdigit():
         return Problem(path, f"unknown key '{key}'", "inside { } a comma ends a value, so write a decimal point")
     if value is None and ":" in key:
         return Problem(path, f"unknown key '{key}'", "put a space after the colon")
-    return Problem(path, f"unknown key '{key}'", lambda: suggest(key, known, most=20) if known else "remove it")
+    return Problem(path, f"unknown key '{key}'", lambda: _fix_for(key, known))
+
+
+def _fix_for(key: str, known: dict[str, FieldInfo]) -> str:
+    fix = suggest(key, known, most=20) if known else "remove it"
+    if not fix.startswith("did you mean") and (sections := sections_with(key, known)):
+        return "did you mean " + " or ".join(f"'{section}.{key}'" for section in sections) + "?"
+    return fix
 
 
 def _cause(fault: Any) -> str:

@@ -44,16 +44,21 @@ def tidy(value: Any, annotation: Any) -> Any:
     return value.strip() if isinstance(value, str) and shape is not str else value
 
 
-def keys_at(data: Any, annotation: Any, path: KeyPath) -> list[str]:
+def keys_at(data: Any, annotation: Any, path: KeyPath) -> dict[str, FieldInfo]:
     """The keys that the mapping at `path` may have."""
     shape = _shape_for(data, annotation)
     if not path:
-        return list(keys_of(shape)) if _is_model(shape) else []
+        return keys_of(shape) if _is_model(shape) else {}
     if _is_model(shape) and path[0] in keys_of(shape):
         return keys_at(data[path[0]], keys_of(shape)[str(path[0])].annotation, path[1:])
     if get_origin(shape) in (dict, list):
         return keys_at(data[path[0]], get_args(shape)[-1], path[1:])
-    return []
+    return {}
+
+
+def sections_with(key: str, known: dict[str, FieldInfo]) -> list[str]:
+    """Those of the `known` keys whose own sections have `key`."""
+    return [name for name, field in known.items() if key in keys_at({}, field.annotation, ())]
 
 
 def _is_model(shape: Any) -> bool:

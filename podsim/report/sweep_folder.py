@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,7 @@ class Manifest:
     scenario: str
     varied: list[str]  # the keys of the grid
     sampled: list[str]
+    notes: list[str] = field(default_factory=list)  # on settings that may not do what their author expects
 
     def write(self, folder: Path) -> None:
         write_text(folder / MANIFEST, json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2) + "\n")
@@ -39,7 +40,8 @@ class Manifest:
             data = json.loads(path.read_bytes())
             if data["version"] > FORMAT_VERSION:
                 raise InputError(f"{path}: has format {data['version']}, which is newer than this podsim; upgrade it")
-            return cls(data["kind"], data["scenario"], list(data["varied"]), list(data["sampled"]))
+            notes = [str(note) for note in data.get("notes", ())]
+            return cls(data["kind"], data["scenario"], list(data["varied"]), list(data["sampled"]), notes)
         except (OSError, ValueError, LookupError, TypeError):
             raise InputError(f"{path}: is missing, or not as a sweep writes it; name another folder") from None
 

@@ -44,7 +44,10 @@ def _radio(scenario: Scenario) -> Iterator[str]:
     if (cells := scenario.comms.v2i.cells) and cells.queue and not cells.capacity:
         yield "comms.v2i.cells.queue has no effect without a capacity"
     if scenario.signalling.system == "virtual_coupling" and not v2v.trace and max(v2v.delay, v2v.period) > v2v.timeout:
-        yield f"V2V data will be older than its timeout ({v2v.timeout:g} s), so vehicles fall back to moving block"
+        yield (
+            f"V2V data will be older than its timeout ({v2v.timeout:g} s), so vehicles fall back to moving block; "
+            "to study virtual coupling with such a radio, raise comms.v2v.timeout"
+        )
 
 
 def _too_late(scenario: Scenario) -> Iterator[str]:

@@ -37,9 +37,16 @@ def test_the_table_is_the_same_on_disk_and_for_any_number_of_workers(sweep, tmp_
     assert list(runs.columns[:5]) == ["comms.v2i.delay", "seed", "status", "error", "run"]
     assert list(runs["pods.mean_wait"][3:]) == pytest.approx(list(runs["pods.mean_wait"][:3] + 200))
     assert [report.done for report in sweep.reports] == list(range(7))
-    assert sweep.reports[1].seconds_left > sweep.reports[-1].seconds_left == 0
+    assert sweep.reports[2].seconds_left is None  # the first run of each worker may have compiled
+    assert sweep.reports[3].seconds_left > sweep.reports[-1].seconds_left == 0
     pd.testing.assert_frame_equal(runs, pd.read_parquet(tmp_path / "out" / "results.parquet"))
     pd.testing.assert_frame_equal(runs, sweep("comms.v2i.delay=0,2", seeds=3, workers=1, out=None))
+
+
+def test_a_note_on_the_settings_is_logged_and_stored(sweep, tmp_path, caplog):
+    sweep("comms.v2v.delay=1,4")
+    assert "Note: In 1 of 2 runs (comms.v2v.delay = 4): V2V data will be older than its timeout" in caplog.text
+    assert "raise comms.v2v.timeout" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_only_what_is_new_or_changed_runs_again(sweep, scenario_file, tmp_path):

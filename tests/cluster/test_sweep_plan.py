@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 
 from podsim.cluster.sweep import job
 from podsim.cluster.sweep.design import Design, Span, spell, split_values
+from podsim.cluster.sweep.notes import notes_on
 from podsim.cluster.sweep.plan import plan_runs
 from podsim.cluster.sweep.study import Request, grid_from_flags, grid_from_values, read_study
 from podsim.cluster.sweep.user_files import Bundle, Needs
 from podsim.errors import InputError
+from podsim.report.sweep_folder import Manifest
 from podsim.scenario.loader import load_scenario
 
 
@@ -29,6 +31,20 @@ def test_a_grid_is_every_combination_with_every_seed_in_si(scenario_file):
         (delay, system, seed) for delay in (0.02, 1.0) for system in ("moving_block", "fixed_block") for seed in (1, 2)
     ]
     assert len({run.job.key for run in runs}) == 8
+
+
+def test_a_note_names_the_settings_that_end_virtual_coupling(scenario_file):
+    grid = {"comms.v2v.delay": [1, 4, 8], "signalling.system": ["moving_block", "virtual_coupling"]}
+    vary = [f"{key}={','.join(map(str, values))}" for key, values in grid.items()]
+    runs = plan(scenario_file, *vary, overrides=["step=0.1"], seeds=2)
+    (note,) = notes_on(runs, Manifest("sweep", "", list(grid), []))
+    assert note.startswith("In 4 of 12 runs (comms.v2v.delay = 4 and 8; signalling.system = virtual_coupling): V2V")
+
+
+def test_sampled_values_share_one_note(scenario_file):
+    runs = plan(scenario_file, overrides=["step=0.1"], sample={"comms.v2v.delay": "1ms..90ms"}, samples=8)
+    (note,) = notes_on(runs, Manifest("sweep", "", [], ["comms.v2v.delay"]))
+    assert note.startswith("In every run, for example: comms.v2v.delay (0.0") and "under step" in note
 
 
 def test_seeds_count_from_the_scenarios_own_or_are_listed(scenario_file):
@@ -55,6 +71,8 @@ def test_commas_inside_a_value_do_not_split_it(values):
     ("vary", "options", "message"),
     [
         (["comms.v2v.dealy=0,1"], {}, r"--vary comms.v2v.dealy=0.*did you mean 'delay'"),
+        (["v2v.delay=0,1"], {}, r"did you mean 'comms.v2v'"),
+        (["comms.delay=0,1"], {}, r"did you mean 'v2v.delay' or 'v2i.delay'"),
         (["comms.v2v.loss=0,2"], {}, r"--vary comms.v2v.loss=2"),
         (["comms.v2v.delay=0.5,500 ms"], {}, "given twice"),
         (["step=1", "step=2"], {}, "varied twice"),

@@ -41,14 +41,15 @@ def said(folder):
 def test_the_page_says_what_each_system_and_each_delay_costs(tmp_path):
     assert said(make_sweep(tmp_path, GRID, COSTS)) == {
         "Signalling system": [
-            "Mean journey time is 10 min with virtual coupling. "
+            "Mean journey time is 10 min with virtual coupling, averaged over the V2I delay. "
             "It is 12 s (2%) longer with moving block, and 60 s (10%) longer with fixed block.",
             "With fixed block rather than virtual coupling, a journey loses 60 s more to following another vehicle.",
             "From virtual coupling to moving block, throughput at St. Ives falls from 40 vehicles/h to 30 vehicles/h.",
             "From virtual coupling to fixed block, throughput at St. Ives falls from 40 vehicles/h to 20 vehicles/h.",
         ],
         "V2I delay": [
-            "Mean journey time is 10 min 12 s at 1 s. It is 6 s (0.98%) longer at 4 s, and 30 s (4.9%) longer at 16 s.",
+            "Mean journey time is 10 min 12 s at 1 s, averaged over the signalling system. "
+            "It is 6 s (0.98%) longer at 4 s, and 30 s (4.9%) longer at 16 s.",
             "At 16 s rather than 1 s, a journey loses 30 s more to a new cause.",
             "From 1 s to 4 s, net energy rises from 101 kWh to 104 kWh.",
             "From 1 s to 16 s, net energy rises from 101 kWh to 116 kWh.",
@@ -85,7 +86,7 @@ def test_a_mean_does_not_hide_that_the_order_turns(tmp_path):
     times = {"journeys.mean_time": lambda r: 600 + by_system(r, 60, 20, 0) + by_system(r, 0, 0, 2) * r[DELAY]}
     found = said(make_sweep(tmp_path, GRID, times))
     assert found["Signalling system"][0].endswith("moving block beats virtual coupling at 16 s, by 12 s.")
-    assert found["V2I delay"][1].endswith("from 0 s with fixed block to +30 s with virtual coupling.")
+    assert found["V2I delay"][1].endswith("0 s where that is fixed block, and +30 s where that is virtual coupling.")
 
 
 def test_chance_is_not_called_an_effect_and_the_seeds_luck_hides_none(tmp_path):
@@ -107,7 +108,7 @@ def test_a_failed_run_shifts_no_difference(tmp_path):
         "journeys.mean_time": lambda r: (100 + by_system(r, 5, 2, 0) + 50 * r[DELAY]).mask(fails(r)),
     }
     sentence = said(make_sweep(tmp_path, GRID, columns))["Signalling system"][0]
-    assert "with virtual coupling. It is 2 s" in sentence
+    assert "with virtual coupling, averaged over the V2I delay. It is 2 s" in sentence
     assert "and 5 s" in sentence
     assert blocks(tmp_path, Notice)[0].text == "1 of 9 runs failed. Only with fixed block, V2I delay 16 s."
 

@@ -16,7 +16,7 @@ from podsim.errors import InputError
 from podsim.inputs.overrides import apply_override, split_override
 from podsim.memory import shortage
 from podsim.scenario.loader import load_scenario
-from podsim.scenario.notices import has_traffic
+from podsim.scenario.notices import has_traffic, notices
 from podsim.scenario.schema import Scenario
 
 _RUN_BYTES = 30_000  # its summary, and its row while the table is made
@@ -26,6 +26,7 @@ _RUN_BYTES = 30_000  # its summary, and its row while the table is made
 class PlannedRun:
     values: dict[str, Any]  # of the varied keys, as the results show them
     job: Job
+    notices: list[str]  # as `podsim check` gives them for its setting
 
 
 def plan_runs(study: Study, check: Callable[[Scenario], None] | None = None) -> list[PlannedRun]:
@@ -50,7 +51,8 @@ def plan_runs(study: Study, check: Callable[[Scenario], None] | None = None) -> 
         values = {key: _shown_value(resolved, key, text) for key, text in setting.items()}
         for key, levels in shown.items():
             levels[setting[key]] = values[key]
-        runs += [PlannedRun(values, job) for job in jobs_for(scenario, seeds, pack(Needs.of(scenario)))]
+        noticed = notices(scenario)
+        runs += [PlannedRun(values, job, noticed) for job in jobs_for(scenario, seeds, pack(Needs.of(scenario)))]
     for key, texts in study.design.grid.items():
         _refuse_equal_levels(key, [shown[key][text] for text in texts])
     return runs

@@ -4,13 +4,14 @@ import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from podsim.cluster.sweep.job import Job, Outcome, Simulator, library_versions, simulate
+from podsim.cluster.sweep.notes import notes_on
 from podsim.cluster.sweep.plan import PlannedRun
 from podsim.cluster.sweep.results import results_table, write_results
 from podsim.cluster.sweep.store import RESUMES, Store, open_store
@@ -57,7 +58,10 @@ def run_sweep(
 ) -> SweepResults:
     """`present` makes the page, and whatever else is derived from the table, in the sweep's folder."""
     jobs = {run.job.key: run.job for run in runs}
+    manifest = replace(manifest, notes=notes_on(runs, manifest))
     with orderly_termination(), _folder(how.out) as folder, open_store(folder, manifest, how.keep_runs) as store:
+        for note in manifest.notes:
+            logging.getLogger("podsim").warning("Note: %s", note)
         outcomes = _finished(store, list(jobs), how.keep_runs)
         earlier = len(outcomes)
 
@@ -111,13 +115,15 @@ def _run_missing(jobs: list[Job], outcomes: dict[str, Outcome], store: Store, ho
         ray_session(cores, how.address) as ray,
         closing(run_jobs(ray, missing, how.workers, how.keep_runs, how.simulator)) as finishing,
     ):
-        started = time.monotonic()
         for count, (job, outcome) in enumerate(finishing, 1):
             store.save(job.key, outcome)
             outcomes[job.key] = Outcome(outcome.summary, outcome.error)  # without the files, which may be large
             failed += outcome.error is not None
             _warn_of_other_libraries(outcome, foreign)
-            left = (time.monotonic() - started) / count * (len(missing) - count)
+            if count <= cores:  # A worker's first run also imports and compiles, so it tells nothing of the pace.
+                warm_since, left = time.monotonic(), None if count < len(missing) else 0.0
+            else:
+                left = (time.monotonic() - warm_since) / (count - cores) * (len(missing) - count)
             how.on_progress(Progress(len(jobs), reused, len(outcomes), failed, left))
 
 

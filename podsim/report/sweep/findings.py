@@ -93,7 +93,9 @@ def _main_sentence(study: Study, key: Key, measure: Measure, base: Level, found:
     changes = [f"{change_text(measure, contrast)} {key.preposition} {level.text}" for level, contrast in found]
     if len(changes) > 1:
         changes[-1] = f"and {changes[-1]}"
-    return f"{measure.title} is {value} {key.preposition} {base.text}. It is {', '.join(changes)}."
+    others = listed(f"the {in_sentence(other.title)}" for other in study.telling_keys if other is not key)
+    averaged = f", averaged over {others}" if others else ""
+    return f"{measure.title} is {value} {key.preposition} {base.text}{averaged}. It is {', '.join(changes)}."
 
 
 def _causes(study: Study, key: Key, base: Level, far: Level) -> Iterator[str]:

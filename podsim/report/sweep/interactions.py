@@ -39,8 +39,9 @@ def dependence(study: Study, key: Key, measure: Measure, base: Level, far: Level
             continue
         low, high = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
         if sizes[high] - sizes[low] > _NOTABLE_SPREAD * max(map(abs, sizes.values())):
-            start, end = (f"{signed(measure, sizes[text])} {other.preposition} {text}" for text in (low, high))
-            yield f"The effect of {far.text} depends on the {in_sentence(other.title)}: from {start} to {end}."
+            start, end = (f"{signed(measure, sizes[text])} where that is {text}" for text in (low, high))
+            step = f"going from {base.text} to {far.text}"
+            yield f"The effect of {step} depends on the {in_sentence(other.title)}: {start}, and {end}."
 
 
 def overturning(study: Study, key: Key, measure: Measure, best: Level, other: Key) -> str:

@@ -81,8 +81,8 @@ _NAMED: dict[str, tuple[str, Unit]] = {
 # The middle of these columns is a node or a channel: (start, end) -> title and unit.
 _FAMILIES: dict[tuple[str, str], tuple[str, Unit]] = {
     ("points", "throughput"): ("Throughput at {}", Unit("vehicles/h")),
-    ("points", "mean_headway"): ("Mean headway at {}", DURATION),
-    ("points", "least_headway"): ("Least headway at {}", DURATION),
+    ("points", "mean_headway"): ("Mean headway at {}", SECONDS),
+    ("points", "least_headway"): ("Least headway at {}", SECONDS),
     ("points", "count"): ("Vehicles past {}", PLAIN),
     ("messages", "sent"): ("{} messages sent", PLAIN),
     ("messages", "delivered"): ("{} messages delivered", PLAIN),

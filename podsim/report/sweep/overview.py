@@ -32,6 +32,7 @@ def verdict(study: Study) -> Iterator[Block]:
     results = study.results
     for text, runs in results.troubles().items():
         yield Notice(text + _where(study, runs), "danger")
+    yield from (Notice(note, "warning") for note in results.manifest.notes)
     troubled = results.troubled().any()
     if not troubled.drop(LEFT_BEHIND).any() and len(finished := results.with_status(OK)):
         timetabled = finished.reindex(columns=["vehicles.arrived"]).to_numpy(float, na_value=0).any()

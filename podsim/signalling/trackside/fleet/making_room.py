@@ -1,12 +1,12 @@
 """Having idle carriers leave berths that others need."""
 
-from collections import Counter
 from collections.abc import Callable
 
-from podsim.jit import NONE, Table
+import numpy as np
+
+from podsim.jit import Table
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.closures import Closures
-from podsim.signalling.trackside.routing.progress import goal_of
 from podsim.signalling.trackside.state import NO_ROOM
 from podsim.world.dynamics.motion import BERTHED
 from podsim.world.railway import Railway
@@ -32,18 +32,20 @@ class MakingRoom:
             v: (trip, refuge, asked_at) for v, (trip, refuge, asked_at) in self.asked.items()
             if trains.trip[v] == trip and tick < asked_at + railway.clock.ticks(_ASK_AGAIN)
         }  # fmt: skip
-        free, staying, is_open = self._prospects(watched), [], self._closures.allow
-        for v in watched[trains.movable[watched] & (trains.state[watched] == BERTHED)].tolist():
-            station = railway.resources.station(int(trains.booked[v]))
-            if v in self.asked or station == NONE:
-                continue
-            nearby = railway.reachable(station) if free[station] < 0 else {}
-            if (refuge := next((node for node in nearby if free[node] > 0 and is_open(nearby[node])), None)) is None:
-                staying.append(v)
-            else:
-                self.ask_to_leave(v, refuge, tick)
-                free.update({station: 1, refuge: -1})
-        return staying
+        idle = watched[trains.movable[watched] & (trains.state[watched] == BERTHED)]
+        stations = railway.resources.node[trains.booked[idle]]
+        may_be_asked = trains.booked[idle] == railway.resources.berths(0) + stations
+        if self.asked:
+            may_be_asked &= ~np.isin(idle, list(self.asked))
+        idle, stations, free = idle[may_be_asked], stations[may_be_asked], self._prospects(watched)
+        stays, is_open = np.ones(len(idle), bool), self._closures.allow
+        for i in np.flatnonzero(free[stations] < 0).tolist():
+            nearby = railway.reachable(station) if free[station := stations.item(i)] < 0 else {}
+            refuge = next((node for node in nearby if free[node] > 0 and is_open(nearby[node])), None)
+            if refuge is not None:
+                self.ask_to_leave(idle.item(i), refuge, tick)
+                free[station], free[refuge], stays[i] = free[station] + 1, free[refuge] - 1, False
+        return idle[stays].tolist()
 
     def ask_to_leave(self, vehicle: int, refuge: int, tick: int) -> None:
         self.asked[vehicle] = (self._trains.trip.item(vehicle), refuge, tick)
@@ -55,19 +57,14 @@ class MakingRoom:
         """Whether it is on the trip that it was asked to make, which may end in any berth."""
         return self._errands.get(vehicle) == (self._trains.trip.item(vehicle), self._trains.route_key.item(vehicle))
 
-    def _prospects(self, watched: Table) -> Counter[int]:
-        """The berths that each station will have free once all that is under way or asked for has happened."""
-        railway = self._railway
-        free: Counter[int] = Counter()
-        for node, spec in enumerate(railway.network.nodes):
-            if spec.platforms:
-                free[node] = int(railway.resources.places[railway.resources.berths(node)])
-        for v in watched.tolist():
-            if v in self.asked:
-                free[self.asked[v][1]] -= 1
-            elif railway.vehicles[v].service is None:
-                free[goal_of(railway, self._trains, v)] -= 1
-        free.subtract(map(railway.resources.station, self._needed_by_services(watched)))
+    def _prospects(self, watched: Table) -> Table:
+        """The berths that each node will have free once all that is under way or asked for has happened."""
+        trains, resources, nodes = self._trains, self._railway.resources, len(self._railway.network.nodes)
+        carriers = watched[trains.on_demand[watched]]
+        goals = self._railway.routes.columns.node[trains.route[carriers] + trains.size[carriers] - 1]
+        goals[np.searchsorted(carriers, list(self.asked))] = [refuge for _, refuge, _ in self.asked.values()]
+        free = resources.places[resources.berths(0) : resources.berths(nodes)] - np.bincount(goals, minlength=nodes)
+        free[list(map(resources.station, self._needed_by_services(watched)))] -= 1
         return free
 
     def _needed_by_services(self, vehicles: Table) -> set[int]:

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection
 
+import numpy as np
+
 from podsim.jit import NONE, Table
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.world.infrastructure.resources import Resources
@@ -17,10 +19,11 @@ class Standstill:
         trains, self._resources = interlocking.trains, resources
         self._wants = wants = dict(zip(waiting.tolist(), trains.blocked_by[waiting].tolist(), strict=True))
         self._held: dict[int, list[int]] = defaultdict(list)
-        for vehicle, place in zip(vehicles.tolist(), trains.booked[vehicles].tolist(), strict=True) if wants else ():
+        holders = vehicles[np.isin(trains.booked[vehicles], trains.blocked_by[waiting])] if wants else vehicles[:0]
+        for vehicle, place in zip(holders.tolist(), trains.booked[holders].tolist(), strict=True):
             self._held[place].append(vehicle)
-        stuck = {*wants, *idle}
-        while freed := {v for v in stuck if v in wants and not stuck.issuperset(self._awaited(v))}:
+        stuck = {*wants, *idle} if wants else set()
+        while freed := {v for v in wants if v in stuck and not stuck.issuperset(self._awaited(v))}:
             stuck -= freed
         self.stuck = stuck & wants.keys()
 

@@ -44,9 +44,10 @@ class Untangling:
         if vetting.pinned or tick < self._searches_at or not len(waiting):
             return Verdict()
         overdue = ~trains.on_demand[waiting] & (trains.wanting_since[waiting] <= tick - clock.ticks(_SERVICE_PATIENCE))
-        due = self._one_of_each(waiting[overdue | np.isin(waiting, list(stuck))])
+        if not (due := self._one_of_each(waiting[overdue | np.isin(waiting, list(stuck))])):
+            return Verdict()
         busy = set(trains.booked[watched].tolist()) - set(trains.booked[[*idle, *waiting]].tolist())
-        if not due or any(self._clear_the_way(v, busy, thorough=False) for v in due):
+        if any(self._clear_the_way(v, busy, thorough=False) for v in due):
             return Verdict()
         if self._follow_the_plan(due) if vetting.plan else any(self._clear_the_way(v, busy, True) for v in due):
             return Verdict()

@@ -1,12 +1,13 @@
-"""Many random railways: `python -m benchmarks.random_railways [--first SEED] [--cases N] [--refereed N]`.
+"""Many random railways: `python -m benchmarks.random_railways [--first SEED] [--cases N] [--refereed N] [--radio]`.
 
 Prints each case that breaks a rule or does not come to its end, and exits with 1 if there is one. A case takes about
-two seconds. Those with an odd seed also draw their radio and a position error.
+two seconds.
 """
 
 import argparse
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 from tests.random_radios import with_random_radio
@@ -18,9 +19,11 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--refereed", type=int, default=sys.maxsize, help="the referee judges only the first so many")
+    parser.add_argument("--radio", action="store_true", help="also draw fading, cells and position error")
+    warnings.filterwarnings("ignore", "full V2I cells")  # some are drawn so on purpose
     options, failed = parser.parse_args(), 0
     for done, seed in enumerate(range(options.first, options.first + options.cases), 1):
-        scenario = with_random_radio(random_case(seed)) if seed % 2 else random_case(seed)
+        scenario = with_random_radio(random_case(seed)) if options.radio else random_case(seed)
         faults = faults_of_whole_run(scenario)
         if done <= options.refereed:
             with tempfile.TemporaryDirectory() as folder:

@@ -117,7 +117,7 @@ class Pod(Messenger):
         """
 
     def rejected(self) -> None:
-        """Called if nobody has come by its deadline. It leaves the model next.
+        """Called if nobody has come by its deadline, or its way closes for good. It leaves the model next.
 
         Examples
         --------
@@ -142,6 +142,11 @@ class Pod(Messenger):
     def on_unloaded(self, sender: int) -> None:
         """Its carrier's word that it has arrived."""
         self.delivered()
+        self.remove()
+
+    def on_set_down(self, sender: int) -> None:
+        """Its carrier's word that its way is closed for good."""
+        self.rejected()
         self.remove()
 
     def remove(self) -> None:

@@ -53,12 +53,12 @@ def test_a_branch_goes_on_with_the_same_plan(tmp_path):
 
 
 @pytest.mark.parametrize(("closes", "stays_at"), [(10, "A"), (40, "B"), (90, "C")])
-def test_a_carrier_that_is_cut_off_for_good_leaves_the_line(closes, stays_at):
+def test_a_carrier_that_is_cut_off_for_good_leaves_the_line_and_sets_its_pod_down(closes, stays_at):
     """It is loaded at A until 20 s, and passes B at about 80 s."""
     demand = requests(("A", "D", 0), ("A", "C", 300), ("C", "A", 300))
     run = Run(line("ABCD", carriers={"A": 2}, demand=demand, control=GREEDY, events=[closure("CD", closes)])).audit()
-    assert [pod.status for pod in run.pods.values()] == ["travelling", "delivered", "delivered"]
-    assert run.stays()[run.pods["p0"].carrier][-1][::2] == [stays_at, 1e9]
+    assert [pod.status for pod in run.pods.values()] == ["rejected", "delivered", "delivered"]
+    assert [event.place for event in run.events if event.type == "rejection"] == [stays_at]
 
 
 def test_and_gives_up_its_berth_when_that_is_needed(tmp_path):

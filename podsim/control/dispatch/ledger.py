@@ -59,6 +59,8 @@ class PodLedger:
             self._empty.add(str(event.other))
         elif event.type == "rejection":
             pod.status = "rejected"
+            if pod.picked_up is not None:  # it was set down on its way
+                self._empty.add(str(event.other))
 
     def rows(self) -> list[tuple[Any, ...]]:
         return [astuple(pod) for pod in sorted(self._pods.values(), key=lambda pod: pod.ready)]

@@ -173,20 +173,22 @@ class Run:
         assert not self.counts["violation"]
         fates = Counter((event.agent, event.type) for event in self.events)
         loads = defaultdict(list)
+        rejected = {event.agent: event.tick * self.scenario.step for event in self.events if event.type == "rejection"}
 
         def stood(carrier, station, start, end):
             return any(at == station and a - slack <= start and end <= b + slack for at, a, b in stays[carrier])
 
         for pod in self.pods.values():
             assert fates[pod.id, "request"] == 1
-            assert fates[pod.id, "pickup"] + fates[pod.id, "rejection"] == (pod.status != "waiting"), pod
+            set_down = pod.status == "rejected" and pod.picked_up is not None
+            assert fates[pod.id, "pickup"] + fates[pod.id, "rejection"] == (pod.status != "waiting") + set_down, pod
             assert fates[pod.id, "delivery"] == (pod.status == "delivered"), pod
             if pod.status == "waiting":
                 assert pod.ready + demand.max_wait >= self.end - self.scenario.step, pod
             if pod.picked_up is not None:
                 assert pod.ready <= pod.picked_up <= pod.ready + demand.max_wait, pod
                 assert stood(pod.carrier, pod.origin, pod.picked_up, pod.picked_up + demand.loading), pod
-                loads[pod.carrier].append((pod.picked_up, pod.delivered or 1e9))
+                loads[pod.carrier].append((pod.picked_up, pod.delivered or rejected.get(pod.id, 1e9)))
             if pod.delivered is not None:
                 assert stood(pod.carrier, pod.destination, pod.delivered - demand.unloading, pod.delivered), pod
         for spans in loads.values():

@@ -182,11 +182,13 @@ class JobQueue(AgentProtocol[FleetCarrier]):
             getattr(self.agent, slot).notify("outlook_changed")
 
     def _carry(self, ride: Ride, station: int, ready: float) -> None:
-        """Cut off for good, it stays in a berth and leaves the line free."""
+        """Cut off for good, it sets the pod down where it is."""
         if way := self.travel.quickest(station, ride.destination, ready):
             self.agent.travel_to(way.first_stop, way.opens)
         else:
-            self.agent.cab.set_movable(True)
+            self.agent.cab.set_movable(False)
+            self._unloaded = ready + self.map.demand.unloading
+            self.wake_at(self._unloaded, "_set_down", station)
             self._tell_outlook()
 
     def _park(self, goal: int, station: int) -> None:
@@ -222,6 +224,14 @@ class JobQueue(AgentProtocol[FleetCarrier]):
         name, due = self.agent.name, None if self.ride.due == math.inf else self.ride.due
         self.agent.log("delivery", f"by {name}", agent=self.ride.id, place=place, other=name, until=due)
         self.agent.send(self.ride.address, "unloaded")
+        self.agent.cab.set_loaded(False)
+        self._be_free()
+
+    def _set_down(self, station: int) -> None:
+        assert self.ride
+        cause = "set down, as its way is closed for good"
+        self.agent.log("rejection", cause, agent=self.ride.id, place=self.map.name(station), other=self.agent.name)
+        self.agent.send(self.ride.address, "set_down")
         self.agent.cab.set_loaded(False)
         self._be_free()
 

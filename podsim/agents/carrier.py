@@ -190,9 +190,13 @@ class Carrier(Messenger):
         self.cab.amend_route(Itinerary.from_message(itinerary), revision, common, cause)
         self.coupling.route_changed()
         if self.now < 0:  # routes are set a little before the run begins
-            self.wake_at(0, "log", "detour", reason)
+            self.wake_at(0, "_log_detour", reason)
         else:
-            self.log("detour", reason)
+            self._log_detour(reason)
+
+    def _log_detour(self, reason: str) -> None:
+        nodes = self.model.railway.network.nodes
+        self.log("detour", reason, **(self.where() if self.station is None else {"place": nodes[self.station].id}))
 
     def on_shorten(self, sender: int, trip: int, leg: int, since: int) -> None:
         self.send(sender, "shortened", agreed=trip == self.cab.trip and self.cab.shorten_authority(leg, since))

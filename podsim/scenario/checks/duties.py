@@ -33,7 +33,17 @@ def _link_problems(scenario: Scenario, places: dict[str, int]) -> Iterator[Probl
         if service.next is None:
             continue
         if service.next not in places:
-            yield Problem(path, f"unknown service '{service.next}'", partial(suggest, service.next, places))
+            yield Problem(
+                path,
+                f"unknown service '{service.next}'",
+                partial(suggest, service.next, [name for name in places if name != service.id]),
+            )
+        elif service.next == service.id:
+            yield Problem(
+                path,
+                f"goes round in a circle: '{service.id}' follows itself",
+                "leave `next` out, or name another service",
+            )
         elif service.next in continues:
             cause = f"'{service.next}' already follows '{continues[service.next]}'"
             yield Problem(path, cause, "give each vehicle a service of its own, or end a circle of them")

@@ -111,7 +111,9 @@ def _via_problems(service: Service, index: NetworkIndex, path: KeyPath) -> Itera
             after = f" after '{service.via[i - 1]}'" if i else ""
             cause = f"no route from '{stops[0]}' to '{stops[-1]}' runs through '{node}'{after} without turning back"
             if node in stops:
-                yield Problem(place, f"'{node}' is a stop, and {cause} besides", "leave it out of `via`")
+                yield Problem(
+                    place, f"'{node}' is a stop, and no route passes it a second time", "leave it out of `via`"
+                )
             else:
                 yield Problem(place, cause, "check the order of `via`, or make it a stop, where a vehicle can reverse")
         else:

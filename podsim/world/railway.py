@@ -10,7 +10,9 @@ from podsim.scenario import schema
 from podsim.scenario.duties import Duty, as_one_service, duties
 from podsim.world.clock import Clock
 from podsim.world.disturbances import entry_delay
+from podsim.world.dynamics.climbs import Climbs
 from podsim.world.dynamics.physics import type_tables
+from podsim.world.dynamics.run_ups import run_ups
 from podsim.world.infrastructure.network import Network
 from podsim.world.infrastructure.resources import Resources
 from podsim.world.routing.loops import Loops
@@ -41,7 +43,7 @@ class Railway:
         self.scenario = scenario
         self.clock = Clock(scenario.step)
         self.network = Network(scenario)
-        self.loops = Loops(self.network)
+        self.loops, self.climbs = Loops(self.network), Climbs(self.network, scenario)
         self._trains: dict[tuple[str, int], int] = {}
         self._reachable: dict[int, dict[int, Hop]] = {}
         self._duties = duties(scenario)
@@ -141,7 +143,8 @@ class Railway:
                     f"service '{service.id}': its route comes round to '{network.nodes[node].id}' before the train "
                     f"({length:g} m) has cleared it; change its stops or via points, or use a shorter train"
                 )
-        return Itinerary(network.index[duty[0].stops[0]], tuple(hops), stays=False)
+        steep = run_ups(network, self.climbs, spec, hops)
+        return Itinerary(network.index[duty[0].stops[0]], tuple(hops), stays=False, run_ups=steep)
 
     def _units(self, service: schema.Service) -> int:
         """How many of the service's vehicles move as one body."""
@@ -207,4 +210,5 @@ class Railway:
                 longest[track] = length
         for track in self.loops.tracks:
             longest[track] = max([anywhere, *lengths])
-        return Resources(self.network, scenario.signalling, longest, widest)
+        steep = {track for itinerary in self._timetable for track in itinerary.run_ups}
+        return Resources(self.network, scenario.signalling, longest, widest, steep)

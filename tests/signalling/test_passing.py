@@ -171,3 +171,44 @@ def test_a_train_sets_off_over_the_free_one_of_two_tracks_if_it_gains_by_that(tm
     run = run_clean(document, tmp_path)
     assert arrivals(run)["second"] == pytest.approx(later + 145, abs=8)
     assert len(event_times(run, "detour")) == detours
+
+
+def test_a_slow_train_that_is_aside_lets_all_past_that_follow_closely(tmp_path):
+    tracks = [track("A", "M", 5000), track("M", "B", 12000)]
+    services = [service("slow", "AB", vehicle="slow"), service("fast", "AB", 200, every=40, count=3)]
+    document = scenario([*map(station, "AMB")], tracks, services, 1500, vehicles=VEHICLES, step=1)
+    lost = run_clean(document, tmp_path, "signalling.system=moving_block").journeys.set_index("vehicle").lost
+    assert lost.drop("slow").max() < 40
+    assert lost["slow"] < 3 * 40 + 40
+
+
+def test_a_train_waits_for_the_track_beside_a_breakdown_while_the_one_before_it_is_there(tmp_path):
+    tracks = [track("A", "P", 3000), *[single("P", "Q", 4000)] * 2, track("Q", "B", 3000)]
+    failure = {"at": 130, "type": "breakdown", "vehicle": "p.0"}
+    document = scenario([station("A"), "P", "Q", station("B")], tracks, [service("p", "AB", every=120, count=3)], 700)
+    run = simulate(document | {"events": [failure], "step": 1}, tmp_path, "signalling.system=fixed_block")
+    assert run.summary["vehicles"]["arrived"] == 2
+
+
+def climb(length, *others, **more):
+    """On 25 ‰ the freight lacks 190 kN. Alone it gets over 1,500 m of that, and takes 506 s."""
+    freight = {"length": 700, "mass": 2e6, "max_speed": 25, "braking": 0.4, "tractive_effort": [[0, 3e5], [25, 3e5]]}
+    tracks = [track("A", "P", 5000, layout="double"), track("P", "Q", length, layout="double", gradient=0.025)]
+    nodes, services = [station("A"), "P", "Q", station("B")], [service("freight", "AB", 10, vehicle="freight"), *others]
+    vehicles = VEHICLES | {"freight": freight}
+    return scenario(nodes, [*tracks, single("Q", "B", 3000)], services, 1500, vehicles=vehicles, step=1, **more)
+
+
+@pytest.mark.parametrize("departs", [0, 250])
+def test_a_freight_is_not_stopped_on_a_climb_that_it_cannot_start_on(tmp_path, departs):
+    run_clean(climb(1500, service("other", "BA", departs, vehicle="slow")), tmp_path)
+
+
+def test_nor_for_a_closure_beyond_it(tmp_path):
+    closure = {"type": "closure", "from": "Q", "to": "B", "at": 0, "duration": 600}
+    run_clean(climb(1500, events=[closure]), tmp_path)
+
+
+def test_a_hump_that_it_can_start_on_keeps_nobody_waiting(tmp_path):
+    run = run_clean(climb(100, service("other", "BA", 30)), tmp_path)
+    assert run.journeys.lost.max() < 3

@@ -42,7 +42,7 @@ def climb_problems(scenario: Scenario) -> Iterator[Problem]:
     """For a scenario that is otherwise sound. Only a vehicle that could not start on every gradient is tried out."""
     steepest = scenario.network.steepest
     if weak := [name for name in sorted(types_in_use(scenario)) if not _can_start(scenario.vehicles[name], steepest)]:
-        from podsim.world.dynamics.climbs import stall_problems
+        from podsim.world.dynamics.steep_routes import stall_problems
 
         yield from stall_problems(scenario, weak)
 

@@ -63,7 +63,7 @@ def _find_end(
                 platoon_at = k  # a conflict further on must still be found, so that the vehicle is given its rank there
             if train.refusal != NOT_REFUSED:
                 return NONE, 0.0, 0
-            if leg.turns_back or (contested != NONE and precedence.is_awaited(panel, train, leg)):
+            if leg.turns_back or leg.run_up or (contested != NONE and precedence.is_awaited(panel, train, leg)):
                 clear_of = max(clear_of, k)
         if panel.resources[leg.resource].visited == needed:
             clear_of = max(clear_of, k)

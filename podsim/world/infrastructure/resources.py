@@ -24,9 +24,17 @@ class Line(NamedTuple):
 
 class Resources:
     def __init__(
-        self, network: Network, signalling: schema.Signalling, longest: Sequence[float], widest: Sequence[int]
+        self,
+        network: Network,
+        signalling: schema.Signalling,
+        longest: Sequence[float],
+        widest: Sequence[int],
+        run_ups: set[int],
     ) -> None:
-        """`longest` is the longest train on each track, and `widest` the most vehicles in one train at each node."""
+        """`longest` is the longest train on each track, and `widest` the most vehicles in one train at each node.
+
+        A line with any of the `run_ups`, on which some train must not be stopped, is no holding place.
+        """
         self._network = network
         tracks, nodes = len(network.tracks), len(network.nodes)
         self._berths, self._crossings, self._switches = tracks, tracks + nodes, tracks + 2 * nodes
@@ -47,7 +55,7 @@ class Resources:
             self.places[self.berths(node)] = spec.platforms // widest[node]
         self.widest = widest
         self.lines: dict[int, Line] = {}  # those that hold a train, by their last tracks
-        for section in self._sections():
+        for section in filter(run_ups.isdisjoint, self._sections()):
             length = max(longest[track] for track in section)
             spacing = length + signalling.margin + STANDING_SLACK
             if room := self._standing_room(section, spacing, signalling.system == "fixed_block"):

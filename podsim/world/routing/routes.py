@@ -25,6 +25,7 @@ LEG = record(
     node="i4",
     holding="?", last="?", near_platform="?", single="?",
     may_wait="?",  # a vehicle's claims may end here
+    run_up="?",  # the vehicle would stall if it were stopped here, so it must be able to get clear
     unplanned="?",  # a berth in which it only waits for others
     turns_back="?",  # a platform that it leaves the way it came, so that its tail becomes its front
     next_holding="i4", next_stop="i4",  # the first from here on; without a holding place, the last leg
@@ -37,6 +38,7 @@ class Itinerary(NamedTuple):
     stays: bool  # the vehicle keeps its last berth; otherwise it leaves the simulation
     waits: tuple[int, ...] = ()  # the hops that end in a berth at which it has no stop planned
     diverted_for: int = FOLLOWING  # the cause to which a longer way than the planned one is booked
+    run_ups: tuple[int, ...] = ()  # the tracks on which this vehicle must not be stopped
 
     def hop_to(self, stop_number: int) -> Hop:
         """The tracks from the planned stop before to that one."""
@@ -45,8 +47,8 @@ class Itinerary(NamedTuple):
 
     @classmethod
     def from_message(cls, fields: list[Any]) -> "Itinerary":
-        origin, hops, stays, waits, diverted_for = fields
-        return cls(origin, tuple(map(tuple, hops)), stays, tuple(waits), diverted_for)
+        origin, hops, stays, waits, diverted_for, run_ups = fields
+        return cls(origin, tuple(map(tuple, hops)), stays, tuple(waits), diverted_for, tuple(run_ups))
 
 
 class Route(NamedTuple):
@@ -85,7 +87,7 @@ class Routes:
             if self._used > len(self.legs):
                 self.legs = grown(self.legs, self._used)
                 self.columns = Columns(self.legs)
-            self.legs[route.first : self._used] = self._measure(legs, itinerary.stays)
+            self.legs[route.first : self._used] = self._measure(legs, itinerary)
             self.itineraries[route.first] = itinerary
             self.stops[route.first] = [i for i, leg in enumerate(legs) if leg.kind >= BERTH and not leg.unplanned]
         return self._known[itinerary]
@@ -146,7 +148,7 @@ class Routes:
             locks.append(_Leg(LOCK, resources.crossing(node), low * len(neighbours) + high, beside, node))
         return locks
 
-    def _measure(self, legs: list[_Leg], stays: bool) -> list[tuple[object, ...]]:
+    def _measure(self, legs: list[_Leg], itinerary: Itinerary) -> list[tuple[object, ...]]:
         network, last = self._network, len(legs) - 1
         starts = [0.0]
         for leg in legs:
@@ -154,8 +156,9 @@ class Routes:
         rows: list[tuple[object, ...]] = []
         next_holding = next_stop = last
         for i, leg in reversed(list(enumerate(legs))):
-            may_wait = self._may_wait(leg)
-            holding = leg.resource in self._resources.holding if i < last else stays
+            run_up = leg.kind == TRACK and leg.track in itinerary.run_ups
+            may_wait = self._may_wait(leg) and not run_up
+            holding = leg.resource in self._resources.holding if i < last else itinerary.stays
             next_holding = i if holding else next_holding
             next_stop = i if leg.kind >= BERTH else next_stop
             gradient, block_length, offset, near_platform = 0.0, 1.0, 0.0, False
@@ -167,7 +170,7 @@ class Routes:
             place = (starts[i], starts[i + 1], leg.speed, gradient, block_length)
             use = (leg.kind, leg.resource, leg.direction, leg.track, offset, leg.node)
             single = leg.kind == TRACK and network.tracks[leg.track].opposite != NONE
-            flags = (holding, i == last, near_platform, single, may_wait, leg.unplanned, leg.turns_back)
+            flags = (holding, i == last, near_platform, single, may_wait, run_up, leg.unplanned, leg.turns_back)
             rows.append((*place, *use, *flags, next_holding, next_stop))
         return rows[::-1]
 

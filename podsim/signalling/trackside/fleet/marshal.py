@@ -10,7 +10,7 @@ from podsim.signalling.trackside.fleet.untangling import Untangling, Verdict
 from podsim.signalling.trackside.fleet.vetting import Vetting
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.rerouting import Rerouter
-from podsim.world.dynamics.climbs import Climbs
+from podsim.world.dynamics.steep_routes import shunned_by_fleet
 from podsim.world.railway import Railway
 
 
@@ -25,7 +25,7 @@ class Marshal:
     ) -> None:
         """`ask` tells an idle carrier to go to a station."""
         component = railway.network.component[railway.vehicles[vehicles[0]].origin]
-        exits = Exits(railway, component, Climbs(railway).shunned_by_fleet())
+        exits = Exits(railway, component, shunned_by_fleet(railway))
         self._trains = interlocking.trains
         self.vetting = Vetting(railway, interlocking, exits, vehicles)
         self._making_room = MakingRoom(railway, interlocking, rerouter.closures, ask)

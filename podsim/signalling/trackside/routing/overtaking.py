@@ -1,5 +1,6 @@
 """Whether a vehicle should let another past, which is faster or makes fewer stops on the line."""
 
+from collections.abc import Iterator
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -29,12 +30,12 @@ class Overtaking:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
         self._passing, self._forecast = passing, Forecast(railway, interlocking.trains)
 
-    def pursuer(self, v: int) -> Pursuer | None:
-        """Behind it where its claims end, or on the way to the station in whose berth they end."""
+    def pursuer(self, v: int, is_aside: bool) -> Pursuer | None:
+        """Behind it where its claims end; or if it `is_aside` there, in a berth or a loop, on the way to that place."""
         trains, panel, legs = self._trains, self._interlocking.panel, self._railway.routes.columns
         claim = panel.claims[trains.claims[v] + trains.claimed[v] - 1]
         found, own = None, int(claim["leg"])
-        if legs.kind[own] == BERTH:
+        if is_aside:
             found = self._coming(v, own)
         elif legs.kind[own] == TRACK and claim["behind"] != NONE:
             behind = panel.claims[claim["behind"]]
@@ -44,7 +45,7 @@ class Overtaking:
     def pays(self, v: int, pursuer: Pursuer, place: PassingPlace | None, tick: int) -> float | None:
         """When the other would be past, if it gains more than `v` loses and cannot wait for a later place; or None.
 
-        Without a `place`, the vehicle would stay in the berth that it stands in.
+        Without a `place`, the vehicle would stay aside where it is.
         """
         forecast, legs, (other, its_leg, leg, shift) = self._forecast, self._railway.routes.columns, pursuer
         leaves_at, rejoins_at = (place.leaves_at, place.rejoins_at) if place else (legs.start.item(leg),) * 2
@@ -59,32 +60,41 @@ class Overtaking:
         if parts_at <= rejoins_at or (later and held_up(later.leaves_at) <= 0):
             return None
         lost_already = max(0.0, held_up(leaves_at)) if place else 0.0
-        passed = forecast.arrival(other, rejoins_at + shift, tick) + lost_already + headway
+        passed = forecast.arrival(other, rejoins_at + shift, tick) + lost_already + self._headway(other, v, track)
+        passed += min(lost_already, forecast.stopping_loss(other, track) / 2)  # it has to regain its speed
         loss = passed - forecast.arrival(v, rejoins_at, tick)
         if place:
             loss = max(place.extra, loss + forecast.stopping_loss(v, track) / 2)
         gain = held_up(parts_at) - max(lost_already, forecast.slack(other, parts_at + shift, tick))
         return passed if gain > loss else None
 
-    def _coming(self, v: int, berth: int) -> Pursuer | None:
-        """The nearest on the tracks by which it has come, if that goes its way on and has yet to get its turn there."""
-        trains, claims, legs = self._trains, self._interlocking.panel.claims, self._railway.routes.columns
-        route, end = trains.route.item(v), trains.route.item(v) + trains.size.item(v)
-        ways_out = list(islice((leg for leg in range(berth, end) if legs.kind[leg] == TRACK), _TRACKS_TO_THE_LINE))
-        for leg in takewhile(lambda leg: legs.kind[leg] != BERTH, range(berth - 1, route, -1)):
-            first = self._interlocking.resources.first.item(legs.resource[leg])
-            if first == NONE or legs.kind[leg] != TRACK or (other := claims["vehicle"].item(first)) == v:
-                continue
-            if legs.direction[claims["leg"][first]] != legs.direction[leg]:
-                return None
+    def _coming(self, v: int, aside: int) -> Pursuer | None:
+        """The nearest on the tracks by which it has come that can pass it, and has yet to get its turn beyond."""
+        trains, legs = self._trains, self._railway.routes.columns
+        onward = range(aside + 1, trains.route.item(v) + trains.size.item(v))
+        ways_out = list(islice((leg for leg in onward if legs.kind[leg] == TRACK), _TRACKS_TO_THE_LINE))
+        for other, leg in self._followers(v, aside):
             its_route = trains.route.item(other)
-            rest = range(claims["leg"].item(first), its_route + trains.size.item(other))
+            rest = range(leg, its_route + trains.size.item(other))
             its_tracks = {legs.track.item(its): its for its in reversed(rest) if legs.kind[its] == TRACK}
-            own = next((own for own in ways_out if legs.track[own] in its_tracks), None)
-            if own is None or (its := its_tracks[legs.track.item(own)]) < its_route + trains.claimed[other]:
+            if legs.kind[aside] == TRACK and legs.track[aside] in its_tracks:
                 return None
-            return self._pair(other, its, own)
+            own = next((own for own in ways_out if legs.track[own] in its_tracks), None)
+            if own is not None and (its := its_tracks[legs.track.item(own)]) >= its_route + trains.claimed[other]:
+                return self._pair(other, its, own)
         return None
+
+    def _followers(self, v: int, aside: int) -> Iterator[tuple[int, int]]:
+        """With their legs, from the nearest back to the last berth of `v`, or to opposing traffic."""
+        claims, legs = self._interlocking.panel.claims, self._railway.routes.columns
+        for leg in takewhile(lambda leg: legs.kind[leg] != BERTH, range(aside - 1, self._trains.route.item(v), -1)):
+            index = self._interlocking.resources.first.item(legs.resource[leg]) if legs.kind[leg] == TRACK else NONE
+            while index != NONE:
+                if legs.direction[claims["leg"][index]] != legs.direction[leg]:
+                    return
+                if claims["vehicle"][index] != v:
+                    yield claims["vehicle"].item(index), claims["leg"].item(index)
+                index = claims["behind"].item(index)
 
     def _pair(self, other: int, its_leg: int, own_leg: int) -> Pursuer:
         starts = self._railway.routes.columns.start

@@ -14,7 +14,7 @@ from podsim.signalling.trackside.routing.closures import Closures
 from podsim.signalling.trackside.routing.forecast import Forecast
 from podsim.signalling.trackside.routing.overtaking import Overtaking
 from podsim.signalling.trackside.routing.passing import Passing, PassingPlace
-from podsim.signalling.trackside.routing.progress import goal_of, itinerary_of
+from podsim.signalling.trackside.routing.progress import goal_of, itinerary_of, via_points
 from podsim.signalling.trackside.routing.waiting import Waiting
 from podsim.signalling.trackside.state import (
     CLOSED,
@@ -27,7 +27,7 @@ from podsim.signalling.trackside.state import (
     YIELDS,
 )
 from podsim.world.causes import BERTH_TAKEN, CLOSURE, FOLLOWING, SINGLE_TRACK
-from podsim.world.dynamics.climbs import Climbs
+from podsim.world.dynamics.run_ups import run_ups
 from podsim.world.railway import Railway
 from podsim.world.routing.loops import Diversion
 from podsim.world.routing.paths import cramped_reversal, tight_circle
@@ -62,7 +62,7 @@ class Rerouter:
         call_back: Callable[[int], None],
     ) -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
-        self._send_route, self._call_back, self._climbs = send_route, call_back, Climbs(railway)
+        self._send_route, self._call_back, self._climbs = send_route, call_back, railway.climbs
         self.closures, self._passing = Closures(railway, self._trains, self._climbs), Passing(railway, interlocking)
         self.waiting = Waiting(railway, interlocking, self.closures, self._passing, vehicles)
         self._forecast = Forecast(railway, self._trains)
@@ -72,7 +72,7 @@ class Rerouter:
 
     def review(self, vehicle: int, tick: int) -> None:
         trains = self._trains
-        if vehicle in self._overtaken:
+        if was_overtaken := vehicle in self._overtaken:
             if not self._is_past(self._overtaken[vehicle], tick):
                 return
             del self._overtaken[vehicle]
@@ -87,7 +87,7 @@ class Rerouter:
             trains.held_at[vehicle], trains.held_for[vehicle] = max(1, trains.claimed[vehicle]), FOLLOWS
             trains.review_at[vehicle] = tick
         elif trains.claimed[vehicle] and not self._take_free_loop(vehicle, tick):
-            self._let_overtake(vehicle, tick)
+            self._let_overtake(vehicle, was_overtaken, tick)
 
     def foresee_waits(self, vehicles: Table, tick: int) -> None:
         """When a closure begins: where each will wait, which others must know before it has got there."""
@@ -140,6 +140,13 @@ class Rerouter:
     def _where(self, place: PassingPlace) -> str:
         return "" if place.station == NONE else f", at {self._railway.network.nodes[place.station].id}"
 
+    def _left_out(self, v: int, new: Itinerary) -> str:
+        """For the log: the via points that it no longer passes."""
+        network, old = self._railway.network, itinerary_of(self._railway, self._trains, v)
+        before, after = ({network.tracks[t].destination for hop in each.hops for t in hop} for each in (old, new))
+        missed = [network.nodes[node].id for node in sorted(via_points(self._railway, v) & before - after)]
+        return f", and not via {', '.join(missed)}" if missed else ""
+
     def _end_of(self, itinerary: Itinerary) -> int:
         return self._railway.network.tracks[itinerary.hops[-1][-1]].destination
 
@@ -153,7 +160,7 @@ class Rerouter:
                 trains.held_at[v], trains.held_for[v] = 1, CLOSED
                 return
             ends_early = self._end_of(better) != goal_of(self._railway, trains, v)
-            self._change_route(v, better, _CUT_OFF if ends_early else _AROUND, tick)
+            self._change_route(v, better, _CUT_OFF if ends_early else _AROUND, tick, self._left_out(v, better))
         elif is_free and trains.on_demand[v] and claimed == 1 and closures.closed_for_good(v, 1) is not None:
             trains.called_back[v] = True
             self._call_back(v)
@@ -167,8 +174,7 @@ class Rerouter:
         next_holding = legs.next_holding.item(trains.route[v] + claimed)
         for place in self.waiting.places(v, claimed, obstacle, tick):
             if place.beside:
-                itinerary = place.beside.applied(itinerary_of(self._railway, trains, v))
-                if self._would_stall(v, place.beside) or not self._route_for(v, itinerary, _TO_WAIT):
+                if not self._route_over(v, place.beside, _TO_WAIT):
                     continue
                 if place.held_at <= next_holding and self._has_its_route(v):
                     if self._divert(v, place.beside, _TO_WAIT, tick):
@@ -234,27 +240,38 @@ class Rerouter:
         self._setting_off |= {place.replaced[0]: tick for place in loops}
         if is_second and trains.wanting_since[v] == tick and trains.sets_off_with[v] == NONE:
             return True
-        return not claimed and any(self._is_quicker(v, place, tick) for place in loops)
+        return not claimed and any(self._saving(v, place, tick) > _LEAST_GAIN for place in loops)
 
     def _take_free_loop(self, v: int, tick: int) -> bool:
-        quicker = (place for place in self._places_in_reach(v) if self._is_quicker(v, place, tick))
-        return any(self._divert(v, place, _FREE_TRACK, tick) for place in quicker)
+        """If it cannot have the loop just now, it waits for that, but no longer than the loop would save."""
+        trains = self._trains
+        savings = [(place, self._saving(v, place, tick)) for place in self._places_in_reach(v)]
+        if any(saving > _LEAST_GAIN and self._divert(v, place, _FREE_TRACK, tick) for place, saving in savings):
+            return True
+        waited = self._railway.clock.seconds(tick - trains.wanting_since.item(v))
+        for place, saving in savings:
+            if saving > _UNKNOWN_WAIT + waited and self._route_over(v, place, _FREE_TRACK):
+                trains.held_at[v], trains.held_for[v], trains.review_at[v] = place.first_leg, FOLLOWS, tick
+                return True
+        return False
 
-    def _is_quicker(self, v: int, place: PassingPlace, tick: int) -> bool:
-        """Whether it is a loop, and the vehicle would lose less there than behind those on its own track."""
+    def _saving(self, v: int, place: PassingPlace, tick: int) -> float:
+        """Of a loop: how much less the vehicle would lose there than behind those on its own track."""
         if place.station != NONE:
-            return False
+            return 0.0
         ways, blocked = (place.replaced, place.diversion.tracks), self.waiting.blocked_until(tick)
         own, beside = (self._passing.delay_behind_others(v, way, place.leaves_at, blocked, tick) for way in ways)
-        return own > beside + place.extra + _LEAST_GAIN
+        return own - beside - place.extra
 
-    def _let_overtake(self, v: int, tick: int) -> None:
-        """In the berth that it stands in, or else at a place in reach."""
-        if (pursuer := self._overtaking.pursuer(v)) is None:
-            return
+    def _let_overtake(self, v: int, was_overtaken: bool, tick: int) -> None:
+        """Where it stands aside already, or else at a place in reach."""
         trains, legs, claimed = self._trains, self._railway.routes.columns, self._trains.claimed.item(v)
+        is_aside = was_overtaken or legs.kind.item(trains.route[v] + claimed - 1) == BERTH
+        waited = self._railway.clock.seconds(tick - trains.wanting_since.item(v))
+        if waited > self._railway.scenario.control.hold_limit or not (pursuer := self._overtaking.pursuer(v, is_aside)):
+            return
         in_reach = (each for each in self._places_in_reach(v) if self._passing.holds(each, v))
-        for place in [None] if legs.kind[trains.route[v] + claimed - 1] == BERTH else in_reach:
+        for place in [None] if is_aside else in_reach:
             if (passed := self._overtaking.pays(v, pursuer, place, tick)) is None:
                 continue
             if place is None:
@@ -282,10 +299,8 @@ class Rerouter:
 
     def _divert(self, v: int, place: PassingPlace, purpose: tuple[int, str], tick: int) -> bool:
         """One that is to be overtaken must get clear of the line there, and is held."""
-        railway, trains, (cause, reason) = self._railway, self._trains, purpose
-        if v in self._overtaken or not self.closures.allow(place.diversion.tracks) or self._would_stall(v, place):
-            return False
-        if (route := self._route_for(v, place.applied(itinerary_of(railway, trains, v)), purpose)) is None:
+        trains, (cause, reason) = self._trains, purpose
+        if v in self._overtaken or (route := self._route_over(v, place, purpose)) is None:
             return False
         clear_of, held_at = NONE, trains.held_at.item(v)
         if purpose == _TO_BE_OVERTAKEN:
@@ -296,6 +311,11 @@ class Rerouter:
             return False
         self._send_route(v, cause, reason + self._where(place))
         return True
+
+    def _route_over(self, v: int, place: PassingPlace, purpose: tuple[int, str]) -> Route | None:
+        if not self.closures.allow(place.diversion.tracks) or self._would_stall(v, place):
+            return None
+        return self._route_for(v, place.applied(itinerary_of(self._railway, self._trains, v)), purpose)
 
     def _would_stall(self, v: int, place: PassingPlace) -> bool:
         """On the place's own tracks, or beyond it for want of the run-up that a wait there takes away."""
@@ -326,6 +346,8 @@ class Rerouter:
             return None
         if tight_circle(railway.network, itinerary.hops, length, railway.scenario.signalling.margin) is not None:
             return None
+        if (vehicle := railway.vehicles[v]).duty:
+            itinerary = itinerary._replace(run_ups=run_ups(railway.network, self._climbs, vehicle.spec, itinerary.hops))
         return railway.routes.add(itinerary._replace(diverted_for=max(purpose[0], itinerary.diverted_for)))
 
     def _has_its_route(self, v: int) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from podsim.jit import NONE, Columns, Table
+from podsim.jit import NEVER, NONE, Columns, Table
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.closures import Closures
 from podsim.signalling.trackside.routing.forecast import Forecast
@@ -20,6 +20,9 @@ class Harm(NamedTuple):
 
     stopped: int = 0
     diverted: int = 0
+
+
+_STALLS = Harm(NEVER)
 
 
 class WaitingPlace(NamedTuple):
@@ -99,7 +102,9 @@ class Waiting:
             # Where it cannot wait just before the closed track, it claims that as well, and its authority stops it.
             held_at = k + 1 if legs.may_wait[leg] else trains.size.item(v)
             resource = legs.resource.item(leg - (kind == PLATFORM))
-            if kind != BERTH:
+            if legs.run_up[leg]:
+                yield WaitingPlace(_STALLS, held_at, resource, legs.end.item(leg))
+            elif kind != BERTH:
                 yield WaitingPlace(survey.on_the_line(k, resource), held_at, resource, legs.end.item(leg))
             elif (harm := survey.in_a_berth(resource, legs.end.item(leg), is_there=k < claimed)) is not None:
                 yield WaitingPlace(harm, held_at, resource, legs.end.item(leg))

@@ -42,6 +42,8 @@ class Milestone(NamedTuple):
 
 
 class JoinRequest(NamedTuple):
+    """What an acceptance rule is told of a vehicle that asks to join."""
+
     size: int  # of the platoon with the newcomer in it
     length: float  # the sum of its vehicles' lengths
     shared_distance: float  # that the newcomer and the vehicle ahead of it still have in common
@@ -61,6 +63,8 @@ class AcceptanceRule(Protocol):
 
 
 class Context(Protocol):
+    """The model, as its agents see it."""
+
     railway: Railway  # the map, the timetable and the scenario
     conflicts: PlannedConflicts
     equipment: Equipment  # an agent touches its own vehicle's only, through a Cab

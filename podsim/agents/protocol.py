@@ -7,6 +7,8 @@ from podsim.agents.context import Context
 
 
 class Owner(Protocol):
+    """What a protocol needs of the agent that has it."""
+
     model: Context
 
     @property

@@ -17,6 +17,8 @@ _COLUMNS = {
 
 
 class EventCounts:
+    """How many events of each type there have been, step by step."""
+
     def __init__(self) -> None:
         self._ticks: dict[str, list[int]] = {kind: [] for kind in _COLUMNS}
         self._last_broken: LastBroken = {}

@@ -20,11 +20,15 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, Valu
 
 
 class Injection(BaseModel):
+    """An event or request that was injected, and when."""
+
     time: float = Field(ge=0, allow_inf_nan=False)
     injected: dict[str, Any]
 
 
 class Header(BaseModel):
+    """The content of `simulation.json`."""
+
     format: Literal["podsim simulation"] = "podsim simulation"
     version: int = FORMAT_VERSION
     time: float = Field(ge=0, allow_inf_nan=False)
@@ -59,6 +63,8 @@ def _is_saved_simulation(path: Path) -> bool:
 
 
 class SavedFile:
+    """A saved simulation that is open for reading."""
+
     def __init__(self, path: Path, archive: zipfile.ZipFile) -> None:
         self.path, self._archive = path, archive
         if _HEADER not in archive.namelist() or (header := self._json(_HEADER)).get("format") != _FORMAT:

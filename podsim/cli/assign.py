@@ -25,6 +25,8 @@ _REJECTIONS_SHOWN = 20
 
 
 class Method(StrEnum):
+    """The ways of solving an instance."""
+
     milp = "milp"
     greedy = "greedy"
 

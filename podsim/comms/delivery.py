@@ -21,6 +21,8 @@ _LEAST_REPEAT = 0.5
 
 
 class Addressee(Protocol):
+    """An agent, as far as the delivery of letters and timers needs to know it."""
+
     address: int
     name: str
     host_address: int
@@ -35,6 +37,8 @@ class Addressee(Protocol):
 
 
 class Delivery:
+    """Hands letters to the agents that they are for, and rings their timers."""
+
     def __init__(self, railway: Railway, radio: Radio) -> None:
         self.agents: dict[int, Addressee] = {}
         self.alarms: dict[int, list[int]] = defaultdict(list)
@@ -91,7 +95,7 @@ class Delivery:
     def dispatch(self, sender: Addressee, to: int, channel: int, number: int, content: Any) -> None:
         place = sender.place if channel == V2V or self._shadowed[channel] else (NONE, 0.0)
         lost_to = OUTAGE if sender.offline else NONE if self._covered(channel, place) else COVERAGE
-        self._radio.post(channel, sender.address, to, number, place, content, lost_to)
+        self._radio.send_letter(channel, sender.address, to, number, place, content, lost_to)
 
     def deliver(self, tick: int) -> None:
         counts = self._radio.counts

@@ -18,6 +18,8 @@ Change = tuple[int, int, Any]  # the address, what happens, and the id or the ne
 
 
 class Directory:
+    """Finds an agent's address by its id, and the vehicle or station whose radio it uses."""
+
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
         self.hosts = len(railway.vehicles)  # the model adds those beside the track

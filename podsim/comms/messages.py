@@ -53,6 +53,8 @@ AUTHORITY = record(
 
 
 class Periodic(NamedTuple):
+    """A kind of periodic message, such as the beacon."""
+
     name: str
     dtype: np.dtype[Any]
     channel: int
@@ -69,6 +71,8 @@ TRAFFIC = record(sent="i8", delivered="i8", lost="i8", delay="i8")
 
 
 class Letter(NamedTuple):
+    """A message from one agent to another that is not periodic."""
+
     due: int
     sent: int
     sender: int

@@ -41,6 +41,8 @@ Parts = dict[str, Any]
 
 
 class Radio:
+    """Sends and receives all messages of one process."""
+
     def __init__(self, railway: Railway) -> None:
         scenario, clock = railway.scenario, railway.clock
         self.traffic = np.zeros(len(CHANNEL_NAMES), TRAFFIC)
@@ -73,7 +75,7 @@ class Radio:
         if len(batch):
             self._outbox.append(Burst(kind.name, kind.channel, headers(batch), batch, None, None, in_order))
 
-    def post(
+    def send_letter(
         self,
         channel: int,
         sender: int,

@@ -20,6 +20,8 @@ _LONGEST_PARENT = 20  # Ray adds some 70 characters, and a socket's path may hav
 
 @dataclass(frozen=True)
 class Connection:
+    """The scratch folder and the processes of one connection to Ray."""
+
     scratch: str
     watchdog: subprocess.Popen[bytes]
 

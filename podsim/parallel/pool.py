@@ -15,16 +15,22 @@ RETRIES = 3  # of a task whose worker died
 
 
 class Pool(Protocol):
+    """Anything that maps a function over items."""
+
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """The results, in the order of the items. An exception in `function` is raised here."""
 
 
 class InProcessPool:
+    """Works on the items one by one, in this process."""
+
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         return [function(item) for item in items]
 
 
 class ThreadPool:
+    """Works on the items in threads of this process."""
+
     def __init__(self, threads: ThreadPoolExecutor) -> None:
         self._threads = threads
 
@@ -37,6 +43,8 @@ def _call(function: Callable[[Item], Result], item: Item) -> Result:
 
 
 class RayPool:
+    """Works on the items as Ray tasks."""
+
     def __init__(self, ray: Any) -> None:
         self._ray = ray
         self._task = ray.remote(num_cpus=1, max_retries=RETRIES)(_call)

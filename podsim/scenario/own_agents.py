@@ -17,7 +17,7 @@ def vehicle_groups(scenario: Scenario) -> dict[str, list[str]]:
     return {"all": everyone, FLEET: fleet} | services | {name: [name] for name in everyone}
 
 
-def postings(scenario: Scenario) -> Iterator[tuple[str, str, str | None]]:
+def declared_agents(scenario: Scenario) -> Iterator[tuple[str, str, str | None]]:
     """(key in `agents.own`, id, vehicle or None) of each."""
     groups = vehicle_groups(scenario) if scenario.agents.own else {}
     for key, spec in (scenario.agents.own or {}).items():

@@ -40,6 +40,8 @@ MessageRate = Annotated[float, Field(ge=1e-3)]
 
 
 class Section(BaseModel):
+    """A group of keys in a file. An unknown key is an error."""
+
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
@@ -52,6 +54,8 @@ class Section(BaseModel):
 
 
 class Between(Section):
+    """Something that goes from one node to another."""
+
     origin: Name = Field(alias="from")
     destination: Name = Field(alias="to")
 
@@ -63,6 +67,8 @@ class Turn(Between):
 
 
 class Node(Section):
+    """A station, a junction or a plain point on the line."""
+
     id: Name
     name: str | None = Field(None, description="Shown in reports")
     platforms: Count = Field(0, description="Berths; a node with any is a station")
@@ -87,6 +93,8 @@ class Node(Section):
 
 
 class Track(Between):
+    """The rails between two nodes."""
+
     length: Length
     speed: Limit = 40.0
     layout: Literal["double", "one_way", "single"] = "double"
@@ -95,6 +103,8 @@ class Track(Between):
 
 
 class Network(Section):
+    """The nodes, and the tracks between them."""
+
     nodes: list[Node]
     tracks: list[Track]
 
@@ -104,6 +114,8 @@ class Network(Section):
 
 
 class VehicleType(Section):
+    """The length, speed, traction and brakes of a kind of vehicle."""
+
     length: Length = 35.0
     max_speed: Limit = 40.0
     acceleration: Rate = Field(0.8, description="With a tractive-effort curve, the cap on acceleration")
@@ -140,6 +152,8 @@ class Position(Section):
 
 
 class Signalling(Section):
+    """How vehicles are kept apart."""
+
     system: Literal["virtual_coupling", "moving_block", "fixed_block"] = "virtual_coupling"
     margin: Distance = 50.0
     platform_margin: Distance = 50.0
@@ -154,6 +168,8 @@ class Signalling(Section):
 
 
 class Coupling(Section):
+    """Who may join a platoon, and how long others wait for it."""
+
     rule: Name = Field(
         "benefit", description="Who joins, and who waits: benefit, threshold, always, never or module:Class"
     )
@@ -182,6 +198,8 @@ class Shadow(Between):
 
 
 class Channel(Section):
+    """The period, delay and loss of a radio."""
+
     period: Period
     delay: Duration
     jitter: Duration = Field(0.0, description="The delay's standard deviation")
@@ -214,6 +232,8 @@ class LinkBudget(Section):
 
 
 class Cells(Section):
+    """The stretches of line that each have a mast, with their handovers and capacity."""
+
     length: Length = Field(description="Along the rails")
     handover: Duration = Field(0.0, description="The interruption when a vehicle changes its cell")
     capacity: MessageRate | None = Field(None, description="Messages a second in a cell, up and down together")
@@ -237,6 +257,8 @@ class Contact(Section):
 
 
 class V2V(Channel):
+    """The radio between vehicles."""
+
     period: Period = 0.1
     delay: Duration = 0.02
     range: Length = Field(2000.0, description="Left out, it ends with the delivery curve or the link budget, if any")
@@ -252,6 +274,8 @@ class V2V(Channel):
 
 
 class V2I(Channel):
+    """The radio between vehicles and the trackside."""
+
     period: Period = 1.0
     delay: Duration = 0.1
     cells: Cells | None = None
@@ -259,11 +283,15 @@ class V2I(Channel):
 
 
 class Comms(Section):
+    """The two radios."""
+
     v2v: V2V = V2V()
     v2i: V2I = V2I()
 
 
 class Service(Section):
+    """A line of the timetable: its stops and its departures."""
+
     id: Name
     vehicle: Name = "standard"
     stops: list[Name] = Field(min_length=2)
@@ -289,6 +317,8 @@ class Service(Section):
 
 
 class RandomDelay(Section):
+    """A delay that is drawn from a distribution."""
+
     mean: Duration
     distribution: Literal["exponential", "gamma", "lognormal", "normal", "uniform"] = "exponential"
     deviation: Duration | None = Field(None, description="The standard deviation; left out, it equals the mean")
@@ -302,11 +332,15 @@ class Disturbance(Section):
 
 
 class Fleet(Section):
+    """The carriers that take pods on demand."""
+
     vehicle: Name = "standard"
     carriers: Count | dict[Name, Count]
 
 
 class Request(Between):
+    """One pod's trip."""
+
     id: Name
     ready: Duration
     priority: PositiveCount = 1
@@ -315,6 +349,8 @@ class Request(Between):
 
 
 class Flow(Between):
+    """The pods an hour from one station to another."""
+
     rate: float = Field(ge=0, description="Pods an hour")
 
 
@@ -326,6 +362,8 @@ class SoftWindows(Section):
 
 
 class Demand(Section):
+    """The pods that ask for a ride."""
+
     rate: float | None = Field(None, ge=0, description="Pods an hour, between stations drawn at random")
     od: list[Flow] | None = None
     requests: list[Request] | None = None
@@ -354,6 +392,8 @@ class Auction(Section):
 
 
 class Control(Section):
+    """Who decides on dispatch, and on who goes first."""
+
     strategy: Name = Field("central", description="central, auction, greedy, external or module:Class")
     order: Name = Field(
         "first_come",
@@ -370,6 +410,8 @@ class Control(Section):
 
 
 class VehicleEvent(Section):
+    """An emergency stop or a breakdown."""
+
     at: Duration
     type: Literal["emergency_stop", "breakdown"]
     vehicle: Name
@@ -377,6 +419,8 @@ class VehicleEvent(Section):
 
 
 class Outage(Section):
+    """A time in which a radio or the coordinator is silent."""
+
     at: Duration
     type: Literal["outage"]
     channel: Literal["v2v", "v2i", "coordinator"]
@@ -384,6 +428,8 @@ class Outage(Section):
 
 
 class Closure(Between):
+    """A time in which a link is closed."""
+
     at: Duration
     type: Literal["closure"]
     duration: Duration | None = None
@@ -393,6 +439,8 @@ class Closure(Between):
 
 
 class SpeedRestriction(Between):
+    """A time in which a link has a lower speed limit."""
+
     at: Duration
     type: Literal["speed_restriction"]
     speed: Limit
@@ -403,6 +451,8 @@ Event = Annotated[VehicleEvent | Outage | Closure | SpeedRestriction, Field(disc
 
 
 class Lineside(Between):
+    """A place beside a track."""
+
     offset: Distance = Field(description="Measured from `from`")
 
 
@@ -440,6 +490,8 @@ class External(Section):
 
 
 class Record(Section):
+    """What a run writes down."""
+
     every: Duration = Field(1.0, description="0 records no trajectories")
     points: list[Name] = Field([], description="Nodes at which headway and throughput are measured")
     punctual_within: Duration = Field(180.0, description="An arrival no later than this is punctual")
@@ -448,6 +500,8 @@ class Record(Section):
 
 
 class Scenario(Section):
+    """A railway with its traffic, signalling and radio."""
+
     version: Literal[1] = 1
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     duration: Period = 1800.0

@@ -29,6 +29,8 @@ USE = record(
 
 
 class View(NamedTuple):
+    """The tables that the supervisors' kernels read."""
+
     marks: Table
     uses: Table  # a row for each resource
     legs: Table

@@ -23,6 +23,8 @@ _MOST_FINDINGS = 5  # on one mark
 
 
 class Supervisor:
+    """Checks each step's true positions against the rules."""
+
     def __init__(self, railway: Railway, settings: Settings) -> None:
         self._railway, self._settings = railway, settings
         setup = np.floor(railway.resources.setup / settings.step + 1e-6)

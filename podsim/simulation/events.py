@@ -9,6 +9,8 @@ from podsim.scenario import schema
 
 
 class EventSchedule:
+    """The events that are still to begin or end, in the order of time."""
+
     def __init__(self, model: Any) -> None:
         self._model = model
         self.due: dict[int, list[tuple[schema.Event, bool]]] = defaultdict(list)  # by tick: (event, whether it begins)

@@ -225,4 +225,4 @@ class RailModel(PortableModel):
             if self.serves(address):
                 signaller = Signaller(self, address, self.interlocking, own := np.array(vehicles[address]))
                 if self.ordering:
-                    self.ordering.post(signaller, self.interlocking, own)
+                    self.ordering.attach(signaller, self.interlocking, own)

@@ -21,6 +21,8 @@ SAMPLE = record(
 
 
 class Finding(NamedTuple):
+    """A rule that a vehicle broke in one step."""
+
     tick: int
     vehicle: int
     rule: int
@@ -32,6 +34,8 @@ class Finding(NamedTuple):
 
 
 class Snapshot(NamedTuple):
+    """The true state of one step, for the supervisors and the record."""
+
     tick: int
     marks: Table
     samples: Table | None
@@ -77,6 +81,8 @@ def _sample(cabs: Cabs, active: Table, restrictions: Table, tick: int, out: Tabl
 
 
 class Observer:
+    """Has each step supervised, and samples the trajectories."""
+
     def __init__(self, equipment: Equipment) -> None:
         self._equipment, self._railway = equipment, equipment.railway
         self.supervisor = Supervisor(self._railway, equipment.settings)

@@ -10,7 +10,7 @@ from podsim.agents.agent import Agent, Posting
 from podsim.errors import InputError
 from podsim.plugins import choose
 from podsim.scenario import schema
-from podsim.scenario.own_agents import postings
+from podsim.scenario.own_agents import declared_agents
 from podsim.world.infrastructure.lineside import place_beside
 
 
@@ -22,7 +22,7 @@ class OwnAgents:
         declared = railway.scenario.agents.own or {}
         self._classes = {key: _class_of(f"agents.own.{key}", spec) for key, spec in declared.items()}
         self._waiting: dict[int, list[tuple[str, Posting]]] = defaultdict(list)  # by host
-        for key, name, vehicle in postings(railway.scenario):
+        for key, name, vehicle in declared_agents(railway.scenario):
             spec = declared[key]
             host = len(railway.vehicles) if vehicle is None else directory.find(vehicle)
             posting = Posting(directory.new_address(host), name)

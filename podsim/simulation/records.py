@@ -20,6 +20,8 @@ METERS = ("distance", "loaded_distance", "traction_work", "braking_work", "movin
 
 
 class Records(NamedTuple):
+    """The rows that one process has gathered since it last handed some over."""
+
     tick: int  # the first that has not been run
     finished: bool
     samples: Table
@@ -30,6 +32,8 @@ class Records(NamedTuple):
 
 
 class Totals(NamedTuple):
+    """What one process has counted over the whole run."""
+
     meters: dict[str, Table]  # per vehicle; zero for those that another process serves
     tally: dict[str, int]
     mode_steps: list[int]

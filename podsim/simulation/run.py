@@ -38,6 +38,8 @@ class RunCutShortError(RunError):
 
 
 class OneProcess:
+    """Advances a run that is not split into regions."""
+
     def __init__(self, model: RailModel, sensed: bool = False) -> None:
         """`sensed` says that the model stands in the middle of a tick."""
         self._model, self._sensed = model, sensed

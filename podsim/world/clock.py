@@ -9,6 +9,8 @@ from podsim.units import whole_steps
 
 @dataclass(frozen=True)
 class Clock:
+    """Converts between seconds and ticks."""
+
     step: float
 
     def ticks(self, seconds: float) -> int:

@@ -22,6 +22,8 @@ from podsim.world.routing.shuttles import SingleHoldingPlaces
 
 
 class Vehicle(NamedTuple):
+    """A vehicle as it is planned: its type, its origin and its services."""
+
     id: str
     spec: schema.VehicleType
     type: int  # its row in the table of types
@@ -39,6 +41,8 @@ class Vehicle(NamedTuple):
 
 
 class Railway:
+    """A scenario's network, vehicles and routes, in the numbered form that a run uses."""
+
     def __init__(self, scenario: schema.Scenario) -> None:
         self.scenario = scenario
         self.clock = Clock(scenario.step)

@@ -10,7 +10,7 @@ LEAST_STAY = 1.0  # so that every stay in a berth shows in trajectories that are
 
 
 class Call(NamedTuple):
-    """Times are seconds, and None where the timetable has none."""
+    """One stop of a vehicle's timetable. Times are seconds, and None where the timetable has none."""
 
     station: int
     arrives_as: str | None  # the service that comes here, and the one that leaves; they differ at a turnaround

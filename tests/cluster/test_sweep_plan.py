@@ -11,7 +11,7 @@ from podsim.cluster.sweep.design import Design, Span, spell, split_values
 from podsim.cluster.sweep.notes import notes_on
 from podsim.cluster.sweep.plan import plan_runs
 from podsim.cluster.sweep.study import Request, grid_from_flags, grid_from_values, read_study
-from podsim.cluster.sweep.user_files import Bundle, Needs
+from podsim.cluster.sweep.user_files import Needs, UserFiles
 from podsim.errors import InputError
 from podsim.report.sweep_folder import Manifest
 from podsim.scenario.loader import load_scenario
@@ -164,17 +164,17 @@ def plugin(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["my_rule.py", "my_helper/deep.py", "weight.txt", "policy.npz", "unrelated.py"])
-def test_a_bundle_changes_with_each_file_that_a_run_uses(plugin, name):
-    before = Bundle.pack(plugin).digest
+def test_the_digest_changes_with_each_file_that_a_run_uses(plugin, name):
+    before = UserFiles.pack(plugin).digest
     Path(name).write_bytes(Path(name).read_bytes() + b"\n")
-    assert (Bundle.pack(plugin).digest == before) == (name == "unrelated.py")
+    assert (UserFiles.pack(plugin).digest == before) == (name == "unrelated.py")
 
 
-def test_a_bundle_works_without_the_users_files_and_leaves_no_module(plugin):
-    bundle = Bundle.pack(plugin)
+def test_packed_files_work_without_the_originals_and_leave_no_module(plugin):
+    user_files = UserFiles.pack(plugin)
     for name in ("my_rule.py", "my_helper/deep.py", "weight.txt", "policy.npz"):
         Path(name).unlink()
-    with bundle.unpacked() as policy:
+    with user_files.unpacked() as policy:
         import my_rule
 
         assert (my_rule.WEIGHT, my_rule.my_helper.deep.SIZE, policy.read_bytes()) == ("heavy", 1, b"weights")

@@ -23,6 +23,8 @@ _WINDOWS_BETWEEN_HANDOVERS = 10
 
 
 class RegionModel(RailModel):
+    """Simulates the vehicles in one region, and swaps messages and vehicles with the other regions."""
+
     def __init__(self, railway: Railway, region: int, regions: int, mesh: Mesh) -> None:
         super().__init__(railway)
         self._region, self._regions, self._mesh = region, regions, mesh

@@ -45,6 +45,8 @@ class Regions:
 
 
 class Node(NamedTuple):
+    """A machine of the cluster on which a region can run."""
+
     id: str
     host: str | None  # None where all regions are on this machine
 
@@ -102,9 +104,9 @@ def on_ray(railway: Railway, workers: int | None, address: str | None = None) ->
     """With an `address`, the `workers` are by default one for each node of that cluster."""
     files = []
     if address is not None:
-        from podsim.cluster.sweep.user_files import Bundle, Needs
+        from podsim.cluster.sweep.user_files import Needs, UserFiles
 
-        files.append(Bundle.pack(Needs.of(railway.scenario)))
+        files.append(UserFiles.pack(Needs.of(railway.scenario)))
     with ray_session(workers or 1, address) as ray:
         if address is not None:
             alive = (node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU"))

@@ -13,7 +13,7 @@ from podsim.simulation import records
 from podsim.world.railway import Railway
 
 if TYPE_CHECKING:
-    from podsim.cluster.sweep.user_files import Bundle
+    from podsim.cluster.sweep.user_files import UserFiles
 
 
 class StoppedError(RunError):
@@ -35,10 +35,10 @@ class Region:
         self._regions = len(contacts)
         self._mesh.connect(contacts)
 
-    def set_up(self, scenario_json: str, bundle: "Bundle | None" = None) -> None:
-        """The `bundle` has the user's files, for a machine that lacks them."""
+    def set_up(self, scenario_json: str, user_files: "UserFiles | None" = None) -> None:
+        """The `user_files` are for a machine that lacks them."""
         with self._leaving_on_failure():
-            policy = self._resources.enter_context(bundle.unpacked()) if bundle else None
+            policy = self._resources.enter_context(user_files.unpacked()) if user_files else None
             scenario = Scenario.model_validate_json(scenario_json)
             if policy:
                 signalling = scenario.signalling.model_copy(update={"policy": str(policy)})

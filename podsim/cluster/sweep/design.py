@@ -21,6 +21,8 @@ Setting = dict[str, str]  # key -> value, in the spelling of --set
 
 @dataclass(frozen=True)
 class Span:
+    """The range from which a key's values are sampled."""
+
     low: float
     high: float
     scale: str = "linear"  # or log, integer
@@ -56,6 +58,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Design:
+    """The grid and the ranges of a sweep."""
+
     grid: Mapping[str, list[str]] = field(default_factory=dict)
     spans: Mapping[str, Span] = field(default_factory=dict)
     samples: int = 0

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from podsim.cluster.sweep.user_files import Bundle, digest_of, files_under
+from podsim.cluster.sweep.user_files import UserFiles, digest_of, files_under
 from podsim.errors import PodsimError
 from podsim.scenario.schema import Scenario
 from podsim.scenario.writer import scenario_yaml
@@ -24,27 +24,31 @@ _PRESENTATION = ("cli/", "report/", "scenarios/")
 
 @dataclass(frozen=True)
 class Job:
+    """What a worker is sent for one run."""
+
     key: str
     scenario: str  # JSON without the seed, so that the seeds of a setting share it
     seed: int
-    bundle: Bundle
+    user_files: UserFiles
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a worker sends back: a summary, or an error."""
+
     summary: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
     files: dict[str, bytes] = field(default_factory=dict)  # the run folder, if it is to be kept
     libraries: dict[str, str] = field(default_factory=dict)
 
 
-def jobs_for(scenario: Scenario, seeds: list[int], bundle: Bundle) -> list[Job]:
+def jobs_for(scenario: Scenario, seeds: list[int], user_files: UserFiles) -> list[Job]:
     """A job's key covers everything that its result depends on."""
     text = scenario.model_dump_json(exclude={"seed"})
-    # The policy counts by its content, which is in the bundle: a study that is moved keeps its results.
+    # The policy counts by its content and not by its path, so a study that is moved keeps its results.
     settings = scenario.model_dump_json(exclude={"seed": True, "signalling": {"policy"}})
-    common = hashlib.sha256(f"{release_digest()}\n{bundle.digest}\n{settings}".encode()).hexdigest()
-    return [Job(hashlib.sha256(f"{common} {seed}".encode()).hexdigest()[:20], text, seed, bundle) for seed in seeds]
+    common = hashlib.sha256(f"{release_digest()}\n{user_files.digest}\n{settings}".encode()).hexdigest()
+    return [Job(hashlib.sha256(f"{common} {seed}".encode()).hexdigest()[:20], text, seed, user_files) for seed in seeds]
 
 
 @cache
@@ -70,7 +74,7 @@ def execute(job: Job, keep: bool, simulator: Simulator) -> Outcome:
     """Whatever goes wrong in the run, or in a user's plug-in, comes back as the outcome's error."""
     try:
         scenario = Scenario.model_validate(json.loads(job.scenario) | {"seed": job.seed})
-        with job.bundle.unpacked() as policy:
+        with job.user_files.unpacked() as policy:
             return _run(scenario, policy, keep, simulator)
     except (Exception, SystemExit) as error:
         return Outcome(error=_cause(error))

@@ -10,7 +10,7 @@ from typing import Any
 from podsim.cluster.sweep.design import Setting, quantity
 from podsim.cluster.sweep.job import Job, jobs_for
 from podsim.cluster.sweep.study import Study
-from podsim.cluster.sweep.user_files import Bundle, Needs
+from podsim.cluster.sweep.user_files import Needs, UserFiles
 from podsim.cosim.roles import refuse_in_sweep
 from podsim.errors import InputError
 from podsim.inputs.overrides import apply_override, split_override
@@ -24,6 +24,8 @@ _RUN_BYTES = 30_000  # its summary, and its row while the table is made
 
 @dataclass(frozen=True)
 class PlannedRun:
+    """One setting with one seed."""
+
     values: dict[str, Any]  # of the varied keys, as the results show them
     job: Job
     notices: list[str]  # as `podsim check` gives them for its setting
@@ -31,7 +33,7 @@ class PlannedRun:
 
 def plan_runs(study: Study, check: Callable[[Scenario], None] | None = None) -> list[PlannedRun]:
     """`check` may refuse a scenario that is valid in itself but of no use to this study."""
-    pack = cache(Bundle.pack)
+    pack = cache(UserFiles.pack)
     first = _resolve(study, study.design.settings(0)[0])
     first_seed, seeds = first.seed, _seeds(study, first.seed)
     settings = study.design.size()

@@ -26,6 +26,8 @@ from podsim.signals import orderly_termination, uninterrupted
 
 @dataclass(frozen=True)
 class Progress:
+    """How many of a sweep's runs are done."""
+
     total: int
     reused: int  # finished by an earlier command
     done: int  # with those reused and those failed

@@ -20,6 +20,8 @@ _HALF_WRITTEN = re.compile(r"\.(podsim-|[0-9a-f]{20}\.)")
 
 
 class Store:
+    """Writes and finds the finished runs of one sweep."""
+
     def __init__(self, held: ResultFolder) -> None:
         self.held, self.folder = held, held.place
 

@@ -18,6 +18,8 @@ Seeds = int | Iterable[int]
 
 
 class StudyFile(Section):
+    """The keys of a study file."""
+
     version: Literal[1] = 1
     scenario: str = Field(description="The scenario file, relative to this one")
     set: dict[str, Any] = Field({})
@@ -43,6 +45,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Study:
+    """A scenario, with the settings and seeds under which to run it."""
+
     scenario: Source
     overrides: Sequence[str]
     design: Design

@@ -21,6 +21,8 @@ _POLICY = ".policy"  # no module can have this name
 
 @dataclass(frozen=True)
 class Needs:
+    """The modules and the policy file that a scenario names."""
+
     modules: tuple[str, ...]
     policy: str | None
 
@@ -30,14 +32,17 @@ class Needs:
 
 
 @dataclass(frozen=True)
-class Bundle:
-    """`files` travel with a run. `digest` covers them and the installed plug-ins, which the nodes must have."""
+class UserFiles:
+    """The user's plug-ins and policy, packed for a worker.
+
+    `files` travel with a run. `digest` covers them and the installed plug-ins, which the nodes must have.
+    """
 
     files: Mapping[str, bytes]
     digest: str
 
     @classmethod
-    def pack(cls, needs: Needs) -> "Bundle":
+    def pack(cls, needs: Needs) -> "UserFiles":
         importlib.invalidate_caches()
         files: dict[str, bytes] = {}
         installed: dict[str, bytes] = {}

@@ -22,6 +22,8 @@ _SLIVER = 1e-6
 
 
 class CellPlan(NamedTuple):
+    """Which cell serves each stretch of track."""
+
     tracks: Table  # where each lies on its line
     first_stretch: Table  # for each line, and one more
     stretches: Table

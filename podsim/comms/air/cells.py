@@ -45,6 +45,8 @@ class _Cells(NamedTuple):
 
 
 class CellLoads(NamedTuple):
+    """The load of each cell over time, as it is recorded."""
+
     ids: list[str]
     rows: Table  # of CELL_LOAD
     span: int  # in ticks

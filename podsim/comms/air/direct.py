@@ -93,6 +93,8 @@ def _advise(beacons: Table, shares: Table, allowances: Table, weak_loss: float) 
 
 
 class DirectRadio:
+    """Decides which V2V messages are lost to distance and to load."""
+
     def __init__(self, railway: Railway, antennas: Antennas) -> None:
         scenario, clock, count = railway.scenario, railway.clock, len(railway.vehicles)
         v2v = scenario.comms.v2v

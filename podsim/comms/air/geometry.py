@@ -16,6 +16,8 @@ _NEAR = record(line="i8", length="f8", start_start="f8", start_end="f8", end_sta
 
 
 class Lines(NamedTuple):
+    """The map of lines on which kernels measure distances."""
+
     tracks: Table  # of _ON_LINE
     first_near: Table  # for each line, and one more
     near: Table

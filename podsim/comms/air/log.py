@@ -32,6 +32,8 @@ UNHEARD = record(**_IDENTITY, reason="i2")
 
 
 class LoggedMessages(NamedTuple):
+    """A batch of the log, for the recorder."""
+
     sendings: Table
     unheard: Table
     kinds: list[str]
@@ -79,6 +81,8 @@ def _note_unheard(
 
 
 class MessageLog:
+    """Notes each message as it is sent, and again if it goes unheard."""
+
     def __init__(self, railway: Railway) -> None:
         self._routes = railway.routes
         self._groups = {name: group for group, name in enumerate(PERIODIC)}

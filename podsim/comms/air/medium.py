@@ -23,6 +23,8 @@ _HEADER_WORDS = DELAY + 1
 
 
 class Bulletin(NamedTuple):
+    """What one process tells the others of a tick's antennas and senders."""
+
     antennas: bytes
     v2i_headers: bytes
     v2v_letter_senders: list[int]
@@ -35,6 +37,8 @@ def depends_on_places(railway: Railway, channels: Sequence[Channel]) -> bool:
 
 
 class Air:
+    """Applies distance, load and cells to the messages of a tick."""
+
     def __init__(self, railway: Railway, channels: Sequence[Channel]) -> None:
         comms = railway.scenario.comms
         self._channels, self._locator, self._antennas = channels, Locator(railway), Antennas(railway)

@@ -32,6 +32,8 @@ _SPARE = 1.3  # a leader takes a while to slow down
 
 
 class CouplingProtocol(AgentProtocol[Carrier]):
+    """One vehicle's side of joining and leaving platoons."""
+
     def __init__(self, carrier: Carrier) -> None:
         super().__init__(carrier, "coupling")
         self.members = [carrier.address]  # from the leader to this vehicle

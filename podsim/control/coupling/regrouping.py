@@ -27,11 +27,15 @@ _MATCHED = 1.0  # m/s
 
 
 class Neighbours(Protocol):
+    """What regrouping reads of the coupling protocol."""
+
     behind: int
     shift: float  # turns a place on the route of the vehicle that it last asked into one on the own
 
 
 class Regrouping(AgentProtocol[Carrier]):
+    """One vehicle's side of finding, and waiting for, its next follower."""
+
     def __init__(self, carrier: Carrier) -> None:
         super().__init__(carrier, "regrouping")
         self._fork, self._node, self._trip, self._searches = 0.0, NONE, NONE, 0

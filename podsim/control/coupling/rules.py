@@ -7,6 +7,8 @@ from podsim.scenario import schema
 
 
 class Threshold:
+    """Accepts a newcomer within the scenario's limits on size, length, shared route and waiting."""
+
     def __init__(self, settings: schema.Coupling) -> None:
         self._settings = settings
 
@@ -23,11 +25,15 @@ class Benefit(Threshold):
 
 
 class Always(Threshold):
+    """Accepts every newcomer."""
+
     def decide(self, request: JoinRequest) -> float | None:
         return self._settings.max_wait
 
 
 class Never(Threshold):
+    """Refuses every newcomer."""
+
     def decide(self, request: JoinRequest) -> float | None:
         return None
 

@@ -27,6 +27,8 @@ class _Entry:
 
 
 class PodLedger:
+    """Gathers the rows of `pods.parquet`, and the pods' part of the summary."""
+
     def __init__(self, railway: Railway) -> None:
         self._clock, demand = railway.clock, railway.scenario.demand or Demand()
         self._unserved = UNSERVED_WAITS * demand.max_wait

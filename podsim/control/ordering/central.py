@@ -57,6 +57,8 @@ class TrafficCoordinator(Messenger):
 
 
 class PlanKeeper(Regulator):
+    """The signaller's side of the central order."""
+
     coordinator: int
     _round = _heard = 0
     _lapses = 0.0

@@ -31,7 +31,7 @@ class Ordering:
         self._solvers: list[Any] = []
         self._outages = 0
 
-    def post(self, signaller: Messenger, interlocking: Interlocking, vehicles: Table) -> None:
+    def attach(self, signaller: Messenger, interlocking: Interlocking, vehicles: Table) -> None:
         regulator = _REGULATORS.get(self._name, PlanKeeper)(signaller, interlocking, vehicles, self.outlook)
         if isinstance(regulator, PlanKeeper):
             self._coordinators.append(TrafficCoordinator(signaller, self.outlook, self._planner(), self.figures))

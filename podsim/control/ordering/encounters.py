@@ -10,6 +10,8 @@ from podsim.world.railway import Railway
 
 
 class Prospect(NamedTuple):
+    """How far a vehicle has got, and its passages from there on a free line."""
+
     progress: Progress
     passages: list[Passage]
 

@@ -38,6 +38,8 @@ class Turn(NamedTuple):
 
 
 class Passage(NamedTuple):
+    """When a vehicle would enter and leave one stretch."""
+
     stretch: Stretch
     number: int  # among the stretches of the route
     enters: float
@@ -59,6 +61,8 @@ class Call(NamedTuple):
 
 
 class Outlook:
+    """Forecasts the passages of each vehicle."""
+
     def __init__(self, railway: Railway) -> None:
         self.railway, self.stretches = railway, Stretches(railway)
         self._calls: dict[int, list[Call]] = {}

@@ -23,6 +23,8 @@ class Choice(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """The coordinator's decision on who goes first, and on which track."""
+
     turns: dict[Turn, float]  # with their times, and in their order
     choices: list[Choice]
 

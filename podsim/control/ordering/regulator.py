@@ -25,6 +25,8 @@ _OFF_THE_ROUTE = Gate(NONE, NONE, NONE)
 
 
 class Wait(NamedTuple):
+    """A turn that is held back until another has been given."""
+
     own: Turn
     other: Turn
 

@@ -16,6 +16,8 @@ class Unusable(Exception):
 
 
 class Planner(Protocol):
+    """Anything that turns the coordinator's problem into a solution."""
+
     def solve(self, statement: Statement) -> Sequence[Event]: ...
 
 

@@ -73,7 +73,7 @@ class Statement:
         self._ways_across: dict[int, dict[tuple[int, tuple[int, int]], None]] = defaultdict(dict)
         self._callers: Counter[int] = Counter()
         trains = [_Train(number, prospect) for number, prospect in enumerate(self.prospects)]
-        self._survey(trains)
+        self._note_uses(trains)
         self._hand_out(trains)
         for train in trains:
             train.add(self._open_part(train, self._given_part(train)), 0)
@@ -100,7 +100,7 @@ class Statement:
         progress = prospect.progress
         return len(prospect.passages) == 1 and not (progress.running or self._railway.vehicles[progress.vehicle].duty)
 
-    def _survey(self, trains: list[_Train]) -> None:
+    def _note_uses(self, trains: list[_Train]) -> None:
         for train in trains:
             for stretch in (passage.stretch for passage in train.prospect.passages):
                 if stretch.crossing != NONE:

@@ -23,6 +23,8 @@ def first_try(effort: Effort) -> Effort:
 
 @dataclass
 class Best:
+    """The best routes that have been found, and the best bound."""
+
     problem: Problem
     requests: list[Request]  # those that are not impossible
     routes: Routes

@@ -32,20 +32,28 @@ Worth = Annotated[float, BeforeValidator(_no_truth_value), Field(ge=0, le=1e9)]
 
 
 class StationEntry(Section):
+    """A station, as the file has it."""
+
     id: Name
     capacity: Whole
 
 
 class LineEntry(Between):
+    """A line between two stations, with its running time."""
+
     time: Positive
 
 
 class CarrierEntry(Section):
+    """A carrier, and the station at which it starts."""
+
     id: Name
     station: Name
 
 
 class RequestEntry(Between):
+    """A pod, with its windows for pickup and delivery."""
+
     id: Name
     pickup: tuple[Whole, Whole]
     delivery: tuple[Whole, Whole]
@@ -53,11 +61,15 @@ class RequestEntry(Between):
 
 
 class SoftWindows(Section):
+    """What lateness costs, and how much of it is allowed."""
+
     cost: Worth = Field(description="Priority lost per time unit late, at pickup and at delivery")
     limit: Whole | None = Field(None, description="The most time units late at either")
 
 
 class Instance(Section):
+    """An assignment problem, as the file has it."""
+
     version: Positive = FORMAT_VERSION
     horizon: Whole
     loading: Whole

@@ -12,6 +12,8 @@ _LARGEST_WEIGHT = 1e9  # beyond this, a solver's tolerances can hide a whole uni
 
 
 class Weights(NamedTuple):
+    """The factors that keep the objectives in their rank."""
+
     promises: float
     value: float
     saving: float

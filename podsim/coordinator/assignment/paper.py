@@ -31,6 +31,8 @@ _PRINTED = {
 
 
 class Placement(NamedTuple):
+    """The result for one placement of carriers, beside the paper's."""
+
     carriers_at: list[str]
     handled: int
     empty_time: int

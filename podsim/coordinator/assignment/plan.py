@@ -26,6 +26,8 @@ Routes = dict[str, tuple[Action, ...]]
 
 
 class Job(NamedTuple):
+    """A request, with the times of its pickup and delivery."""
+
     request: str
     pickup: int
     delivery: int

@@ -16,6 +16,8 @@ STRATEGY, ORDER = "control.strategy", "control.order"
 
 @dataclass(frozen=True)
 class Metric:
+    """A measure by which contenders are compared."""
+
     column: str
     title: str
     unit: str = ""

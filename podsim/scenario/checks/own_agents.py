@@ -7,7 +7,7 @@ from podsim.errors import suggest
 from podsim.inputs.problems import Problem
 from podsim.scenario.checks.network import NetworkIndex
 from podsim.scenario.checks.vehicles import vehicle_ids
-from podsim.scenario.own_agents import postings, vehicle_groups
+from podsim.scenario.own_agents import declared_agents, vehicle_groups
 from podsim.scenario.schema import Scenario
 
 _PLACES = ("vehicle", "vehicles", "node", "track")
@@ -41,7 +41,7 @@ def own_agent_problems(scenario: Scenario, index: NetworkIndex) -> Iterator[Prob
                 yield Problem((*path, "track", "offset"), cause, f"keep within its {track.length:g} m")
     taken = vehicles | _RESERVED | {request.id for request in (scenario.demand and scenario.demand.requests) or ()}
     taken |= {node.id for node in scenario.network.nodes if node.platforms}
-    for key, name, _ in postings(scenario):
+    for key, name, _ in declared_agents(scenario):
         if name in taken or name.startswith(("pod.", "platoon.")):
             yield Problem(("agents", "own", key), f"the id '{name}' is that of another agent", "rename it")
         taken.add(name)

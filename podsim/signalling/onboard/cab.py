@@ -15,6 +15,8 @@ from podsim.world.routing.ways import Way, way_of
 
 
 class Cab:
+    """One vehicle's row in the tables of the equipment."""
+
     __slots__ = ("_equipment", "_motion", "_onboard", "_v")
 
     def __init__(self, equipment: Equipment, vehicle: int) -> None:

@@ -37,6 +37,8 @@ UNINFORMED = {
 
 
 class Equipment:
+    """Moves and drives the vehicles of one process, and works their radios."""
+
     def __init__(self, railway: Railway, settings: Settings, radio: Radio, follower: Follower | None) -> None:
         self.railway, self.settings, self._radio, self._follower = railway, settings, radio, follower
         vehicles, clock = railway.vehicles, railway.clock

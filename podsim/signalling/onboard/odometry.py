@@ -26,6 +26,8 @@ _FASTEST_WIDENING = 4  # times the drift: twice of its own front, and twice of t
 
 
 class Odometry(NamedTuple):
+    """The scenario's position error, in the form that kernels take."""
+
     key: int
     balises: float
     error: float

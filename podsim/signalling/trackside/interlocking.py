@@ -35,16 +35,22 @@ class RouteChooser(Protocol):
 
 
 class Regulator(Protocol):
+    """What decides who goes first, as the interlocking sees it."""
+
     def regulate(self, wanting: Table, tick: int) -> None:
         """Sets `yields_on` for the vehicles of one connected network that are about to be served."""
 
 
 class Vetter(Protocol):
+    """What may refuse a booking, as the interlocking sees it."""
+
     def consents(self, vehicle: int, leg: int, enters: bool) -> bool:
         """To a booking at that leg, which all else allows. It `enters` if it claims the leg in the same turn."""
 
 
 class Interlocking:
+    """Reads the vehicles' reports, gives turns, locks switches and writes movement authorities."""
+
     def __init__(self, railway: Railway, settings: Settings, radio: Radio, interlocking_of: Table) -> None:
         self._railway, self._settings, self._radio, self._address_of = railway, settings, radio, interlocking_of
         vehicles, clock = railway.vehicles, railway.clock

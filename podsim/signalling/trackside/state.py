@@ -80,6 +80,8 @@ UNASKED, CONSENT, VETO = range(3)
 
 
 class Panel(NamedTuple):
+    """The interlocking's tables, as its kernels take them."""
+
     trains: Table
     claims: Table
     resources: Table

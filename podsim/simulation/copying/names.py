@@ -14,7 +14,7 @@ _LIBRARIES = [Path(sysconfig.get_path(place)) for place in ("stdlib", "purelib",
 
 
 class UnknownNameError(LookupError):
-    pass
+    """Saved data names a class or function that is unknown, or may not be used."""
 
 
 def find(module: str, name: str, plugins: Collection[str]) -> Any:

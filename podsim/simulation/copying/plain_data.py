@@ -27,6 +27,8 @@ _LARGE_INTEGER = 1
 
 
 class UnsaveableError(TypeError):
+    """A value cannot be saved as plain data."""
+
     def __init__(self, value: Any) -> None:
         self.what = getattr(value, "__qualname__", None) or f"a {type(value).__name__}"
         self.path: list[str] = []  # the attributes that lead to it, each as Class.name

@@ -16,6 +16,8 @@ _BIT_GENERATORS = ("PCG64", "PCG64DXSM", "Philox", "SFC64", "MT19937")
 
 
 class Recipe(NamedTuple):
+    """How to take the values of one type apart, and to put them together again."""
+
     name: str
     parts: Callable[[Any], Any]
     build: Callable[..., Any]

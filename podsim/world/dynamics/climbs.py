@@ -9,6 +9,8 @@ from podsim.world.routing.paths import Hop
 
 
 class Climbs:
+    """Finds the tracks on which a vehicle would stall."""
+
     def __init__(self, network: Network, scenario: Scenario) -> None:
         self._network, self._scenario = network, scenario
         self._steep: dict[int, frozenset[int]] = {}  # by the type's place in the scenario

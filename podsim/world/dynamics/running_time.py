@@ -20,12 +20,16 @@ _PARTS = 16  # of a train, each with its own gradient
 
 
 class FastestRun(NamedTuple):
+    """The time, distance and top speed of a run."""
+
     running_time: float
     distance: float
     top_speed: float
 
 
 class StallError(InputError):
+    """The train comes to a stand on a climb."""
+
     def __init__(self, place: float, gradient: float) -> None:
         self.place = place
         super().__init__(

@@ -12,6 +12,8 @@ from podsim.world.infrastructure.sidings import Piece, with_sidings
 
 
 class Track(NamedTuple):
+    """One direction of the rails between two nodes."""
+
     id: str
     origin: int
     destination: int
@@ -26,7 +28,7 @@ class Track(NamedTuple):
 
 
 class Network:
-    """Nodes and tracks are known by their place in `nodes` and `tracks`."""
+    """A scenario's nodes and directed tracks, each known by its place in `nodes` or `tracks`."""
 
     def __init__(self, scenario: schema.Scenario) -> None:
         self.nodes, pieces = with_sidings(scenario.network)

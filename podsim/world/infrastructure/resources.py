@@ -18,11 +18,15 @@ STANDING_SLACK = 0.1  # a vehicle comes to a stand a little short of its end of 
 
 
 class Line(NamedTuple):
+    """A holding place on the line: directed tracks that follow each other."""
+
     tracks: list[int]
     longest: float  # the length of the trains that its room is counted in
 
 
 class Resources:
+    """The numbers of a network's resources, and the room in its holding places."""
+
     def __init__(
         self,
         network: Network,

@@ -34,6 +34,8 @@ class _Use(NamedTuple):
 
 
 class PlannedConflicts:
+    """Finds where a route meets others of the timetable."""
+
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
         self._on_route: dict[int, bool] = {}

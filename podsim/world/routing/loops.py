@@ -32,6 +32,8 @@ class Diversion(NamedTuple):
 
 
 class Loops:
+    """Finds the loops beside a route."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._known: dict[tuple[int, Hop, int], list[Diversion]] = {}

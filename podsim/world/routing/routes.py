@@ -33,6 +33,8 @@ LEG = record(
 
 
 class Itinerary(NamedTuple):
+    """The tracks that a vehicle takes from stop to stop."""
+
     origin: int
     hops: tuple[Hop, ...]
     stays: bool  # the vehicle keeps its last berth; otherwise it leaves the simulation
@@ -52,6 +54,8 @@ class Itinerary(NamedTuple):
 
 
 class Route(NamedTuple):
+    """An itinerary's rows in the table of legs."""
+
     first: int  # its place in the table of legs
     size: int
 

@@ -14,6 +14,8 @@ from podsim.world.routing.routes import Itinerary
 
 
 class SingleHoldingPlaces:
+    """The places for one train in which it is safe to let a train wait."""
+
     def __init__(self, network: Network, resources: Resources, itineraries: Collection[Itinerary]) -> None:
         self._network, self._resources = network, resources
         returning = filter(self._comes_back, itineraries)

@@ -9,6 +9,8 @@ _SAME_PLACE = 1e-3
 
 
 class Way(NamedTuple):
+    """The next part of a vehicle's route."""
+
     places: list[float]  # where each step begins, and where the last ends
     steps: list[int]  # a track; or, below NONE, a stop on the line at the end of one
 

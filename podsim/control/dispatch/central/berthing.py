@@ -13,6 +13,8 @@ from podsim.control.dispatch.fleet.travel_times import TravelTimes
 
 
 class Berthing:
+    """Gives each pickup a time at which a berth will be free."""
+
     def __init__(
         self, fleet_map: FleetMap, travel: TravelTimes, berths: Mapping[int, int], prospects: Mapping[int, Prospect]
     ) -> None:

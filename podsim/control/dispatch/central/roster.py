@@ -10,6 +10,8 @@ from podsim.control.dispatch.fleet.travel_times import TravelTimes
 
 
 class Report(NamedTuple):
+    """A carrier's report to the coordinator."""
+
     number: int
     sent: float
     order: int  # the last that it has received
@@ -40,6 +42,8 @@ class Prospect(NamedTuple):
 
 @dataclass
 class Assignment:
+    """A carrier's last report, and the jobs that the coordinator has given it."""
+
     report: Report
     jobs: list[Ride] = field(default_factory=list)
     parking: int | None = None

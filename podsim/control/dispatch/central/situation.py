@@ -24,6 +24,8 @@ class CentralSituation(Situation):
 
 
 class SituationBuilder:
+    """Makes the `Situation` for each plan."""
+
     def __init__(self, fleet_map: FleetMap, forecast: Forecast) -> None:
         self._map, self._forecast = fleet_map, forecast
 

@@ -14,6 +14,8 @@ CUT_OFF = 1e6  # the running time of a way that is closed for good; JSON has no 
 
 
 class CarrierState(TypedDict):
+    """A carrier, as a strategy sees it."""
+
     id: str
     station: str  # where it will be free for new orders, and when
     free_at: float
@@ -22,6 +24,8 @@ class CarrierState(TypedDict):
 
 
 class OpenRequest(TypedDict):
+    """A pod that has not been picked up, as a strategy sees it."""
+
     id: str
     origin: str
     destination: str
@@ -34,6 +38,8 @@ class OpenRequest(TypedDict):
 
 
 class Situation(TypedDict):
+    """All that a strategy is told."""
+
     version: int
     time: float
     effective: float  # when the orders will reach the carriers
@@ -49,6 +55,8 @@ class Situation(TypedDict):
 
 
 class Order(TypedDict):
+    """A strategy's decision for one carrier."""
+
     carrier: str
     jobs: NotRequired[list[str]]  # replaces its jobs
     park: NotRequired[str | None]  # where it waits after them

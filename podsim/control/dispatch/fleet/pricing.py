@@ -23,6 +23,8 @@ def schedule_cost(travel: TravelTimes, start: tuple[int, float], jobs: Sequence[
 
 
 class Insertion(NamedTuple):
+    """The best place for a new job among a carrier's others, and its price."""
+
     price: float  # infinite if the job has no place
     place: int
     displaced: tuple[Ride, ...] = ()

@@ -11,6 +11,8 @@ from podsim.control.dispatch.fleet.map import FleetMap
 
 
 class Registration(NamedTuple):
+    """A carrier's word to a station that it will be free there."""
+
     sent: float
     free_at: float
     stays: bool  # it has no job that takes it away again

@@ -15,6 +15,8 @@ from podsim.world.routing.paths import Hop, fastest_hops, stations_from
 
 
 class Trip(NamedTuple):
+    """The time to a station, and the first stop on the way there."""
+
     time: float  # from the wish to leave to standing in a berth, on a free line
     first_stop: int  # its destination, unless a barred turn makes it reverse in another station
 

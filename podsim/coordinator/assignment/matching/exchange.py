@@ -15,6 +15,8 @@ _PATIENCE = 6  # exchanges in a row that gain nothing
 
 
 class Matched(NamedTuple):
+    """Each carrier's chain of jobs, with the plan's cost and its gap to the bound."""
+
     chains: Chains
     cost: float
     gap: float  # no plan is cheaper by more

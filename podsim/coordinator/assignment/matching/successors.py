@@ -11,6 +11,8 @@ LOYALTY = 1.0  # seconds by which a job's present place is preferred, so that ti
 
 
 class Relaxed(NamedTuple):
+    """The relaxation's solution, and the bound that it proves."""
+
     bound: float  # no plan costs less, but for the LOYALTY of each job that has a present place
     chains: Chains  # in which some jobs may be late
 

@@ -30,6 +30,8 @@ _CLOSING_SWEEPS = 2.5  # the time that is kept for the last sweep and the repair
 
 
 class Prices(NamedTuple):
+    """The price of each request, and of each use of a station."""
+
     requests: Table
     cells: Table
 

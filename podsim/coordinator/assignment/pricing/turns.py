@@ -14,6 +14,8 @@ _WORK_BETWEEN_LOOKS = 5e6  # at the clock
 
 
 class Period(NamedTuple):
+    """The span of time within which carriers may change their plans."""
+
     start: int
     end: int
 

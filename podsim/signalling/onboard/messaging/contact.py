@@ -11,6 +11,8 @@ from podsim.world.dynamics.motion import PRESENT
 
 
 class ContactRule(NamedTuple):
+    """When contact counts as lost, and what the vehicle then does."""
+
     timeout: int
     brakes: bool
     trips: bool

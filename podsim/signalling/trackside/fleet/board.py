@@ -20,6 +20,8 @@ Party = tuple[int, ...]
 
 
 class Move(NamedTuple):
+    """One vehicle's move from a holding place to the next."""
+
     piece: int
     origin: int
     target: int
@@ -29,6 +31,8 @@ Turn = tuple[Move, ...]  # the moves of one party
 
 
 class Place(NamedTuple):
+    """A holding place on the board: its room, and who is in it."""
+
     room: int
     queue: tuple[Party, ...] = ()  # on a line, in their order
 

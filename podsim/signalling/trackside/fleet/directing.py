@@ -19,6 +19,8 @@ _LAPSE = 300.0  # of pinned moves of which none is made, as behind a breakdown
 
 
 class Directing:
+    """Gives vehicles the orders and routes for the moves that have been chosen."""
+
     def __init__(
         self,
         railway: Railway,

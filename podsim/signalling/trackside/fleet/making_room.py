@@ -16,6 +16,8 @@ _ASK_AGAIN = 60.0
 
 
 class MakingRoom:
+    """Chooses the idle carriers that must leave, and where they go."""
+
     def __init__(
         self, railway: Railway, interlocking: Interlocking, closures: Closures, ask: Callable[[int, int], None]
     ) -> None:

@@ -15,6 +15,8 @@ from podsim.world.railway import Railway
 
 
 class Marshal:
+    """The signaller's work for a fleet, in each cycle of the interlocking."""
+
     def __init__(
         self,
         railway: Railway,

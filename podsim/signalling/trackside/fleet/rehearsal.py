@@ -8,6 +8,8 @@ from podsim.signalling.trackside.fleet.shunting import Shunting
 
 
 class Rehearsal:
+    """Plays the services' moves through on the board."""
+
     def __init__(self, shunting: Shunting) -> None:
         self._shunting, self._board, self._steps = shunting, shunting.board, shunting.board.steps.all
 

@@ -14,6 +14,8 @@ _MOST_ARRANGEMENTS = 2000
 
 
 class Shunting:
+    """Finds the moves of carriers that clear a place on the board."""
+
     def __init__(self, board: Board, exits: Exits, busy: Collection[int] = ()) -> None:
         """The carriers in the `busy` places would first have to be waited for."""
         self.board, self.exits, self._busy = board, exits, busy

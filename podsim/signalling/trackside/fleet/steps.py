@@ -7,6 +7,8 @@ from podsim.world.routing.routes import BERTH, Route, Routes
 
 
 class Step(NamedTuple):
+    """A service's way from one holding place to the next."""
+
     origin: int  # NONE for a service that has yet to appear
     needs: tuple[int, ...]  # the berths on the way, and the target: all must have room at once
     target: int  # NONE if it leaves the simulation

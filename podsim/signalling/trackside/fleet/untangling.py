@@ -29,6 +29,8 @@ class Verdict(NamedTuple):
 
 
 class Untangling:
+    """Finds moves that end a standstill, and has them made."""
+
     def __init__(self, railway: Railway, interlocking: Interlocking, vetting: Vetting, directing: Directing) -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
         self._vetting, self._directing = vetting, directing

@@ -27,6 +27,8 @@ from podsim.world.railway import Railway
 
 
 class Vetting:
+    """Allows a booking only if every service can still reach its end."""
+
     def __init__(self, railway: Railway, interlocking: Interlocking, exits: Exits, vehicles: Table) -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
         self.exits, self._vehicles = exits, vehicles

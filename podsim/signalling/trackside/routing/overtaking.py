@@ -26,6 +26,8 @@ class Pursuer(NamedTuple):
 
 
 class Overtaking:
+    """Finds the faster vehicle behind one, and weighs letting it past."""
+
     def __init__(self, railway: Railway, interlocking: Interlocking, passing: Passing) -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
         self._passing, self._forecast = passing, Forecast(railway, interlocking.trains)

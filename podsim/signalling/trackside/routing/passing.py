@@ -34,6 +34,8 @@ class PassingPlace(NamedTuple):
 
 
 class Passing:
+    """Finds and weighs the loops and berths that a vehicle could go into."""
+
     def __init__(self, railway: Railway, interlocking: "Interlocking") -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
         self._forecast = Forecast(railway, interlocking.trains)

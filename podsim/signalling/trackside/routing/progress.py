@@ -12,6 +12,8 @@ from podsim.world.routing.routes import BERTH, TRACK, Itinerary
 
 
 class OpenHop(NamedTuple):
+    """A hop whose route can still be changed, at least in part."""
+
     number: int
     fixed: int  # so many of its tracks are claimed
     legs: list[int]  # the leg of each of its tracks, and then that of its stop

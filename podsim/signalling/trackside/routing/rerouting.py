@@ -53,6 +53,8 @@ class _Overtaker(NamedTuple):
 
 
 class Rerouter:
+    """Decides on detours, and sends them to the vehicles."""
+
     def __init__(
         self,
         railway: Railway,

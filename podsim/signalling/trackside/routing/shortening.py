@@ -26,6 +26,8 @@ class _Request:
 
 
 class Shortening:
+    """Asks vehicles to give back part of their authority, and acts on their answers."""
+
     def __init__(
         self, railway: Railway, interlocking: Interlocking, rerouter: Rerouter, ask: Callable[[int, int], None]
     ) -> None:

@@ -26,6 +26,8 @@ _STALLS = Harm(NEVER)
 
 
 class WaitingPlace(NamedTuple):
+    """A place to wait out a closure, and the harm that waiting there does to others."""
+
     harm: Harm
     held_at: int  # the first leg of the present route that the vehicle does not claim
     resource: int  # berths or rails; NONE before it has appeared
@@ -42,6 +44,8 @@ class _Wait(NamedTuple):
 
 
 class Waiting:
+    """Finds the places where a vehicle could wait, and remembers who waits where."""
+
     def __init__(
         self, railway: Railway, interlocking: Interlocking, closures: Closures, passing: Passing, vehicles: Table
     ) -> None:
@@ -54,11 +58,11 @@ class Waiting:
         """Those between its first `claimed` legs and the closed one, the best first. One at least is on its route."""
         users = self._free_traffic.users(v, self._reopening(v, obstacle), tick)
         waits = [(other, wait) for other, wait in self._waits.items() if other != v and self._holds(other, tick)]
-        survey = _Survey(self._railway, self._trains, self._closures, self._passing, v, users, waits)
-        found = list(self._on_the_route(v, claimed, obstacle, survey))
+        harms = _Harm(self._railway, self._trains, self._closures, self._passing, v, users, waits)
+        found = list(self._on_the_route(v, claimed, obstacle, harms))
         if claimed:
             wait = self._closures.waiting(v, obstacle, tick)
-            found += self._beside_the_route(v, claimed, obstacle, wait, survey, tick)
+            found += self._beside_the_route(v, claimed, obstacle, wait, harms, tick)
         # A berth that does harm still leaves the line open.
         in_berth = {place.resource for place in found if self._railway.resources.station(place.resource) != NONE}
         return sorted(
@@ -89,7 +93,7 @@ class Waiting:
     def _reopening(self, v: int, obstacle: int) -> float:
         return self._closures.reopens[self._railway.routes.columns.track.item(self._trains.route[v] + obstacle)]
 
-    def _on_the_route(self, v: int, claimed: int, obstacle: int, survey: "_Survey") -> Iterator[WaitingPlace]:
+    def _on_the_route(self, v: int, claimed: int, obstacle: int, harms: "_Harm") -> Iterator[WaitingPlace]:
         trains, legs = self._trains, self._railway.routes.columns
         route = trains.route.item(v)
         if not claimed:
@@ -105,12 +109,12 @@ class Waiting:
             if legs.run_up[leg]:
                 yield WaitingPlace(_STALLS, held_at, resource, legs.end.item(leg))
             elif kind != BERTH:
-                yield WaitingPlace(survey.on_the_line(k, resource), held_at, resource, legs.end.item(leg))
-            elif (harm := survey.in_a_berth(resource, legs.end.item(leg), is_there=k < claimed)) is not None:
+                yield WaitingPlace(harms.on_the_line(k, resource), held_at, resource, legs.end.item(leg))
+            elif (harm := harms.in_a_berth(resource, legs.end.item(leg), is_there=k < claimed)) is not None:
                 yield WaitingPlace(harm, held_at, resource, legs.end.item(leg))
 
     def _beside_the_route(
-        self, v: int, claimed: int, obstacle: int, wait: float, survey: "_Survey", tick: int
+        self, v: int, claimed: int, obstacle: int, wait: float, harms: "_Harm", tick: int
     ) -> Iterator[WaitingPlace]:
         """Berths and loops that are free, and take less time than the wait."""
         railway, route = self._railway, self._trains.route.item(v)
@@ -124,9 +128,9 @@ class Waiting:
                 continue
             harm = None
             if place.station == NONE:
-                resource, harm = railway.network.rails(tracks[-1]), survey.in_a_loop(tracks, [place.replaced])
+                resource, harm = railway.network.rails(tracks[-1]), harms.in_a_loop(tracks, [place.replaced])
             elif self._room[resource := railway.resources.berths(place.station)] > 0:
-                harm = survey.in_a_berth(resource, place.rejoins_at, is_there=False)
+                harm = harms.in_a_berth(resource, place.rejoins_at, is_there=False)
             if harm is not None:
                 held_at, saving = self._leg_before(route, place.first_leg) + 1, self._saving(v, place, tick)
                 yield WaitingPlace(harm, held_at, resource, place.rejoins_at, place, saving)
@@ -144,7 +148,7 @@ class Waiting:
         return next((before for before in range(k - 1, -1, -1) if kinds[route + before] != LOCK), 0)
 
 
-class _Survey:
+class _Harm:
     """The harm that one vehicle would do at each place, given the `users` of each resource and the others' `waits`."""
 
     def __init__(

@@ -46,7 +46,7 @@ def _position(rng):
 
 
 def _tunnels(rng, tracks):
-    """They are for V2V only: a vehicle that has to stop where it has no V2I stays there."""
+    """They are for V2V only: a follower that loses its leader where it has no V2I stays there."""
     chosen = rng.sample(tracks, min(len(tracks), rng.choice([0, 0, 1, 3])))
     shortest = min(track.length for track in tracks)
     return [{"from": track.origin, "to": track.destination, "start": shortest * rng.random() / 2} for track in chosen]

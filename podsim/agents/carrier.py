@@ -165,6 +165,8 @@ class Carrier(Messenger):
             self.log("contact_regained" if self.cab.in_contact else "contact_lost", **self.where())
         if alerts & state.STALLED:
             self.log("stall", "it cannot start on this climb", **self.where())
+        if alerts & state.CUT_OFF:
+            self.log("stall", "it has no V2I, and so gets no further authority", **self.where())
         if alerts & state.LEFT:
             self._log_stop("leave")
         if alerts & state.SIGNED_OFF:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from podsim.inputs.notes import counted, listed
 from podsim.scenario.schema import V2I, V2V, Channel, Scenario
 
+_SUSPECT_LENGTH = 30.0  # for a radio: less than a vehicle's
+
 
 def notices(scenario: Scenario) -> list[str]:
     return [*_rounding(scenario), *_radio(scenario), *_too_late(scenario), *_oddities(scenario)]
@@ -43,6 +45,10 @@ def _radio(scenario: Scenario) -> Iterator[str]:
             yield f"comms.{name}.burst has no effect while loss is 0"
     if (cells := scenario.comms.v2i.cells) and cells.queue and not cells.capacity:
         yield "comms.v2i.cells.queue has no effect without a capacity"
+    if cells and cells.length < _SUSPECT_LENGTH:
+        yield f"comms.v2i.cells.length is {cells.length:g} m; if kilometres are meant, write {cells.length:g} km"
+    if v2v.delivery and (last := v2v.delivery[-1][0]) < _SUSPECT_LENGTH:
+        yield f"comms.v2v.delivery ends at {last:g} m; if kilometres are meant, give the unit, as in [{last:g} km, 0]"
     if scenario.signalling.system == "virtual_coupling" and not v2v.trace and max(v2v.delay, v2v.period) > v2v.timeout:
         yield (
             f"V2V data will be older than its timeout ({v2v.timeout:g} s), so vehicles fall back to moving block; "

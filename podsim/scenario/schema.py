@@ -225,7 +225,7 @@ class LinkBudget(Section):
     power: Level = Field(23.0, description="Of the sender, in dBm")
     gain: Decibels = Field(0.0, ge=-300, le=300, description="Of both antennas together, less cable losses, in dB")
     sensitivity: Level = Field(-85.0, description="The weakest signal that is received, in dBm")
-    frequency: Frequency = Field(5.89e9, ge=1e6, le=1e12, description="In Hz")
+    frequency: Frequency = Field(5.89e9, gt=0, le=1e12, description="In Hz")
     breakpoint: Annotated[Metres, Field(ge=0.01, le=1e6)] = Field(81.0, description="Where free space ends")
     exponent: float = Field(4.0, ge=1, le=10, description="Of the path loss beyond the breakpoint")
     shadowing: Decibels = Field(3.0, ge=0, le=30, description="Its standard deviation, in dB")

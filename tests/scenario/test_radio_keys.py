@@ -2,6 +2,7 @@ import pytest
 
 import podsim
 from podsim.scenario.loader import load_with_notes
+from podsim.scenario.notices import notices
 from podsim.scenario.overview import overview_text
 from podsim.scenario.writer import scenario_yaml
 from tests.building import convoy
@@ -20,6 +21,7 @@ def comms(written, *overrides):
         ([[0, 1], [400, -0.1]], "not between 0 and 1"),
         ([[-5, 1], [400, 0]], "negative"),
         ([[400, 0.5]], "at least two points"),
+        ([[1, 0], [0.5, 200], [0.1, 400]], "the two columns seem to be swapped"),
         ([], "at least two points"),
     ],
 )
@@ -34,6 +36,7 @@ def test_a_faulty_curve_is_refused_with_its_cause(curve, cause):
         ({"v2v": {"delivery": [[0, 1], [9, 0]], "link_budget": {}}}, "keep one of the two"),
         ({"v2v": {"preset": "gsm-r"}}, "unknown V2V preset 'gsm-r'; use simple, 802.11p"),
         ({"v2v": {"link_budget": {"sensitivity": 85}}}, "sensitivity: no receiver needs .*; write -85"),
+        ({"v2v": {"link_budget": {"frequency": 5.9}}}, "5.9 Hz is no radio frequency; give its unit"),
         ({"v2v": {"link_budget": {"power": "1 W"}}}, "'W' is no unit of signal level; use one of dBm"),
         ({"v2i": {"cells": {"length": 0.0001}}}, "more than the limit of .* cells"),
         ({"v2i": {"cells": {"length": 5000, "capacity": 0}}}, "capacity"),
@@ -75,6 +78,12 @@ def test_a_link_budget_takes_units():
     written = {"power": "30 dBm", "gain": "6 dBi", "sensitivity": "−90 dBm", "frequency": "1.9 GHz", "shadowing": "4dB"}
     budget = comms({"v2v": {"link_budget": written}}).v2v.link_budget
     assert [getattr(budget, key) for key in written] == [30, 6, -90, 1.9e9, 4]
+
+
+def test_lengths_that_look_like_kilometres_get_a_note():
+    radio = {"v2v": {"delivery": [[0, 1], [1.5, 0]]}, "v2i": {"cells": {"length": 5}}}
+    cells, curve = notices(podsim.load_scenario(convoy(comms=radio)))
+    assert "write 5 km" in cells and "[1.5 km, 0]" in curve
 
 
 def test_the_overview_shows_position_error_and_loss_of_contact():

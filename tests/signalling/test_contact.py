@@ -3,7 +3,18 @@
 import pytest
 
 import podsim
-from tests.building import assert_clean, event_times, rows_of, scenario, service, simulate, station, track
+from tests.building import (
+    assert_clean,
+    at,
+    event_times,
+    passing_times,
+    rows_of,
+    scenario,
+    service,
+    simulate,
+    station,
+    track,
+)
 
 
 def line(outage=None, **v2i):
@@ -36,6 +47,48 @@ def test_a_known_radio_hole_is_run_through(tmp_path):
     hole = [{"from": "A", "to": "B", "start": 3000, "end": 6000}]
     run = simulate(line(no_coverage=hole, contact={"timeout": 20, "reconnect": 10}), tmp_path)
     assert run.summary["contact_losses"] == 1 and run.summary["journeys"]["mean_lost"] == pytest.approx(0, abs=0.11)
+
+
+def tunnel(services, v2v=False, **more):
+    """It lies on both sides of the plain node P."""
+    hole = [{"from": "A", "to": "P", "start": 3000}, {"from": "P", "to": "B", "end": 1000}]
+    comms = {"v2i": {"no_coverage": hole}, "v2v": {"no_coverage": [] if v2v else hole}}
+    nodes, tracks = [station("A"), "P", station("B")], [track("A", "P", 6000), track("P", "B", 4000)]
+    return scenario(nodes, tracks, services, 700, step=0.5, comms=comms, **more)
+
+
+@pytest.mark.parametrize("system", ["moving_block", "fixed_block", "virtual_coupling"])
+def test_a_hole_with_a_node_costs_the_first_nothing_and_the_next_waits_outside(system, tmp_path):
+    run = simulate(tunnel([service("p", "AB", every=20, count=2)], signalling={"system": system}), tmp_path)
+    assert_clean(run)
+    assert run.journeys.lost[0] == pytest.approx(0, abs=0.51)
+    out = passing_times(run, "P>B", 1000)["p.0"]
+    assert at(run, round(out)).speed["p.1"] == 0 and at(run, round(out)).offset["p.1"] < 3000
+    assert run.summary["lost_time"]["radio"] > 60
+
+
+def test_a_vehicle_is_not_let_into_a_hole_behind_one_that_is_still_at_its_far_end(tmp_path):
+    line = tunnel([service("p", "AB", every=20, count=2)], signalling={"system": "moving_block"})
+    line["network"]["tracks"][1] = track("P", "B", 200, speed=2)
+    line["comms"]["v2i"]["no_coverage"][1]["end"] = 20
+    assert_clean(simulate(line, tmp_path))
+
+
+def test_a_platoon_runs_through_a_hole_by_its_beacons(tmp_path):
+    run = simulate(tunnel([service("p", "AB", every=10, count=2)], v2v=True), tmp_path)
+    assert_clean(run)
+    first, second = passing_times(run, "P>B", 500).values()
+    assert second - first < 20
+
+
+def test_a_vehicle_that_can_get_no_more_authority_logs_a_stall(tmp_path):
+    endless = tunnel([service("p", "AB", every=100, count=2)], events=[{"at": 20, "type": "outage", "channel": "v2i"}])
+    stalls = simulate(endless, tmp_path).events.query("type == 'stall'")
+    assert stalls.agent.tolist() == ["p.0", "p.1"] and "no V2I" in stalls.detail.iloc[0]
+    events = [{"at": 130, "type": "emergency_stop", "vehicle": "p.0", "duration": 60}]
+    events += [{"at": 140, "type": "outage", "channel": "v2v"}]
+    left_behind = simulate(tunnel([service("p", "AB", every=10, count=2)], v2v=True, events=events), tmp_path)
+    assert left_behind.events.query("type == 'stall'").agent.tolist() == ["p.1"]
 
 
 def test_a_timeout_that_could_never_be_met_is_refused():

@@ -23,6 +23,7 @@ from podsim.world.routing.ways import Way, parting_place
 _RENEWAL = 2.0  # seconds between two looks at whether to go on waiting
 _JUST_BEYOND = 0.01
 _NEARLY = 0.75  # of the range
+_REACHABLE = 0.9  # of the range: under moving block, a follower closes the last of its gap ever more slowly
 _MATCHED = 1.0  # m/s
 
 
@@ -117,9 +118,8 @@ class Regrouping(AgentProtocol[Carrier]):
         spec, slow = railway.vehicles[vehicle].spec, settings.slow_to * speed
         gap = moving_block_gap(slow, spec.braking, settings.margin)
         gap += slow * railway.clock.seconds(settings.reaction + settings.v2i_oldest)
-        return (
-            spec.max_speed >= speed - _MATCHED and gap + railway.vehicles[self.agent.address].spec.length < self._reach
-        )
+        distance = gap + railway.vehicles[self.agent.address].spec.length
+        return spec.max_speed >= speed - _MATCHED and distance < _REACHABLE * self._reach
 
     def _gap_beyond_fork(self, vehicle: int, front: float) -> float:
         railway, cab = self.model.railway, self.agent.cab

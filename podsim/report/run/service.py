@@ -13,6 +13,7 @@ from podsim.report.run.time_charts import TimeCharts
 
 MOST_BARS = 40
 MOST_STATIONS = 50
+_SETTING_OFF = 3.0  # seconds that a vehicle may be seen to stand only because it is about to move
 
 
 def _pods(recording: Recording) -> pd.DataFrame:
@@ -22,7 +23,7 @@ def _pods(recording: Recording) -> pd.DataFrame:
 
 def waiting_times(recording: Recording, aggregates: Aggregates, time: TimeCharts) -> list[Block]:
     blocks = _pod_waits(recording, time) if len(recording.results.pods) else []
-    if aggregates.time_standing.any():
+    if aggregates.time_standing.max(initial=0) > _SETTING_OFF:
         plot = _ranking(pd.Series(aggregates.time_standing, recording.vehicle_ids), "Vehicle", "Time at a stand (s)")
         caption = f"Time at a stand outside a berth, for the vehicles that stood longest (at most {MOST_BARS})."
         blocks.append(Figure(plot, caption, "time-standing"))

@@ -20,6 +20,7 @@ PLUGS = (
     ("control", "strategy", ("central", "auction", "greedy", "external")),
     ("control", "order", ("first_come", "priority", "timetable", "negotiated", "central", "external")),
 )
+_LEAST_FREQUENCY = 1e6
 _CLASS = re.compile(r".+:[\w.]+")
 
 
@@ -59,6 +60,9 @@ def _channel_problems(channel: Channel, index: NetworkIndex, path: KeyPath) -> I
 
 
 def _delivery_problems(v2v: V2V) -> Iterator[Problem]:
+    if v2v.link_budget and (frequency := v2v.link_budget.frequency) < _LEAST_FREQUENCY:
+        cause = f"{frequency:g} Hz is no radio frequency"
+        yield Problem(("comms", "v2v", "link_budget", "frequency"), cause, "give its unit, as in 5.9 GHz or 900 MHz")
     if v2v.link_budget and (level := v2v.link_budget.sensitivity) > 0:
         cause = f"no receiver needs a signal of +{level:g} dBm"
         yield Problem(("comms", "v2v", "link_budget", "sensitivity"), cause, f"write -{level:g} if that is meant")
@@ -69,6 +73,9 @@ def _delivery_problems(v2v: V2V) -> Iterator[Problem]:
         yield Problem(path, "the link budget also gives the delivery by distance", "keep one of the two")
     if len(curve) < 2:
         yield Problem(path, "a curve needs at least two points", "write them as [[0, 0.99], [400, 0.02]]")
+    if all(0 <= first <= 1 for first, _ in curve) and any(second > 100 for _, second in curve):
+        yield Problem(path, "the two columns seem to be swapped", "write the distance first, as in [400, 0.02]")
+        return
     for i, (distance, share) in enumerate(curve):
         if distance < 0:
             yield Problem((*path, i), f"the distance {distance:g} m is negative", "write 0 or more")

@@ -15,7 +15,7 @@ from podsim.signalling.following import OBSERVATION, Follower
 from podsim.signalling.onboard.driver.driving import drive
 from podsim.signalling.onboard.driver.observation import observe
 from podsim.signalling.onboard.messaging import reception, transmission
-from podsim.signalling.onboard.messaging.contact import ContactRule, supervise_contact
+from podsim.signalling.onboard.messaging.contact import ContactRule, alert_those_cut_off, supervise_contact
 from podsim.signalling.onboard.messaging.neighbours import choose_leaders
 from podsim.signalling.onboard.odometry import Odometry, locate
 from podsim.signalling.onboard.state import AGES, HINDRANCE, MODES, ONBOARD, RESTRICTION, TALLY, Cabs, Meters
@@ -61,6 +61,7 @@ class Equipment:
         self.commands = np.zeros((settings.reaction + 1, count))  # a ring of those on their way to the wheels
         self._command_rows = list(self.commands)
         ticks = clock.ticks(railway.scenario.duration)
+        self._final_tick = ticks - 1
         self.age_span = max(clock.period(railway.scenario.record.every or 1.0), ticks // _MOST_AGE_SPANS + 1)
         self.meters = Meters(
             np.zeros(1, TALLY), np.zeros(len(MODES), np.int64), np.zeros(ticks // self.age_span + 1, AGES),
@@ -152,6 +153,10 @@ class Equipment:
         )  # fmt: skip
         if count:
             self.hindrances.append(self.meters.hindrances[:count].tobytes())
+        if tick == self._final_tick:
+            v2i, shadows = self._radio.channels[V2I], self._radio.shadows[V2I]
+            if (for_good := v2i.is_deaf(tick) and v2i.is_deaf(NEVER - 1)) or len(shadows):
+                alert_those_cut_off(self._cabs, self.settings, self.active, shadows, for_good, tick)
 
     def take_alerts(self) -> list[tuple[int, int]]:
         """(vehicle, reasons) for each whose agent is to be woken."""

@@ -14,7 +14,7 @@ SILENT, HEARD, JOINED, PARTING = range(4)
 
 # What the equipment wakes its agent for.
 APPEARED, ARRIVED, DEPARTED, LEADER_CHANGED, FOLLOWER_LOST, LEFT, SIGNED_OFF = (1 << bit for bit in range(7))
-STALLED, CONTACT_CHANGED = 1 << 7, 1 << 8
+STALLED, CONTACT_CHANGED, CUT_OFF = 1 << 7, 1 << 8, 1 << 9
 
 # Places are metres along the own route, and times are ticks.
 ONBOARD = record(

@@ -5,7 +5,9 @@ from podsim.jit import AHEAD, LONG_AGO, NONE, Row, Table, inlined, prefetch, tic
 from podsim.signalling.rules import LEAST_MARGIN, block_start
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.signalling.trackside.causes import why_behind, why_route_ends
+from podsim.signalling.trackside.radio_holes import reach_of_beacons, short_of_hole
 from podsim.signalling.trackside.state import Panel
+from podsim.world.causes import RADIO
 from podsim.world.dynamics.motion import GONE, PRESENT
 from podsim.world.routing.routes import BERTH, PLATFORM, TRACK
 
@@ -87,6 +89,16 @@ def _find_limits(panel: Panel, v: int, settings: Settings) -> None:
         train.leader = NONE
 
 
+@inlined
+def _keep_out_of_holes(panel: Panel, train: Row) -> None:
+    limit = short_of_hole(panel, train, train.block_limit)
+    if limit < train.block_limit:
+        train.block_limit, train.block_speed, train.block_cause = limit, 0.0, RADIO
+    limit = min(short_of_hole(panel, train, train.route_limit), reach_of_beacons(panel, train))
+    if limit < train.route_limit:
+        train.route_limit, train.route_cause = limit, RADIO
+
+
 @tick_kernel
 def write_authorities(
     panel: Panel, settings: Settings, watched: Table, interlocking_of: Table, tick: int, out: Table
@@ -98,6 +110,8 @@ def write_authorities(
             prefetch(panel.legs, later.route + later.released)
         _find_limits(panel, v, settings)
         train, authority = panel.trains[v], out[i]
+        if len(panel.holes):
+            _keep_out_of_holes(panel, train)
         address(authority, tick, interlocking_of[v], v, True)
         authority.trip, authority.usable, authority.setback = train.trip, train.usable, _setback(panel, train)
         authority.block_limit, authority.block_speed = train.block_limit, train.block_speed

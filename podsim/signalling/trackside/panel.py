@@ -3,6 +3,7 @@
 import numpy as np
 
 from podsim.jit import LONG_AGO, NEVER, NONE, Table, table
+from podsim.signalling.trackside.radio_holes import hole_table
 from podsim.signalling.trackside.state import CLAIM, COUNTERS, RESOURCE, TRAIN, Panel
 from podsim.world.dynamics.motion import BERTHED, EXPECTED
 from podsim.world.railway import Railway
@@ -12,7 +13,7 @@ def initial_panel(railway: Railway) -> Panel:
     trains, resources = _trains(railway), _resources(railway)
     claims, stack = np.zeros(trains["size"].sum(), CLAIM), np.zeros(max(len(resources), len(trains)), np.int64)
     counters = table(COUNTERS, 1, first_rank=1, next_rank=1, asking=NONE)
-    return Panel(trains, claims, resources, railway.routes.legs, railway.types, counters, stack)
+    return Panel(trains, claims, resources, railway.routes.legs, railway.types, counters, stack, hole_table(railway))
 
 
 def _trains(railway: Railway) -> Table:

@@ -89,6 +89,7 @@ class Panel(NamedTuple):
     types: Table
     counters: Table
     stack: Table
+    holes: Table  # see radio_holes.py
 
 
 @inlined

@@ -7,6 +7,7 @@ from podsim.jit import NEVER, NONE, Row, Table, inlined, kernel, tick_kernel
 from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.settings import Settings
 from podsim.signalling.trackside.bookings import count_calls
+from podsim.signalling.trackside.radio_holes import horizon_through_holes
 from podsim.signalling.trackside.standing import move_up
 from podsim.signalling.trackside.state import NOT_REFUSED, Panel, release_next, relink
 from podsim.world.dynamics.motion import BERTHED, GONE, RUNNING
@@ -80,6 +81,10 @@ def _look_ahead(panel: Panel, train: Row, settings: Settings, tick: int) -> None
         train.last = panel.legs[train.route + train.stop + 1].next_stop
         if panel.legs[train.route + train.stop].turns_back:
             train.horizon += kind.length  # its tail is about to be its front
+    if len(panel.holes):  # out of one, it runs on at speed until it has contact again
+        silent = time + (settings.notice + settings.reconnect) * settings.step
+        beyond = kind.max_speed * silent + braking_distance(kind.max_speed, kind.weakest_braking)
+        train.horizon = horizon_through_holes(panel, train, beyond + settings.margin + settings.doubt)
 
 
 @inlined

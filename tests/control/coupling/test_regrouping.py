@@ -68,6 +68,14 @@ def test_it_does_not_wait_for_a_follower_that_has_stopped(tmp_path):
     assert rows_of(run, "p.0").query("time > 170").speed.min() == pytest.approx(40)
 
 
+def test_it_does_not_wait_for_one_that_would_only_creep_into_range():
+    """At 30 m/s moving block keeps the two fronts 586 m apart."""
+    line = [station("A"), station("B")], [track("A", "B", 12000)], [service("p", "AB", every=10, count=2)], 450
+    settings = {"coupling": {"rule": "threshold"}, "comms": {"v2v": {"range": 600}}}
+    summary = podsim.run(scenario(*line, **settings))
+    assert summary["fallen_back"] > 100 and summary["lost_time"]["waiting_for_a_platoon"] < 1
+
+
 def test_it_is_the_same_on_any_number_of_workers(tmp_path):
     document = short_range() | {"duration": 500, "step": 0.5}
     document["comms"] = {"v2v": {"range": 1000, "delay": 1, "loss": 0.1, "timeout": 5}, "v2i": {"delay": 1}}

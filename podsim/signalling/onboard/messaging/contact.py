@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
-from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, tick_kernel
+from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, kernel, tick_kernel
 from podsim.scenario import schema
-from podsim.signalling.onboard.state import CONTACT_CHANGED, Cabs, alert, has_coverage
+from podsim.signalling.onboard.protection import end_of_authority
+from podsim.signalling.onboard.state import CONTACT_CHANGED, CUT_OFF, Cabs, alert, has_coverage
 from podsim.signalling.settings import Settings
 from podsim.world.clock import Clock
-from podsim.world.dynamics.motion import PRESENT
+from podsim.world.dynamics.motion import EXPECTED, GONE, PRESENT, RUNNING
+
+_PATIENCE, _AT_ITS_LIMIT = 30.0, 1.0  # seconds and metres
 
 
 class ContactRule(NamedTuple):
@@ -49,3 +52,18 @@ def supervise_contact(cabs: Cabs, rule: ContactRule, active: Table, shadows: Tab
             unit.contact_braking = kind.emergency_braking if rule.trips else kind.braking
         elif not rule.trips or unit.plan_speed == 0:
             unit.contact_braking = 0.0
+
+
+@kernel
+def alert_those_cut_off(
+    cabs: Cabs, settings: Settings, active: Table, shadows: Table, for_good: bool, tick: int
+) -> None:
+    """At the end of a run: those that wait for an authority which cannot come. `for_good` is for an endless outage."""
+    for v in active:
+        vehicle, unit = cabs.motion[v], cabs.onboard[v]
+        is_due = tick >= unit.appears_at if vehicle.state == EXPECTED else tick >= unit.ready_at
+        waits = vehicle.speed == 0 and (vehicle.state == RUNNING or (is_due and vehicle.state != GONE))
+        is_held = unit.contact_braking > 0 or end_of_authority(unit, settings, tick) < vehicle.front + _AT_ITS_LIMIT
+        is_silent = (tick - unit.authority_sent) * settings.step > _PATIENCE
+        if waits and is_held and is_silent and (for_good or not has_coverage(vehicle, cabs.legs, shadows)):
+            alert(cabs, v, CUT_OFF)

@@ -66,6 +66,17 @@ def test_random_railways_give_the_same_tables(tmp_path, seed):
     assert assert_same_when_split(loaded, tmp_path, 2 + seed % 2)["vehicle_steps"] > 0
 
 
+@pytest.mark.parametrize("workers", [2, 3])
+def test_separate_lines_are_not_cut_and_are_supervised_alike(tmp_path, workers):
+    lines = [(f"A{line}", f"B{line}") for line in range(151)]
+    nodes, tracks = [station(name) for line in lines for name in line], [track(*line, 900, 60) for line in lines]
+    services = [service(f"s{a}", [a, b], every=10, count=2) for a, b in lines]
+    loaded = podsim.load_scenario(scenario(nodes, tracks, services, 30))
+    regions = divide(Railway(loaded), workers)
+    assert set(regions) == set(range(workers)) and (regions[::2] == regions[1::2]).all()
+    assert assert_same_when_split(loaded, tmp_path, workers)["safety"]["least_margin"] is not None
+
+
 def test_violations_across_a_border_are_seen_alike(tmp_path):
     events = [{"at": 100, "type": "emergency_stop", "vehicle": "lead", "duration": 40}]
     comms = {"v2v": {"delay": 2}, "v2i": {"delay": 0.7}}

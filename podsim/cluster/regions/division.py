@@ -9,6 +9,8 @@ from podsim.world.infrastructure.network import Network
 from podsim.world.railway import Railway
 from podsim.world.routing.paths import distances_from
 
+_KEPT_WHOLE = 0.02  # of a region's traffic
+
 
 def _along_the_lines(network: Network) -> list[int]:
     """All nodes, depth first, so that neighbours mostly follow each other."""
@@ -23,7 +25,7 @@ def _along_the_lines(network: Network) -> list[int]:
 
 
 def divide(railway: Railway, regions: int) -> Table:
-    """The region of each node. Each region gets about the same share of the traffic."""
+    """The region of each node. Each region gets about the same share of the traffic, and no small network is cut."""
     network = railway.network
     load = np.ones(len(network.nodes))
     for key, vehicles in Counter(vehicle.route_key for vehicle in railway.vehicles if vehicle.service).items():
@@ -35,6 +37,10 @@ def divide(railway: Railway, regions: int) -> Table:
             load[track.origin] += track.length
     order = _along_the_lines(network)
     middles = np.cumsum(load[order]) - load[order] / 2
+    component = np.asarray(network.component)[order]
+    sizes = np.bincount(component, load[order])
+    centres = np.bincount(component, middles * load[order]) / sizes
+    middles = np.where(sizes[component] <= _KEPT_WHOLE * load.sum() / regions, centres[component], middles)
     region = np.zeros(len(network.nodes), np.int32)
     region[order] = middles * regions // load.sum()
     return region

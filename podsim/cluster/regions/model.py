@@ -41,7 +41,9 @@ class RegionModel(RailModel):
             (_WINDOWS_BETWEEN_HANDOVERS + 2) * self.window * railway.clock.step * railway.types["max_speed"].max()
         )
         reach = self.observer.supervisor.sight + railway.types["length"].max() + overstay
-        self._seen_by = {r: surroundings(railway, node_region, r, reach) for r in range(regions) if r != region}
+        component = np.asarray(railway.network.component)
+        sharing = set(node_region[np.isin(component, component[node_region == region])].tolist()) - {region}
+        self._seen_by = {r: surroundings(railway, node_region, r, reach) for r in sharing}
         self._snapshots: list[Snapshot] = []
         self._moving: list[list[int]] = []  # (vehicle, new owner), as all regions announced at the last exchange
 
@@ -56,8 +58,11 @@ class RegionModel(RailModel):
         return self.tick
 
     def supervise(self, tick: int) -> None:
-        snapshot = self.observer.look(tick)
-        self._snapshots.append(snapshot._replace(marks=headers(snapshot.marks).copy().view(MARK).ravel()))
+        if self._seen_by:
+            snapshot = self.observer.look(tick)
+            self._snapshots.append(snapshot._replace(marks=headers(snapshot.marks).copy().view(MARK).ravel()))
+        else:  # no rail leads to another region
+            self.observer.watch(tick)
         if (tick + 1) % self.window == 0 or tick == self.last_tick:
             if self.radio.air:
                 heard = self._mesh.exchange([{"bulletins": self.radio.bulletins()}] * self._regions)
@@ -95,14 +100,16 @@ class RegionModel(RailModel):
         return np.column_stack([active[away], homes[away]]).tolist()
 
     def _marks_for(self, region: int) -> list[bytes]:
-        if region == self._region:
-            return [b""] * len(self._snapshots)
+        if region not in self._seen_by:
+            return []
         seen = self._seen_by[region]
-        return [headers(marks)[seen[marks["resource"]]].tobytes() for _, marks, _ in self._snapshots]
+        return [
+            headers(marks)[np.flatnonzero(seen.take(marks["resource"]))].tobytes() for _, marks, _ in self._snapshots
+        ]
 
     def _take_in(self, incoming: list[dict[str, Any]]) -> None:
         for i, snapshot in enumerate(self._snapshots):
-            foreign = b"".join(parts["marks"][i] for parts in incoming)
+            foreign = b"".join(parts["marks"][i] for parts in incoming if parts["marks"])
             self.observer.judge(snapshot, np.frombuffer(foreign, MARK) if foreign else None)
         self._snapshots.clear()
         if self.equipment.audience and incoming[0]["roll"] is not None:

@@ -1,6 +1,6 @@
 """Carrier assignment: the known optima, large instances beside PyVRP, and one worker against two.
 
-Run on a quiet machine: `python -m benchmarks.assignment` (about 10 minutes) prints the tables for docs/assignment.md
+Run on a quiet machine: `python -m benchmarks.assignment` (about 12 minutes) prints the tables for docs/assignment.md
 and exits with 1 if a target is missed. Times are of the whole command; memory is the peak sum over all its processes.
 """
 

@@ -92,6 +92,17 @@ def test_threads_give_the_same_plan_as_one_worker(name):
     assert counted(instance, one)[0] > 0.9 * one.bound
 
 
+def test_one_outstanding_priority_does_not_drown_the_others():
+    instance = shipped("large")
+    search = opened(load_instance(instance))
+    search.plan_anew(InProcessPool(), 1, Effort())
+    urgent = Plan(load_instance(instance), search.routes, "feasible", 0).handled[0]
+    next(one for one in instance["requests"] if one["id"] == urgent)["priority"] = 1e6
+    search = opened(load_instance(instance))
+    search.plan_anew(InProcessPool(), 1, Effort())
+    assert 1e6 + 230 < counted(instance, search)[0] <= search.bound < 1e6 + 290
+
+
 def test_a_busy_carrier_waits_and_a_promise_is_kept():
     problem = load_instance(shipped("medium"))
     carriers = tuple(one._replace(available=number) for number, one in enumerate(problem.carriers))

@@ -10,6 +10,7 @@ import numpy as np
 
 from podsim.coordinator.assignment.effort import Effort
 from podsim.coordinator.assignment.pricing.kernels import RUN_FREELY
+from podsim.coordinator.assignment.pricing.network import tempered_priorities
 from podsim.coordinator.assignment.pricing.tables import DIRECT_TRIP, LABEL, Network
 from podsim.coordinator.assignment.problem import Problem, Request
 from podsim.jit import Table, table
@@ -25,11 +26,12 @@ def priority_bound(
     problem: Problem, requests: Sequence[Request], network: Network, effort: Effort
 ) -> tuple[float, Table]:
     """The bound, and the price of each request as a share of its priority."""
-    priorities, jobs = np.array([one.priority for one in requests], float), network.jobs
+    priorities, jobs = tempered_priorities(requests), network.jobs
+    left_out = sum(one.priority for one in requests) - float(priorities.sum())
     widths = jobs["last_pickup"] - jobs["ready"] + 1
     best = float(priorities.sum())
     if widths.sum() > _MOST_TRIPS:
-        return best, np.full(len(jobs), 0.3)
+        return best + left_out, np.full(len(jobs), 0.3)
     trips, place = _direct_trips(jobs, widths), {station: number for number, station in enumerate(problem.exits)}
     labels = np.empty((network.rules[0]["horizon"] + 1, len(place)), LABEL)
     supply = np.zeros(labels.shape, np.int32)
@@ -49,7 +51,7 @@ def priority_bound(
             best, centre, stride, fruitless = bound, prices, min(stride * 1.1, 2), 0
         elif (fruitless := fruitless + 1) % _PATIENCE == 0:
             stride *= 0.66
-    return best, centre / np.where(priorities > 0, priorities, 1)
+    return best + left_out, centre / np.where(priorities > 0, priorities, 1)
 
 
 def _direct_trips(jobs: Table, widths: Table) -> Table:

@@ -1,7 +1,6 @@
 """From a problem to the kernel's tables."""
 
 from collections.abc import Sequence
-from statistics import fmean
 
 import numpy as np
 
@@ -13,12 +12,22 @@ from podsim.jit import Table, table
 
 _LINKS_PER_LINE = 2  # the lines that a pod may use, for each on its shortest way
 _SPARE_LINKS = 2
+_OUTSTANDING = 20  # times the priority that nine requests in ten keep below
 _CHUNK_CELLS = 1_000_000
 
 
 def numbered_lines(problem: Problem) -> list[Line]:
     place = {station: number for number, station in enumerate(problem.exits)}
     return sorted(problem.lines, key=lambda line: place[line.destination])
+
+
+def tempered_priorities(requests: Sequence[Request]) -> Table:
+    """A few priorities far above the rest would drown it in the prices. They are cut down, and keep their order."""
+    priorities = np.array([one.priority for one in requests], float)
+    if not priorities.any():
+        return priorities
+    most = _OUTSTANDING * np.quantile(priorities[priorities > 0], 0.9)
+    return np.asarray(np.where(priorities > most, most * (2 - most / np.maximum(priorities, most)), priorities))
 
 
 def build_network(problem: Problem, requests: Sequence[Request], routes: Routes) -> Network:
@@ -30,7 +39,8 @@ def build_network(problem: Problem, requests: Sequence[Request], routes: Routes)
     stations["end_entry"] = np.searchsorted(lines["destination"], np.arange(len(place)), "right")
     far = problem.horizon + 1
     distances = np.array([[min(problem.distance(one, other), far) for other in place] for one in place], np.int32)
-    scale = fmean(one.priority for one in requests) or 1.0
+    priorities = tempered_priorities(requests)
+    scale = float(priorities.mean()) or 1.0
     # After the last delivery there is only the way to a place to stay.
     busy = max(*map(problem.latest_delivery, requests), *(one.available for one in problem.carriers))
     busy = max([busy, *(actions[-1].end for actions in routes.values() if actions)])
@@ -40,13 +50,12 @@ def build_network(problem: Problem, requests: Sequence[Request], routes: Routes)
         unloading=problem.unloading, platoon_size=problem.platoon_size, lateness_cost=problem.lateness_cost / scale,
         waiting_cost=problem.waiting_cost * value_unit(problem) / most_cost(problem) / scale,
     )  # fmt: skip
-    jobs = _jobs(problem, requests, place, scale)
+    jobs = _jobs(problem, requests, place, priorities / scale)
     return Network(rules, stations, lines, distances, jobs, *_ways(problem, requests, jobs, lines, distances))
 
 
-def _jobs(problem: Problem, requests: Sequence[Request], place: dict[str, int], scale: float) -> Table:
-    worth = np.array([one.priority / scale for one in requests])
-    worth += 2 * worth.max() * np.array([one.promised for one in requests])
+def _jobs(problem: Problem, requests: Sequence[Request], place: dict[str, int], worth: Table) -> Table:
+    worth = worth + 2 * worth.max() * np.array([one.promised for one in requests])
     return table(
         JOB, len(requests), worth=worth, scale=np.sqrt(np.maximum(worth, 1e-6)),
         origin=[place[one.origin] for one in requests],

@@ -123,7 +123,10 @@ class PriceSearch:
             self._last_gain = self.rounds
 
     def _adapted(self, course: Course) -> Course:
-        return course._replace(thrift=_THRIFT_AT_BOUND * course.thrift) if self.at_bound else course
+        """Saving empty running must not outweigh the requests of low priority."""
+        worth = self._network.jobs["worth"]
+        share = min(1.0, 2 * float(np.quantile(worth[worth > 0], 0.25))) if worth.any() else 1.0
+        return course._replace(thrift=course.thrift * share * (_THRIFT_AT_BOUND if self.at_bound else 1))
 
     def _owners(self, periods: Sequence[Period]) -> Table:
         """For each request the period in which it is picked up, or else one in which it might be."""

@@ -212,3 +212,12 @@ def test_nor_for_a_closure_beyond_it(tmp_path):
 def test_a_hump_that_it_can_start_on_keeps_nobody_waiting(tmp_path):
     run = run_clean(climb(100, service("other", "BA", 30)), tmp_path)
     assert run.journeys.lost.max() < 3
+
+
+@pytest.mark.parametrize("berths", [1, 2])
+def test_slow_trains_do_not_stay_in_berths_that_the_fast_one_needs(tmp_path, berths):
+    """The last slow one could leave M at about 400 s, and is then 415 s from B."""
+    nodes, tracks = [station("A"), station("M", berths), station("B")], [track("A", "M", 4000), track("M", "B", 6000)]
+    services = [service("slow", "AMB", vehicle="slow", every=10, count=berths), service("fast", "AMB", 100)]
+    run = run_clean(scenario(nodes, tracks, services, vehicles=VEHICLES, step=1), tmp_path)
+    assert max(arrivals(run).values()) < 850

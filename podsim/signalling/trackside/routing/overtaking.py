@@ -9,6 +9,7 @@ from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.forecast import Forecast
 from podsim.signalling.trackside.routing.passing import Passing, PassingPlace
 from podsim.signalling.trackside.routing.referrals import may_be_faster
+from podsim.signalling.trackside.state import NOT_REFUSED
 from podsim.world.dynamics.physics import braking_distance
 from podsim.world.railway import Railway
 from podsim.world.routing.routes import BERTH, PLATFORM, TRACK
@@ -71,7 +72,7 @@ class Overtaking:
         return passed if gain > loss else None
 
     def _coming(self, v: int, aside: int) -> Pursuer | None:
-        """The nearest on the tracks by which it has come that can pass it, and has yet to get its turn beyond."""
+        """The nearest on the tracks by which it has come that has yet to get its turn beyond, if that one can pass."""
         trains, legs = self._trains, self._railway.routes.columns
         onward = range(aside + 1, trains.route.item(v) + trains.size.item(v))
         ways_out = list(islice((leg for leg in onward if legs.kind[leg] == TRACK), _TRACKS_TO_THE_LINE))
@@ -82,9 +83,17 @@ class Overtaking:
             if legs.kind[aside] == TRACK and legs.track[aside] in its_tracks:
                 return None
             own = next((own for own in ways_out if legs.track[own] in its_tracks), None)
-            if own is not None and (its := its_tracks[legs.track.item(own)]) >= its_route + trains.claimed[other]:
-                return self._pair(other, its, own)
+            if own is None:
+                return None
+            if (its := its_tracks[legs.track.item(own)]) >= its_route + trains.claimed[other]:
+                return self._pair(other, its, own) if self._gets_to(other, leg, its) else None
         return None
+
+    def _gets_to(self, other: int, leg: int, its: int) -> bool:
+        """From one row of its route to a later one: it is not being refused, and has room booked in any berth."""
+        trains, legs = self._trains, self._railway.routes.columns
+        berths = legs.resource[leg:its][legs.kind[leg:its] == BERTH]
+        return bool(trains.refusal[other] == NOT_REFUSED and (berths == trains.booked[other]).all())
 
     def _followers(self, v: int, aside: int) -> Iterator[tuple[int, int]]:
         """With their legs, from the nearest back to the last berth of `v`, or to opposing traffic."""

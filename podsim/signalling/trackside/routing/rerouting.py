@@ -71,13 +71,15 @@ class Rerouter:
         self._overtaking = Overtaking(railway, interlocking, self._passing)
         self._setting_off: dict[int, int] = {}  # tracks beside loops, and when one in a berth last wanted each
         self._overtaken: dict[int, _Overtaker] = {}
+        self._waited_for: dict[int, tuple[int, int]] = {}  # last, and with how many claims: each only once in a place
 
     def review(self, vehicle: int, tick: int) -> None:
         trains = self._trains
         if was_overtaken := vehicle in self._overtaken:
             if not self._is_past(self._overtaken[vehicle], tick):
                 return
-            del self._overtaken[vehicle]
+            overtaker = self._overtaken.pop(vehicle)
+            self._waited_for[vehicle] = overtaker.other, trains.claimed.item(vehicle)
         trains.held_at[vehicle], trains.review_at[vehicle] = NEVER, self._later(tick)
         if self.closures.in_force:
             self._heed_closures(vehicle, tick)
@@ -269,8 +271,16 @@ class Rerouter:
         """Where it stands aside already, or else at a place in reach."""
         trains, legs, claimed = self._trains, self._railway.routes.columns, self._trains.claimed.item(v)
         is_aside = was_overtaken or legs.kind.item(trains.route[v] + claimed - 1) == BERTH
-        waited = self._railway.clock.seconds(tick - trains.wanting_since.item(v))
-        if waited > self._railway.scenario.control.hold_limit or not (pursuer := self._overtaking.pursuer(v, is_aside)):
+        control, waited = (
+            self._railway.scenario.control,
+            self._railway.clock.seconds(tick - trains.wanting_since.item(v)),
+        )
+        if waited > control.hold_limit or (is_aside and control.order != "first_come"):  # any other order decides that
+            return
+        if not (pursuer := self._overtaking.pursuer(v, is_aside)) or self._waited_for.get(v) == (
+            pursuer.vehicle,
+            claimed,
+        ):
             return
         in_reach = (each for each in self._places_in_reach(v) if self._passing.holds(each, v))
         for place in [None] if is_aside else in_reach:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 from typing import NamedTuple
 
+import numpy as np
+
 from podsim.jit import NONE
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.signalling.trackside.routing.forecast import Forecast
@@ -68,6 +70,8 @@ class Overtaking:
         loss = passed - forecast.arrival(v, rejoins_at, tick)
         if place:
             loss = max(place.extra, loss + forecast.stopping_loss(v, track) / 2)
+        else:
+            loss *= self._kept_waiting(v, other)
         gain = held_up(parts_at) - max(lost_already, forecast.slack(other, parts_at + shift, tick))
         return passed if gain > loss else None
 
@@ -88,6 +92,16 @@ class Overtaking:
             if (its := its_tracks[legs.track.item(own)]) >= its_route + trains.claimed[other]:
                 return self._pair(other, its, own) if self._gets_to(other, leg, its) else None
         return None
+
+    def _kept_waiting(self, v: int, other: int) -> int:
+        """If it stays aside: itself, those that share its station, and those behind it that are no faster."""
+        trains = self._trains
+        aside = trains.route.item(v) + trains.claimed.item(v) - 1
+        in_berths = self._railway.routes.columns.kind[aside] == BERTH and trains.booked_leg[v] < trains.claimed[v]
+        beside = np.flatnonzero(trains.booked == trains.booked[v]).tolist() if in_berths else []
+        top_speeds = self._railway.types["max_speed"][trains.type]
+        behind = (w for w, _ in self._followers(v, aside) if top_speeds[w] <= top_speeds[v])
+        return len({v, *beside, *behind} - {other})
 
     def _gets_to(self, other: int, leg: int, its: int) -> bool:
         """From one row of its route to a later one: it is not being refused, and has room booked in any berth."""

@@ -1,6 +1,7 @@
 """The tables of a run folder that tell of the radio: every message, and the load of each cell."""
 
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -40,9 +41,25 @@ class MessageTable:
         self._waiting, self._settled_before = np.zeros(0, SENDING), 0
         self._kinds: dict[str, int] = {}
         self._agents = {v: vehicle.id for v, vehicle in enumerate(names.railway.vehicles)}
+        # Sorting and writing take as long as the run itself, and mostly let go of the interpreter's lock.
+        self._thread = ThreadPoolExecutor(1)
+        self._adding: Future[None] | None = None
 
     def add(self, parts: Sequence[LoggedMessages], tick: int) -> None:
         """One part from each process. Every message that is due before `tick` has been heard or missed."""
+        self._catch_up()
+        self._adding = self._thread.submit(self._add, parts, tick)
+
+    def close(self) -> None:
+        with self._thread, self._writer:
+            self._catch_up()
+            self._write(self._waiting)
+
+    def _catch_up(self) -> None:
+        if self._adding:
+            self._adding.result()
+
+    def _add(self, parts: Sequence[LoggedMessages], tick: int) -> None:
         batches = [self._waiting]
         for part in parts:
             self._agents |= part.names
@@ -56,10 +73,6 @@ class MessageTable:
         self._settled_before, cut = tick, np.searchsorted(rows["sent"], first_open)
         self._write(rows[:cut])
         self._waiting = rows[cut:].copy()
-
-    def close(self) -> None:
-        self._write(self._waiting)
-        self._writer.close()
 
     def _write(self, rows: Table) -> None:
         if not len(rows):

@@ -145,6 +145,12 @@ def test_a_time_won_by_rejecting_pods_is_not_left_unremarked(tmp_path):
     assert said(folder)["Dispatch strategy"][1].endswith("served: from 60% with greedy to 100% with central.")
 
 
+def test_nor_is_a_cost(tmp_path):
+    columns = {"pods.total": 9, "pods.mean_cost": [107.0, 80.0], "pods.served_share": [0.6, 0.0]}
+    folder = make_sweep(tmp_path, {"control.strategy": ["central", "greedy"]}, columns)
+    assert said(folder)["Dispatch strategy"][1].startswith("Judge by the share served first: from 0% with greedy")
+
+
 def test_the_unpaired_interval_is_welchs():
     before, after = [1, 2, 4, 8], [3, 9, 27]
     expected = stats.ttest_ind(after, before, equal_var=False).confidence_interval()

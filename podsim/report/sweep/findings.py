@@ -17,6 +17,8 @@ from podsim.report.wording import capitalised, duration_text, in_sentence, liste
 MOST_SIDE_EFFECTS = 3  # levels with a sentence each about the other measures
 _FROM_TRAFFIC = ("following", "junction", "single_track", "berth", "waiting_for_a_platoon")
 _OF_SERVED_PODS = ("pods.mean_wait", "pods.mean_door_to_door", "pods.mean_lateness")
+_COST = "pods.mean_cost"  # with a short `max_wait`, rejecting a pod costs less than fetching it
+_ONLY_SERVED = "That counts only the pods that were served"
 _NOTABLE_CHANGE = 0.01  # of a measure
 _NOTABLE_CAUSE = 0.15  # of the extra time lost
 
@@ -75,11 +77,12 @@ def _cautions(study: Study, key: Key, measure: Measure, levels: Sequence[Level])
     if troubled := [level.text for level in levels if study.trouble_in(level.runs)]:
         where = "" if len(troubled) == len(levels) else f" {key.preposition} {listed(troubled, MOST_LEVELS)}"
         yield f"Caution: some runs{where} {study.trouble_in(study.runs)}, which can flatter their results."
-    if measure.column in _OF_SERVED_PODS and "pods.served_share" in study.runs:
+    if measure.column in (*_OF_SERVED_PODS, _COST) and "pods.served_share" in study.runs:
         shares = sorted((level.runs["pods.served_share"].mean(), level.text) for level in levels)
         if shares[-1][0] - shares[0][0] >= _NOTABLE_CHANGE:
             low, high = (f"{PERCENT.text(share)} {key.preposition} {text}" for share, text in (shares[0], shares[-1]))
-            yield f"That counts only the pods that were served: from {low} to {high}."
+            caveat = "Judge by the share served first" if measure.column == _COST else _ONLY_SERVED
+            yield f"{caveat}: from {low} to {high}."
 
 
 def _main_sentence(study: Study, key: Key, measure: Measure, base: Level, found: list[tuple[Level, Contrast]]) -> str:

@@ -140,8 +140,8 @@ def leading(measures: list[Measure], runs: pd.DataFrame) -> list[Measure]:
 
     has_pods = any_in("pods.total") or "pods.mean_wait" in by_column
     wanted = ["pods.mean_door_to_door", "pods.mean_wait", "pods.served_share"] if has_pods else []
-    if has_pods and "control.strategy" in runs:  # they first serve all that they can, and then keep the cost low
-        wanted = ["pods.served_share", "pods.mean_cost", "pods.mean_door_to_door", "pods.mean_wait"]
+    if has_pods and "control.strategy" in runs:  # strategies are judged by what they try to keep low
+        wanted.insert(0, "pods.mean_cost")
     if any_in("vehicles.planned") or not has_pods:
         wanted += ["journeys.mean_time", "lateness.mean", "lateness.punctuality"]
     points = [c.removesuffix("throughput") for c in by_column if c.startswith("points.") and c.endswith(".throughput")]

@@ -83,10 +83,15 @@ def _crossing_user(view: View, mark: Row, tick: int) -> int:
     """A vehicle that uses the mark's resource in another direction, or that did so within the setup time."""
     use = view.uses[mark.resource]
     if use.mixed:
-        other = view.marks[use.first]
-        while other.direction == mark.direction:
-            other = view.marks[other.next]
-        return other.vehicle
+        index, is_track = int(use.first), view.legs[mark.leg].kind == TRACK
+        while index != NONE:
+            other = view.marks[index]
+            # On a reversing loop a train may near the track that its own tail is leaving.
+            nears_itself = is_track and other.vehicle == mark.vehicle and (mark.approaching or other.approaching)
+            if other.direction != mark.direction and not nears_itself:
+                return other.vehicle
+            index = other.next
+        return NONE
     return use.held_by if use.held_direction != mark.direction and tick - use.held_at < use.setup else NONE
 
 

@@ -16,7 +16,7 @@ def railway(seed):
     return with_random_radio(random_case(seed))
 
 
-@pytest.mark.parametrize("seed", range(1, CASES + 1))
+@pytest.mark.parametrize("seed", [*range(1, CASES + 1), 4082])  # the last nears its own tail on a reversing loop
 def test_nothing_breaks_a_rule_and_all_traffic_ends(seed):
     assert faults_of_whole_run(railway(seed)) == []
 

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial, update_wrapper
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
@@ -108,6 +109,8 @@ def tick_kernel(function: Function) -> Function:
     dispatcher: Any = kernel(function)
 
     def first_call(*arguments: Any) -> Any:
+        if any(map(_is_strided, arguments)):
+            raise TypeError(f"{function.__name__} takes whole tables, and was given a column or a slice with gaps")
         entry = dispatcher.compile(tuple(map(numba.typeof, arguments)))
         call.__setstate__((entry, (), None, vars(call)))  # from now on, no Python frame lies in between
         return entry(*arguments)
@@ -115,6 +118,15 @@ def tick_kernel(function: Function) -> Function:
     call: Any = update_wrapper(partial(first_call), function)
     call.dispatcher = dispatcher  # which owns the compiled code
     return cast(Function, call)
+
+
+def _is_strided(argument: Any) -> bool:
+    """A column of one row counts too. NumPy calls it contiguous, and code made for it would misread a longer one."""
+    if isinstance(argument, tuple):
+        return any(map(_is_strided, argument))
+    if not (isinstance(argument, np.ndarray) and argument.size):
+        return False
+    return argument.strides != tuple(argument.itemsize * prod(argument.shape[i + 1 :]) for i in range(argument.ndim))
 
 
 def inlined(function: Function) -> Function:

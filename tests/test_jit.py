@@ -1,4 +1,4 @@
-"""Kernels run wherever their cache can or cannot go."""
+"""Kernels run wherever their cache can or cannot go, and whatever the process has run before."""
 
 import os
 import sys
@@ -6,8 +6,10 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from podsim.jit import record, tick_kernel
 from tests.files.processes import drop_privileges, fill, in_own_process, mount
 
 
@@ -35,3 +37,16 @@ def test_a_read_only_install_with_no_home_runs(tmp_path, temporary):
     sys.path.append(str(install))
     assert import_module("doubling").double(21) == 42
     assert any(cache.rglob("*.nbc")) == (temporary == "own")
+
+
+@pytest.mark.parametrize("rows", [1, 2])
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_tick_kernel_refuses_a_column_even_of_one_row(rows, packed):
+    """Compiled for a run of one vehicle, it would misread the column in the next run."""
+
+    def count(column):
+        return len(column)
+
+    column = np.zeros(rows, record(first="i4", second="i4"))["second"]
+    with pytest.raises(TypeError, match="count takes whole tables"):
+        tick_kernel(count)((column,) if packed else column)

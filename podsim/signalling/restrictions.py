@@ -22,13 +22,14 @@ def _note_news(vehicle: Row, kind: Row, told_at: int, restrictions: Table, setti
 
 @tick_kernel
 def judge_restrictions(
-    marks: Table, motion: Table, told_at: Table, types: Table, legs: Table, restrictions: Table, settings: Settings,
+    marks: Table, motion: Table, onboard: Table, types: Table, legs: Table, restrictions: Table, settings: Settings,
     tick: int, findings: Table,
 ) -> int:  # fmt: skip
-    """`told_at` has the tick of each vehicle's newest authority. Returns how many `findings` there are."""
+    """Returns how many `findings` there are."""
     count = 0
     for mark in marks:
-        vehicle, kind, leg, told = motion[mark.vehicle], types[mark.type], legs[mark.leg], told_at[mark.vehicle]
+        vehicle, kind, leg = motion[mark.vehicle], types[mark.type], legs[mark.leg]
+        told = onboard[mark.vehicle].authority_sent
         if mark.is_front:
             _note_news(vehicle, kind, told, restrictions, settings, tick)
         if leg.kind != TRACK or mark.approaching:

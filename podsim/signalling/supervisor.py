@@ -70,12 +70,12 @@ class Supervisor:
             self._findings = grown(self._findings, _MOST_FINDINGS * len(self._marks))
         return self._marks[:count]
 
-    def check_restrictions(self, marks: Table, motion: Table, told_at: Table, restrictions: Table, tick: int) -> Table:
-        """The findings on this process's marks. `told_at` has the tick of each vehicle's newest authority."""
+    def check_restrictions(self, marks: Table, motion: Table, onboard: Table, restrictions: Table, tick: int) -> Table:
+        """The findings on this process's marks. Of `onboard` it reads only when each was last told."""
         self._findings = grown(self._findings, len(marks))
         tables = (self._railway.types, self._railway.routes.legs, restrictions)
         return self._findings[
-            : judge_restrictions(marks, motion, told_at, *tables, self._settings, tick, self._findings)
+            : judge_restrictions(marks, motion, onboard, *tables, self._settings, tick, self._findings)
         ]
 
     def check(self, marks: Table, own: int, tick: int, note_sightings: bool) -> Table:

@@ -115,7 +115,7 @@ class Observer:
             samples = self._samples(tick)
         marks = self.supervisor.marks(equipment.active, equipment.motion_rows)
         if len(equipment.restrictions) and len(marks):
-            tables = (equipment.motion_rows, equipment.onboard.authority_sent, equipment.restrictions)
+            tables = (equipment.motion_rows, equipment.onboard_rows, equipment.restrictions)
             self._note(self.supervisor.check_restrictions(marks, *tables, tick), tick)
         return Snapshot(tick, marks, samples)
 

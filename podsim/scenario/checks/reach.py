@@ -6,6 +6,7 @@ from functools import cached_property
 from heapq import heappop, heappush
 from itertools import permutations
 
+from podsim.graphs import connected_parts
 from podsim.scenario.schema import Network
 
 _Progress = tuple[int, int, str | None, str, bool]  # stops made, via points passed, last two nodes, and if it stands
@@ -110,23 +111,4 @@ class Reach:
 
     @cached_property
     def _circuits(self) -> dict[str, str]:
-        """Strongly connected components, by Kosaraju's two searches; a graph library takes longer to import."""
-        finished, seen = [], set()
-        for root in list(self._ahead):
-            stack = [(root, False)]
-            while stack:
-                node, is_done = stack.pop()
-                if is_done:
-                    finished.append(node)
-                elif node not in seen:
-                    seen.add(node)
-                    stack.append((node, True))
-                    stack += [(following, False) for following in self._ahead[node]]
-        circuits: dict[str, str] = {}
-        for root in reversed(finished):
-            pending = [root]
-            while pending:
-                if (node := pending.pop()) not in circuits:
-                    circuits[node] = root
-                    pending += self._behind[node]
-        return circuits
+        return connected_parts(list(self._ahead), self._ahead.__getitem__, self._behind.__getitem__)

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from heapq import heappop, heappush
 from itertools import pairwise
 
+from podsim.graphs import Dijkstra
 from podsim.scenario.importers.sumo.tracks import Track, Turns
 
 _AS_FAST = 1.0  # seconds
@@ -38,18 +38,14 @@ class Detours:
         def time_on(edge: str) -> float:
             return self._tracks[edge].length / min(self._tracks[edge].speed, top_speed)
 
+        def onward(time: float, edge: str) -> list[tuple[float, str]]:
+            return [(time + time_on(following), following) for following in self._onward[edge]]
+
         limit = sum(map(time_on, edges[1:])) - _AS_FAST
-        queue, before = [(0.0, edges[0], "")], dict[str, str]()
-        while queue and queue[0][0] < limit:
-            time, edge, previous = heappop(queue)
+        search = Dijkstra([(0.0, edges[0])], onward)
+        for time, edge in search:
+            if time >= limit:
+                break
             if edge == edges[-1]:
-                way = []
-                while previous:
-                    way.append(previous)
-                    previous = before[previous]
-                return way
-            if edge not in before:
-                before[edge] = previous
-                for following in self._onward[edge]:
-                    heappush(queue, (time + time_on(following), following, edge))
+                return search.way_back(edge)[1:]
         return None

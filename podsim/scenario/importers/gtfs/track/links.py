@@ -1,11 +1,11 @@
 """The links between a feed's stations, and the shortest way over them."""
 
-import heapq
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
+from podsim.graphs import Dijkstra
 from podsim.scenario.importers.gtfs.track.hops import Pair, pair_of
 
 
@@ -46,21 +46,13 @@ class Links:
         `may_use` is asked about each link, with the station that it leads to.
         """
         start, goal = pair
-        queue, before = [(0.0, start, start)], {}
-        while queue:
-            distance, station, previous = heapq.heappop(queue)
-            if station in before:
-                continue
-            before[station] = previous
-            if station == goal:
-                way = []
-                while station != start:
-                    way.append(pair_of(station, before[station]))
-                    station = before[station]
-                return way
+
+        def onward(distance: float, station: str) -> Iterator[tuple[float, str]]:
             for neighbour, length in self._lengths[station].items():
-                if neighbour in before or distance + length > longest:
-                    continue
-                if may_use(pair_of(station, neighbour), neighbour):
-                    heapq.heappush(queue, (distance + length, neighbour, station))
+                if distance + length <= longest and may_use(pair_of(station, neighbour), neighbour):
+                    yield distance + length, neighbour
+
+        search = Dijkstra([(0.0, start)], onward)
+        if any(station == goal for _, station in search):
+            return [pair_of(a, b) for a, b in pairwise(search.way_back(goal))]
         return None

@@ -54,11 +54,11 @@ def import_lightly() -> None:
 
 
 def announce_compiling() -> None:
-    """Tells someone at a terminal why the first run after installing is slow."""
+    """Says why the first run after installing is slow."""
     from numba.core import event
 
     class Announcer(event.Listener):
-        pending = sys.stderr.isatty()
+        pending = True
 
         def on_start(self, started: Any) -> None:
             if self.pending:

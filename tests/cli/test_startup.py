@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import podsim
+from podsim.cli.startup import announce_compiling
 from tests.building import convoy
 
 
@@ -41,3 +42,12 @@ def test_a_study_is_pointed_to_sweep(podsim_cli, tmp_path):
     (tmp_path / "study.yaml").write_text("scenario: line.yaml\nseeds: 3\n")
     done = podsim_cli("run", "study.yaml")
     assert (done.returncode, done.stderr) == (2, "podsim: study.yaml: is a study; run it with `podsim sweep`\n")
+
+
+def test_compiling_is_announced_once_also_in_a_log(monkeypatch, capsys):
+    listeners = []
+    monkeypatch.setattr("numba.core.event.register", lambda _, listener: listeners.append(listener))
+    announce_compiling()
+    for _ in range(2):
+        listeners[0].on_start(None)
+    assert capsys.readouterr().err.count("Compiling the simulator") == 1

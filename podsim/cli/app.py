@@ -15,9 +15,11 @@ from podsim.errors import PodsimError, RunError
 from podsim.memory import spare_address_space
 from podsim.version import __version__
 
-COMMANDS = (
-    "demo", "run", "live", "check", "report", "sweep", "compare", "assign", "resolve", "capacity",
-    "running_time", "import_", "new", "schema", "train", "evaluate", "keys",
+# In the order of the help.
+_COMMAND_MODULES = (
+    "demo", "run", "live", "scenarios.check", "report", "sweep", "compare", "studies.assign", "studies.resolve",
+    "studies.capacity", "studies.running_time", "scenarios.import_", "scenarios.new", "scenarios.schema",
+    "studies.train", "studies.evaluate", "keys",
 )  # fmt: skip
 
 
@@ -43,8 +45,9 @@ def build_app(only: str = "") -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     app.callback()(_options)
-    for name in [only] if only in COMMANDS and "_" not in only else COMMANDS:
-        import_module(f"podsim.cli.{name}").register(app)
+    named = [module for module in _COMMAND_MODULES if module.rpartition(".")[2] == only and "_" not in only]
+    for module in named or _COMMAND_MODULES:
+        import_module(f"podsim.cli.{module}").register(app)
     return app
 
 

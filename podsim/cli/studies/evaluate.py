@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from podsim.cli.options import AsJson, Overrides, print_json, progress_bar
-from podsim.cli.train import Figures, Seed
+from podsim.cli.studies.train import Figures, Seed
 from podsim.errors import InputError
 from podsim.files import write_text
 from podsim.files.folder import ResultFolder, after_the_results, claim_folder

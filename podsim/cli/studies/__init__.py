@@ -1,0 +1,1 @@
+"""The commands that optimise, calculate or learn, from inputs of their own."""

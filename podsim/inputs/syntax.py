@@ -179,8 +179,9 @@ class _YamlReader:
         line = error.problem_mark.line
         if "nesting" in error.problem:  # libyaml looks ahead, and may get there first.
             return InputError(f"{self.source}, line {line + 1}: {_TOO_DEEP}")
-        fix = "check the indentation, brackets, commas and quotes"
-        if any("\t" in text for text in self.text.split("\n")[line : line + 1]):
+        bracketed = self.text.lstrip().startswith(("{", "["))  # as JSON is, where indentation means nothing
+        fix = f"check the {'' if bracketed else 'indentation, '}brackets, commas and quotes"
+        if not bracketed and any("\t" in text for text in self.text.split("\n")[line : line + 1]):
             fix = "indent with spaces, not tabs"
         elif error.context_mark and error.context_mark.line != line:
             fix += f" from line {error.context_mark.line + 1} on"

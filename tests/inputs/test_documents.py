@@ -64,6 +64,7 @@ def test_every_spelling_means_the_same(load, text):
         ("count: 1\nCount: 2", "unknown key 'Count'"),
         ("items: [{id: a, wait_time: 4,5}]", "write a decimal point"),
         ("items:\n\t- id: a", "line 2.*spaces, not tabs"),
+        ('{"items": [\n\t{"id": "a"} {"id": "b"}]}', "line 2.*; check the brackets, commas and quotes"),
         ("count: !!python/object:os.system x", "tag"),
         ("count: 1\n---\ncount: 2", "second document"),
         ("items: &a [*a]", "not defined above"),

@@ -4,7 +4,7 @@ import csv
 import io
 import reprlib
 import sys
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -164,6 +164,7 @@ def _locate(grid: Grid, columns: Sequence[Column], mapping: Mapping[str, str]) -
 def _convert(table: Table, columns: list[Column], cells: dict[str, list[str]], decimal: str | None) -> None:
     distinct = {column.name: list(dict.fromkeys(cells[column.name])) for column in columns if column.kind != "text"}
     overall = decimal_mark(chain.from_iterable(distinct.values()))
+    times = [cell for column in columns if column.kind == "time" for cell in distinct[column.name]]
     faults: list[tuple[int, str]] = []
     count = 0
     for column in columns:
@@ -172,7 +173,11 @@ def _convert(table: Table, columns: list[Column], cells: dict[str, list[str]], d
             values: list[Any] = [str(cell) or None for cell in written]
         else:
             mark = decimal or decimal_mark(distinct[column.name]) or overall
-            values = _read_column(table, column, written, distinct.pop(column.name), mark)
+            own = distinct.pop(column.name)
+            # Times with a date count from the same midnight in every column.
+            alike = times if column.kind == "time" else own
+            read = cell_reader(column.kind, table.units[column.name], alike, mark, table.grid.delimiter)
+            values = _read_column(read, written, own)
             bad = [row for row, value in enumerate(values) if isinstance(value, _Fault)]
             faults += [(row, values[row].text(column, written[row])) for row in bad[:_MOST_SHOWN]]
             count += len(bad)
@@ -193,8 +198,7 @@ class _Fault(NamedTuple):
         return f"{column.name} {reprlib.repr(str(cell))} {self.cause}"
 
 
-def _read_column(table: Table, column: Column, cells: list[str], distinct: list[str], mark: str | None) -> list[Any]:
-    read = cell_reader(column.kind, table.units[column.name], distinct, mark, table.grid.delimiter)
+def _read_column(read: Callable[[str], Any], cells: list[str], distinct: list[str]) -> list[Any]:
     values: dict[str, Any] = {}
     for cell in distinct:
         try:

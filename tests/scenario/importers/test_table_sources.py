@@ -154,3 +154,27 @@ def test_headings_or_a_key_say_which_side_of_a_square_has_the_origins(file, text
             load_scenario(data)
     else:
         assert [flow.rate for flow in load_scenario(data).demand.od if flow.origin == "A"] == [rate]
+
+
+def requests_in(file, text, *overrides):
+    return load_scenario(ON_DEMAND | {"demand": {"requests": file("r.csv", text)}}, overrides).demand.requests
+
+
+def test_delivery_windows_count_from_the_start(file):
+    text = "from,to,ready,Earliest delivery,due\nA,B,7:00,7:10,7:20\nA,B,7:00,6:00,7:30\nA,B,7:00,,8:00\nA,B,7:00,,"
+    windows = [request.delivery for request in requests_in(file, text, "demand.requests.start=7:00")]
+    assert windows == [(600, 1200), (0, 1800), (0, 3600), None]
+
+
+def test_dates_count_from_one_midnight_in_every_column(file):
+    (request,) = requests_in(file, "from,to,ready,due\nA,B,2024-01-02 23:50,2024-01-03 00:20")
+    assert (request.ready, request.delivery) == (85800, (0, 87600))
+
+
+@pytest.mark.parametrize(
+    ("window", "cause"),
+    [("600,", "no due"), (",0.3125", "due 0.3125 may be seconds"), ("900,600", "before it begins"), ("-5,9", "0")],
+)
+def test_a_wrong_window_is_refused_with_its_line(file, window, cause):
+    with pytest.raises(InputError, match=f"line 2.*{cause}"):
+        requests_in(file, f"from,to,ready,deliver_from,due\nA,B,0,{window}")

@@ -12,10 +12,10 @@ from podsim.inputs.tabular.cells import cell_reader
 from podsim.inputs.tabular.columns import Column, find_columns
 from podsim.inputs.tabular.grids import Grid, HeaderScore, Row, is_total, read_grids
 from podsim.inputs.tabular.numbers import decimal_mark
-from podsim.inputs.tabular.tables import best_grid, refuse_rows, table_of
+from podsim.inputs.tabular.tables import Table, best_grid, refuse_rows, table_of
 from podsim.scenario.importers.tables.matrix_sides import is_margin, rows_by_headings
 from podsim.scenario.importers.tables.network import FROM, TO, read_source, records_of
-from podsim.scenario.loading.references import MatrixFile, Records, RequestsFile
+from podsim.scenario.loading.references import MatrixFile, Record, Records, RequestsFile
 from podsim.scenario.loading.respelling import node_names
 from podsim.scenario.schema import Node
 
@@ -25,6 +25,8 @@ REQUEST_COLUMNS = (
     TO,
     Column("ready", "time", required=True, aliases="ready_time ready_at time departure depart departure_time"),
     Column("priority", "number"),
+    Column("deliver_from", "time", aliases="earliest_delivery delivery_from"),
+    Column("due", "time", aliases="due_time latest_delivery deliver_by"),
 )
 RATE = Column("rate", "number", aliases="pods pods_per_hour per_hour trips flow demand count volume passengers value")
 _NOTHING = {"", "-", "–", "—", "x", "xx", "xxx", "."}
@@ -42,15 +44,14 @@ def _spellings(nodes: Sequence[Node]) -> list[str]:
 
 def read_requests(source: RequestsFile, nodes: Sequence[Node], notes: Notes) -> Records:
     table = read_source(source, REQUEST_COLUMNS, _spellings(nodes), notes)
-    if not table.units["ready"] and _look_like_days(table["ready"]):
-        raise InputError(
-            f"{table.place(0)}: ready {table['ready'][0]:g} may be seconds, or a spreadsheet's count of days; format "
-            "the column as a time, or put the unit in its heading, as in `ready (s)`"
-        )
+    for column in REQUEST_COLUMNS:
+        if column.kind == "time":
+            _refuse_count_of_days(table, column.name)
     requests = records_of(table)
     kept = Records([])
     for row, (request, place) in enumerate(zip(requests.items, requests.places, strict=True)):
         if not 0 <= request["ready"] < source.start:
+            _join_window(request, source.start, place)
             kept.items.append({"id": f"r{row + 1}", **request, "ready": request["ready"] - source.start})
             kept.places.append(place)
     if early := len(requests.items) - len(kept.items):
@@ -58,6 +59,26 @@ def read_requests(source: RequestsFile, nodes: Sequence[Node], notes: Notes) -> 
     if not kept.items:
         raise InputError(f"{source.file}: holds no request{' from `start` on' if early else ''}; add rows")
     return kept
+
+
+def _join_window(request: Record, start: float, place: str) -> None:
+    """Puts a request's `delivery` in place of its two columns."""
+    earliest, due = request.pop("deliver_from", None), request.pop("due", None)
+    if due is not None:
+        already_open = earliest is None or 0 <= earliest < start
+        request["delivery"] = [0.0 if already_open else earliest - start, due - start]
+    elif earliest is not None:
+        raise InputError(f"{place}: has a deliver_from but no due; give both, or due alone")
+
+
+def _refuse_count_of_days(table: Table, name: str) -> None:
+    times = table[name]
+    rows = [row for row, time in enumerate(times) if time is not None]
+    if rows and not table.units[name] and _look_like_days([times[row] for row in rows]):
+        raise InputError(
+            f"{table.place(rows[0])}: {name} {times[rows[0]]:g} may be seconds, or a spreadsheet's count of days; "
+            f"format the column as a time, or put the unit in its heading, as in `{name} (s)`"
+        )
 
 
 def _look_like_days(times: list[float]) -> bool:

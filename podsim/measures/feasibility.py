@@ -1,10 +1,10 @@
-"""Finding the planned times that a vehicle cannot keep even when it is alone."""
+"""Finding the plans that go wrong even on a free line: times that cannot be kept, and routes with a lap."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from podsim.inputs.notes import counted
+from podsim.inputs.notes import counted, listed
 from podsim.measures.free_runs import FreeRuns
 from podsim.scenario.schema import Scenario
 from podsim.world.railway import Railway
@@ -21,11 +21,50 @@ class _Shortfall(NamedTuple):
     verb: str
 
 
-def timetable_notices(scenario: Scenario) -> list[str]:
+def feasibility_notices(scenario: Scenario) -> list[str]:
     railway = Railway(scenario)
-    free, worst = FreeRuns(railway), {}
     firsts = {vehicle.route_key: v for v, vehicle in reversed(list(enumerate(railway.vehicles))) if vehicle.duty}
-    for found in sorted(one for v in firsts.values() for one in _shortfalls(railway, free, v)):
+    return [*_laps(railway, firsts.values()), *_missed_times(railway, firsts.values()), *_missed_windows(railway)]
+
+
+def _laps(railway: Railway, vehicles: Iterable[int]) -> Iterator[str]:
+    lapping = set()
+    for v in vehicles:
+        vehicle = railway.vehicles[v]
+        if with_via := {service.id for service in vehicle.duty if service.via}:
+            itinerary = railway.routes.itineraries[railway.route(vehicle.route_key).first]
+            timetable = Timetable(railway, v)
+            for number in range(1, len(timetable)):
+                if len(set(hop := itinerary.hop_to(number))) < len(hop):
+                    lapping |= with_via & {timetable[number].arrives_as}
+    if lapping:
+        yield (
+            f"to pass its via points, a service runs a lap between two stops: {listed(sorted(lapping))}; "
+            "if that is not meant, list them in the order of the journey"
+        )
+
+
+def _missed_windows(railway: Railway) -> Iterator[str]:
+    demand = railway.scenario.demand
+    if not (demand and any(request.delivery for request in demand.requests or ())):
+        return
+    from podsim.control.dispatch.demand import Arrivals  # which loads Mesa, and most checks do without it
+    from podsim.control.dispatch.fleet.map import FleetMap
+
+    arrivals, hopeless = Arrivals(FleetMap(railway, len(railway.vehicles))), []
+    while arrivals.next_time() < math.inf:
+        if (ride := arrivals.pop()).deadline < ride.ready:
+            hopeless.append(ride.id)
+    if hopeless:
+        yield (
+            f"{counted(len(hopeless), 'pod')} will be rejected, as loading, the trip and unloading take longer than "
+            f"the delivery window allows: {listed(hopeless)}; end it later, or let demand.soft_windows allow lateness"
+        )
+
+
+def _missed_times(railway: Railway, vehicles: Iterable[int]) -> list[str]:
+    free, worst = FreeRuns(railway), {}
+    for found in sorted(one for v in vehicles for one in _shortfalls(railway, free, v)):
         if _TOLERANCE < found.seconds < math.inf:
             worst[found.service] = found
     lines = [

@@ -33,27 +33,28 @@ def check(
         loaded, notes = load_with_notes(scenario, overrides or ())
         draw_network(loaded.network)
     plugins = [plugin._asdict() | locate(plugin.name)._asdict() for plugin in named_plugins(loaded)]
-    too_tight = _timetable_notices(loaded)
+    unworkable = _feasibility_notices(loaded)
     if as_json:
         facts = overview(loaded, notes)
-        print_json(facts | {"notices": [*facts["notices"], *too_tight], "plugins": plugins})
+        print_json(facts | {"notices": [*facts["notices"], *unworkable], "plugins": plugins})
     else:
         missing = ", ".join(plugin["key"] for plugin in plugins if plugin["problem"])
         caveat = f", but cannot run here: the code for {missing} is not found" if missing else ""
         print(f"{scenario} is valid{caveat}.\n{overview_text(loaded, notes)}")
-        for notice in too_tight:
+        for notice in unworkable:
             print(f"Note: {notice}")
         _print_plugins(plugins)
 
 
-def _timetable_notices(scenario: "Scenario") -> list[str]:
+def _feasibility_notices(scenario: "Scenario") -> list[str]:
     """Routing the services also refuses a train that does not fit its route, as a run would."""
     planned = any(one.times or one.arrivals or one.next or one.via for one in scenario.services)
-    if not (planned or (scenario.services and any(node.inline for node in scenario.network.nodes))):
+    windows = scenario.demand and any(request.delivery for request in scenario.demand.requests or ())
+    if not (planned or windows or (scenario.services and any(node.inline for node in scenario.network.nodes))):
         return []
-    from podsim.measures.feasibility import timetable_notices
+    from podsim.measures.feasibility import feasibility_notices
 
-    return timetable_notices(scenario)
+    return feasibility_notices(scenario)
 
 
 def _print_plugins(plugins: list[dict[str, str | None]]) -> None:

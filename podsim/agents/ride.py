@@ -13,8 +13,20 @@ from podsim.comms.transport.wire import portable
 class Ride:
     """A pod's wish to travel, as strategies, protocols and agents are given it.
 
-    Its `origin` and `destination` are places in `network.nodes`. Loading may begin from `ready` up to `deadline`.
-    Its delivery window runs from `deliver_from` to `due`, and `address` is the pod's on the radio.
+    Attributes
+    ----------
+    id : str
+        The pod's id.
+    origin, destination : int
+        Stations, by their places in `network.nodes`.
+    ready, deadline : float
+        Loading may begin from the first up to the second, in seconds.
+    priority : int
+        The weight of its waiting.
+    deliver_from, due : float
+        The window for the end of unloading. Without one, they are 0 and infinity.
+    address : int
+        The pod's on the radio.
 
     Examples
     --------

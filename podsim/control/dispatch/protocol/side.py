@@ -109,6 +109,11 @@ class Side(AgentProtocol[Any]):
     def send_once(self, to: int | str, kind: str, **body: Any) -> None:
         """As `send`, without repeats: the message may be lost, or overtaken.
 
+        Parameters
+        ----------
+        to, kind, **body
+            As for `send`.
+
         Examples
         --------
         >>> def start(self):

@@ -10,7 +10,7 @@ import mesa
 import numpy as np
 
 from podsim.agents import mistakes
-from podsim.agents.context import Context, Event
+from podsim.agents.context import Context, Event, time_now
 from podsim.agents.protocol import pack_protocol, unpack_protocol
 from podsim.comms.conversations import CHANNEL_OF, EACH, IN_ORDER, LATEST, V2V_TRIES, Conversation
 from podsim.comms.messages import FIRST_GUEST, V2I, V2V, Letter
@@ -40,7 +40,7 @@ class Messenger(mesa.Agent):
 
     model: Context
     # Attributes that belong to a process. All others move with the agent, so they must be plain data.
-    _local: ClassVar[tuple[str, ...]] = ("model", "unique_id", "pos")
+    _local: ClassVar[tuple[str, ...]] = ("model", "unique_id", "pos", "_own_handlers")
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -56,6 +56,7 @@ class Messenger(mesa.Agent):
         self.timers: dict[int, list[tuple[str, tuple[Any, ...]]]] = {}
         self.protocols: list[str] = []  # the attributes that hold them
         self._conversations: dict[tuple[int, int], Conversation] = {}
+        self._own_handlers: dict[str, Callable[..., None]] = {}  # by kind, for podsim's own messages
         self._transmissions = self._draws = 0
         self._number()
         model.delivery.directory.appears(address, name)
@@ -69,7 +70,7 @@ class Messenger(mesa.Agent):
     @property
     def now(self) -> float:
         """The simulated time in seconds."""
-        return self.model.railway.clock.seconds(self.model.tick)
+        return time_now(self)
 
     @property
     def random(self) -> Random:
@@ -205,7 +206,8 @@ class Messenger(mesa.Agent):
         >>> def step(self):
         ...     self.send_once("centre", "position", front=self.cab.front)
         """
-        self._transmit(self.model.delivery.resolve(self, to), V2I, [kind, None, mistakes.sendable(self, kind, body)])
+        delivery = self.model.delivery
+        delivery.dispatch(self, delivery.resolve(self, to), V2I, (kind, None, mistakes.sendable(self, kind, body)))
 
     def send_v2v(self, to: int | str, kind: str, **body: Any) -> None:
         """Sends a message over V2V, and tries up to 20 times until it is acknowledged.
@@ -255,7 +257,7 @@ class Messenger(mesa.Agent):
         >>> def step(self):
         ...     self.send_v2v_once("crossing", "approach", speed=self.cab.speed)
         """
-        self._transmit(self._neighbour(to), V2V, [kind, None, mistakes.sendable(self, kind, body)])
+        self.model.delivery.dispatch(self, self._neighbour(to), V2V, (kind, None, mistakes.sendable(self, kind, body)))
 
     def remove(self) -> None:
         """Takes the agent out of the run. Its timers end and messages to it are lost, but what it has sent is repeated.
@@ -310,7 +312,7 @@ class Messenger(mesa.Agent):
         if kind == _ACKNOWLEDGEMENT:
             conversation.unacknowledged.pop(number, None)
             return
-        self._transmit(letter.sender, letter.channel, [_ACKNOWLEDGEMENT, numbering, None])
+        self.model.delivery.dispatch(self, letter.sender, letter.channel, (_ACKNOWLEDGEMENT, numbering, None))
         for message in conversation.hear(number, oldest, (kind, body)):
             self._carry_out(letter.sender, *message)
 
@@ -341,6 +343,7 @@ class Messenger(mesa.Agent):
 
     def _relocated(self) -> None:
         """Sets the attributes in `_local` anew."""
+        self._own_handlers = {}
         self._number()
         if self.leaving:
             super().remove()
@@ -373,7 +376,15 @@ class Messenger(mesa.Agent):
             handler = handler or getattr(getattr(self, slot), name, None)
         return handler
 
-    def _carry_out(self, sender: int, kind: str, body: dict[str, Any]) -> None:
+    def _own_handler(self, kind: str) -> Callable[..., None]:
+        slot, _, own_kind = kind.rpartition(".")
+        handler: Any = getattr(getattr(self, slot), f"on_{own_kind}") if slot else self._handler(kind)
+        self._own_handlers[kind] = handler
+        return handler
+
+    def _carry_out(self, sender: int, kind: str, body: dict[str, Any] | list[Any]) -> None:
+        if not isinstance(body, dict):  # see `AgentProtocol._inform`
+            return (self._own_handlers.get(kind) or self._own_handler(kind))(sender, *body)
         if (handler := self._handler(kind)) is not None:
             try:
                 return handler(sender, **body)
@@ -387,7 +398,7 @@ class Messenger(mesa.Agent):
             conversation = self._conversations[peer, promise] = Conversation(promise)
         return conversation
 
-    def _begin(self, to: int, promise: int, kind: str, body: dict[str, Any]) -> None:
+    def _begin(self, to: int, promise: int, kind: str, body: dict[str, Any] | tuple[Any, ...]) -> None:
         self._repeat(to, promise, self._conversation(to, promise).add((kind, body)), 0)
 
     def _repeat(self, to: int, promise: int, number: int, tries: int) -> None:
@@ -403,23 +414,21 @@ class Messenger(mesa.Agent):
                 self._leave()
             return
         kind, body = waiting[number]
-        self._transmit(to, channel, [kind, [promise, number, next(iter(waiting))], body])
+        delivery.dispatch(self, to, channel, (kind, (promise, number, next(iter(waiting))), body))
         self._wake_at_tick(
             self.model.tick + delivery.repeat_after[channel], "_repeat", (to, promise, number, tries + 1)
         )
 
-    def _transmit(self, to: int, channel: int, content: list[Any]) -> None:
-        self._transmissions += 1
-        self.model.delivery.dispatch(self, to, channel, self._transmissions, content)
-
     def _wake_at_tick(self, tick: int, method: str, arguments: tuple[Any, ...]) -> None:
         if self.leaving and method != "_repeat":
             return
-        tick = max(tick, self.model.tick + 1)
-        if tick not in self.timers:
-            self.timers[tick] = []
+        if tick <= self.model.tick:
+            tick = self.model.tick + 1
+        if tick in self.timers:
+            self.timers[tick].append((method, arguments))
+        else:
+            self.timers[tick] = [(method, arguments)]
             self.model.delivery.alarms[tick].append(self.address)
-        self.timers[tick].append((method, arguments))
 
 
 def pack(agent: Messenger) -> list[Any]:

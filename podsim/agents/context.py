@@ -83,3 +83,12 @@ class Context(Protocol):
     def deregister_agent(self, agent: Any) -> None: ...
 
     def declare_deadlock(self, vehicles: list[str]) -> None: ...
+
+
+def time_now(asker: Any) -> float:
+    """The simulated time in seconds."""
+    model = asker.model
+    delivery = model.delivery
+    if delivery.timed != model.tick:
+        delivery.timed, delivery.time = model.tick, model.railway.clock.seconds(model.tick)
+    return delivery.time

@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
-from podsim.agents.context import Context
+from podsim.agents.context import Context, time_now
+from podsim.comms.conversations import IN_ORDER
+from podsim.comms.delivery import Addressee
+from podsim.comms.messages import V2I
 
 
-class Owner(Protocol):
+class Owner(Addressee, Protocol):
     """What a protocol needs of the agent that has it."""
 
     model: Context
 
-    @property
-    def now(self) -> float: ...
+    def _begin(self, to: int, promise: int, kind: str, body: tuple[Any, ...]) -> None: ...
 
-    def wake_at(self, time: float, method: str, *arguments: Any) -> None: ...
+    def _wake_at_tick(self, tick: int, method: str, arguments: tuple[Any, ...]) -> None: ...
 
 
 AgentT = TypeVar("AgentT", bound=Owner)
@@ -27,8 +29,9 @@ class AgentProtocol(Generic[AgentT]):
     It sends as its agent, with `self.agent.send`, and moves between processes with it.
     """
 
-    # Attributes that belong to a process, and that `relocated` sets anew. All others must be plain data.
-    _local: ClassVar[tuple[str, ...]] = ("agent",)
+    # Attributes that belong to a process, and that `_attach` or `relocated` sets anew. All others must be plain data.
+    _local: ClassVar[tuple[str, ...]] = ("agent", "model")
+    now = property(time_now)
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -36,21 +39,14 @@ class AgentProtocol(Generic[AgentT]):
 
     def __init__(self, agent: AgentT, slot: str) -> None:
         """Becomes the attribute `slot` of the agent."""
-        self.agent, self.slot = agent, slot
+        self.slot = slot
+        self._attach(agent)
         setattr(agent, slot, self)
         vars(agent)["protocols"].append(slot)
 
-    @property
-    def model(self) -> Context:
-        return self.agent.model
-
-    @property
-    def now(self) -> float:
-        return self.agent.now
-
     def wake_at(self, time: float, method: str, *arguments: Any) -> None:
         """Calls a method of this protocol at the first later step at or after `time`."""
-        self.agent.wake_at(time, f"{self.slot}.{method}", *arguments)
+        self.agent._wake_at_tick(self.model.railway.clock.ticks(time), f"{self.slot}.{method}", arguments)
 
     def handler(self, kind: str) -> Callable[..., None] | None:
         """For a message of the kind `SLOT.KIND`, which no other protocol is offered."""
@@ -62,6 +58,20 @@ class AgentProtocol(Generic[AgentT]):
     def closed(self) -> None:
         """Its agent leaves this process, or the run."""
 
+    def _attach(self, agent: AgentT) -> None:
+        self.agent, self.model = agent, agent.model
+
+    def _inform(self, to: int, kind: str, *arguments: Any) -> None:
+        """`Messenger.send` between podsim's own protocols, which calls `on_KIND(sender, *arguments)`.
+
+        Nothing is checked or copied, so the arguments must be plain data that will not change.
+        """
+        self.agent._begin(to, IN_ORDER, kind, arguments)
+
+    def _inform_once(self, to: int, kind: str, *arguments: Any) -> None:
+        """Likewise for `Messenger.send_once`."""
+        self.model.delivery.dispatch(self.agent, to, V2I, (kind, None, arguments))
+
 
 def pack_protocol(protocol: AgentProtocol[Any]) -> tuple[str, dict[str, Any]]:
     kind = type(protocol)
@@ -71,5 +81,6 @@ def pack_protocol(protocol: AgentProtocol[Any]) -> tuple[str, dict[str, Any]]:
 
 def unpack_protocol(agent: Owner, kind: str, state: dict[str, Any]) -> AgentProtocol[Any]:
     protocol = object.__new__(_classes[kind])
-    vars(protocol).update(state, agent=agent)
+    vars(protocol).update(state)
+    protocol._attach(agent)
     return protocol

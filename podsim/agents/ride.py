@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
-from podsim.comms.transport.wire import portable
+from podsim.comms.transport.wire import freeze, portable, thaw
 
 
 @portable
@@ -47,10 +48,20 @@ class Ride:
 
     @property
     def earliest(self) -> float:
-        return max(self.ready, self.slot)
+        return self.ready if self.ready >= self.slot else self.slot
 
     def as_message(self) -> list[Any]:
         return list(_fields(self))
 
 
 _fields = attrgetter(*Ride.__slots__)
+
+
+def packed_ride(ride: Ride) -> bytes:
+    """As one value, which is quick to send to many and to pass on."""
+    return freeze(ride.as_message())
+
+
+@lru_cache(maxsize=1024)
+def unpacked_ride(packed: bytes) -> Ride:
+    return Ride(*thaw(packed))

@@ -16,6 +16,7 @@ class Station(Messenger):
     """
 
     dispatch: Any
+    register: Any  # of the carriers that will be free here, where stations keep one
 
     def __init__(self, model: Context, address: int, node: int, pod_class: type[Pod]) -> None:
         super().__init__(model, address, model.railway.network.nodes[node].id)

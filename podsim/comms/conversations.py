@@ -12,7 +12,7 @@ LATEST, IN_ORDER, EACH = range(3)
 CHANNEL_OF = (V2V, V2I, V2V)
 V2V_TRIES = 20  # a neighbour may have gone for good; the infrastructure has not
 
-Message = tuple[str, dict[str, Any]]  # kind and body
+Message = tuple[str, Any]  # kind and body
 
 
 @portable
@@ -38,6 +38,9 @@ class Conversation:
         """What is to be carried out now. The sender repeats nothing before its number `oldest`."""
         if number < self.next_in or number in self.early:
             return []
+        if self.promise != EACH and number == self.next_in and not self.early:
+            self.next_in += 1
+            return [message]
         self.early[number] = message
         if self.promise == EACH:
             self.next_in = max(self.next_in, oldest)

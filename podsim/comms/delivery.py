@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections import defaultdict
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any, Protocol
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from podsim.comms.channel import typical_delay
 from podsim.comms.coverage import covered
-from podsim.comms.messages import FIRST_GUEST, V2V, Letter
+from podsim.comms.messages import FIRST_GUEST, V2I, V2V, Letter
 from podsim.comms.radio import Radio
 from podsim.comms.reasons import ABSENT, COVERAGE, DISTANCE, OUTAGE, RANGE
 from podsim.errors import RunError
@@ -18,6 +19,8 @@ from podsim.world.railway import Railway
 from podsim.world.routing.paths import Ruler
 
 _LEAST_REPEAT = 0.5
+_NOWHERE = (NONE, 0.0)
+_finder = lru_cache(maxsize=1024)(attrgetter)  # of a timer's method, which may be that of a protocol
 
 
 class Addressee(Protocol):
@@ -29,6 +32,7 @@ class Addressee(Protocol):
     in_transit: bool
     offline: bool
     timers: dict[int, list[tuple[str, tuple[Any, ...]]]]
+    _transmissions: int  # so many letters it has sent
 
     @property
     def place(self) -> tuple[int, float]: ...
@@ -44,6 +48,7 @@ class Delivery:
         self.alarms: dict[int, list[int]] = defaultdict(list)
         self.directory = radio.directory
         self.waking = False  # whether agents are having their turn
+        self.timed, self.time = 0, 0.0  # the last tick whose time an agent has asked for, and that time
         self._guests: dict[int, list[int]] = {}  # by host
         self._radio = radio
         self._ruler = Ruler(railway.network, railway.scenario.comms.v2v.range)
@@ -92,38 +97,51 @@ class Delivery:
             problem = "which is no address; give an agent's id, such as 'p.0', or its `address`"
         raise RunError(f"{type(sender).__name__} '{sender.name}' sends to {to!r}, {problem}")
 
-    def dispatch(self, sender: Addressee, to: int, channel: int, number: int, content: Any) -> None:
-        place = sender.place if channel == V2V or self._shadowed[channel] else (NONE, 0.0)
-        lost_to = OUTAGE if sender.offline else NONE if self._covered(channel, place) else COVERAGE
-        self._radio.send_letter(channel, sender.address, to, number, place, content, lost_to)
+    def dispatch(self, sender: Addressee, to: int, channel: int, content: Any) -> None:
+        place = sender.place if channel == V2V or self._shadowed[channel] else _NOWHERE
+        lost_to = NONE
+        if sender.offline:
+            lost_to = OUTAGE
+        elif self._shadowed[channel] and not covered(self._radio.shadows[channel], *place):
+            lost_to = COVERAGE
+        sender._transmissions += 1
+        self._radio.send_letter(channel, sender.address, to, sender._transmissions, place, content, lost_to)
 
     def deliver(self, tick: int) -> None:
-        counts = self._radio.counts
-        for letter in self._radio.letters(tick):
-            if letter.receiver >= FIRST_GUEST and not self._answers_for(letter.receiver):
-                continue
-            agent = self.agents.get(letter.receiver)
-            if agent is None:
-                self._radio.lose(letter, ABSENT)
-            elif (reason := self._why_unheard(letter, agent)) != NONE:
-                self._radio.lose(letter, reason)
-            else:
-                counts.delivered[letter.channel] += 1
-                counts.delay[letter.channel] += letter.delay
-                agent.receive(letter)
+        radio, agents = self._radio, self.agents
+        reaches_all = not (self._shadowed[V2I] or radio.channels[V2I].is_deaf(tick))
+        delivered, delays = [0, 0], [0, 0]  # by channel; to add each to the radio's table would take longer
+        try:
+            for letter in radio.letters(tick):
+                receiver, channel = letter.receiver, letter.channel
+                if radio.foreign is not None and receiver >= FIRST_GUEST and not self._answers_for(receiver):
+                    continue
+                if (agent := agents.get(receiver)) is None:
+                    radio.lose(letter, ABSENT)
+                elif (channel == V2I and reaches_all and not agent.offline) or self._is_heard(letter, agent):
+                    delivered[channel] += 1
+                    delays[channel] += letter.delay
+                    agent.receive(letter)
+        finally:
+            for channel, count in enumerate(delivered):
+                if count:
+                    radio.counts.delivered[channel] += count
+                    radio.counts.delay[channel] += delays[channel]
 
     def ring(self, tick: int) -> None:
+        agents = self.agents
         for address in sorted(self.alarms.pop(tick, ())):
-            if (agent := self.agents.get(address)) is not None:
-                # One timer may remove the agent, and so end the others.
-                while agent.timers.get(tick) and address in self.agents:
-                    method, arguments = agent.timers[tick].pop(0)
-                    attrgetter(method)(agent)(*arguments)
+            if (agent := agents.get(address)) is not None:
+                timers = agent.timers.get(tick)
+                while timers and address in agents:  # one timer may remove the agent, and so end the others
+                    method, arguments = timers.pop(0)
+                    _finder(method)(agent)(*arguments)
                 agent.timers.pop(tick, None)
 
     def _answers_for(self, guest: int) -> bool:
         """A letter to a guest goes to every process, and only that of its host takes it."""
-        return self._radio.foreign is None or not self._radio.foreign[self.directory.host_of(guest)]
+        assert self._radio.foreign is not None
+        return not self._radio.foreign[self.directory.host_of(guest)]
 
     def _lodge(self, agent: Addressee) -> None:
         if agent.host_address != agent.address:
@@ -133,18 +151,19 @@ class Delivery:
         if agent.host_address != agent.address:
             self._guests[agent.host_address].remove(agent.address)
 
-    def _covered(self, channel: int, place: tuple[int, float]) -> bool:
-        return not self._shadowed[channel] or covered(self._radio.shadows[channel], *place)
+    def _is_heard(self, letter: Letter, agent: Addressee) -> bool:
+        """If not, it is counted as lost."""
+        if (reason := self._why_unheard(letter, agent)) != NONE:
+            self._radio.lose(letter, reason)
+        return reason == NONE
 
     def _why_unheard(self, letter: Letter, agent: Addressee) -> int:
         """NONE if it is heard."""
         if agent.offline or self._radio.channels[letter.channel].is_deaf(letter.due):
             return OUTAGE
-        if letter.channel != V2V and not self._shadowed[letter.channel]:
-            return NONE
-        place = agent.place
-        if letter.channel == V2V and (place[0] == NONE or not self._ruler.within(letter.track, letter.offset, *place)):
+        place, channel = agent.place, letter.channel
+        if channel == V2V and (place[0] == NONE or not self._ruler.within(letter.track, letter.offset, *place)):
             return RANGE
-        if letter.channel == V2V and self._radio.fades_at_lineside(letter, place):
+        if channel == V2V and self._radio.fades_at_lineside(letter, place):
             return DISTANCE
-        return NONE if self._covered(letter.channel, place) else COVERAGE
+        return COVERAGE if self._shadowed[channel] and not covered(self._radio.shadows[channel], *place) else NONE

@@ -16,9 +16,10 @@ from podsim.world.dynamics.run_ups import run_ups
 from podsim.world.infrastructure.network import Network
 from podsim.world.infrastructure.resources import Resources
 from podsim.world.routing.loops import Loops
-from podsim.world.routing.paths import Hop, cramped_reversal, fastest_hops, meshes, stations_from, tight_circle
+from podsim.world.routing.paths import Hop, cramped_reversal, fastest_hops, meshes, tight_circle
 from podsim.world.routing.routes import Itinerary, Route, Routes
 from podsim.world.routing.shuttles import SingleHoldingPlaces
+from podsim.world.routing.trees import WayFinder, WayTree
 
 
 class Vehicle(NamedTuple):
@@ -49,7 +50,7 @@ class Railway:
         self.network = Network(scenario)
         self.loops, self.climbs = Loops(self.network), Climbs(self.network, scenario)
         self._trains: dict[tuple[str, int], int] = {}
-        self._reachable: dict[int, dict[int, Hop]] = {}
+        self._reachable: dict[int, WayTree] = {}
         self._duties = duties(scenario)
         self._services = [as_one_service(duty) for duty in self._duties]
         self._timetable = self._plan_duties()
@@ -89,12 +90,16 @@ class Railway:
         hops = () if origin == destination else (self.reachable(origin)[destination],)
         return self.routes.add(Itinerary(origin, hops, stays=True))
 
-    def reachable(self, origin: int) -> dict[int, Hop]:
+    @cached_property
+    def fleet_ways(self) -> WayFinder:
+        assert self.scenario.fleet
+        stations = set(filter(self.holds_fleet, range(len(self.network.nodes))))
+        return WayFinder(self.network, self.scenario.vehicles[self.scenario.fleet.vehicle].max_speed, stations)
+
+    def reachable(self, origin: int) -> WayTree:
         """The hop to each station that a fleet carrier can go to from `origin`, nearest first."""
         if origin not in self._reachable:
-            assert self.scenario.fleet
-            found = stations_from(self.network, origin, self.scenario.vehicles[self.scenario.fleet.vehicle].max_speed)
-            self._reachable[origin] = {node: hop for node, hop in found.items() if self.holds_fleet(node)}
+            self._reachable[origin] = self.fleet_ways.tree(origin)
         return self._reachable[origin]
 
     def first_stop(self, origin: int, destination: int) -> int | None:

@@ -81,6 +81,15 @@ class Cab:
         stop = self._motion.route.item(self._v) + self._stops()[self.stop_number]
         return self._equipment.railway.routes.columns.start.item(stop) - self.front
 
+    def progress(self) -> tuple[Itinerary, int, float, float]:
+        """Its itinerary, the node of its next planned stop, and the metres that it has come and has yet to go."""
+        v, routes = self._v, self._equipment.railway.routes
+        route, front = self._motion.route.item(v), self._motion.front.item(v)
+        stops = routes.stops[route]
+        stop = route + stops[bisect_left(stops, self._onboard.stop.item(v))]
+        ahead = routes.columns.start.item(stop) - front
+        return routes.itineraries[route], routes.columns.node.item(stop), front, ahead if ahead > 0 else 0.0
+
     def _stops(self) -> list[int]:
         return self._equipment.railway.routes.stops[self._motion.route.item(self._v)]
 

@@ -7,8 +7,9 @@ from itertools import groupby, pairwise, takewhile
 
 from podsim.jit import NONE
 from podsim.world.infrastructure.network import Network
+from podsim.world.routing.trees import Hop as Hop
+from podsim.world.routing.trees import WayFinder, WayTree
 
-Hop = tuple[int, ...]  # the tracks from one stop to the next
 _Place = tuple[int, int, int]  # stops made, via points passed, and the track
 _START = (-1, -1, -1)
 
@@ -88,13 +89,10 @@ def fastest_hops(
     return hops
 
 
-def stations_from(network: Network, origin: int, top_speed: float, closed: Collection[int] = ()) -> dict[int, Hop]:
+def stations_from(network: Network, origin: int, top_speed: float, closed: Collection[int] = ()) -> WayTree:
     """The fastest hop to each other station that can be reached, nearest first."""
-    found: dict[int, Hop] = {}
-    for node, hops in _search(network, network.leaving[origin], (), (), top_speed, closed):
-        if node != origin:
-            found.setdefault(node, hops[0])
-    return found
+    stations = {node for node, spec in enumerate(network.nodes) if spec.platforms}
+    return WayFinder(network, top_speed, stations).tree(origin, closed)
 
 
 def stations_beyond(

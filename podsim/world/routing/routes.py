@@ -79,6 +79,10 @@ class Routes:
         self.legs: Table = np.zeros(256, LEG)
         self.columns = Columns(self.legs)
         self._used = 0
+        # Routes are put together from legs that many have in common. A pattern is such a leg, as if it began at 0.
+        self._patterns: Table = np.zeros(64, LEG)
+        self._pattern_of: dict[_Leg, int] = {}
+        self._passages: dict[tuple[int, int, int], list[_Leg]] = {}
         self._known: dict[Itinerary, Route] = {}
         self.itineraries: dict[int, Itinerary] = {}  # by `Route.first`
         self.stops: dict[int, list[int]] = {}  # likewise: the legs that are planned stops
@@ -91,7 +95,8 @@ class Routes:
             if self._used > len(self.legs):
                 self.legs = grown(self.legs, self._used)
                 self.columns = Columns(self.legs)
-            self.legs[route.first : self._used] = self._measure(legs, itinerary)
+            patterns = [self._pattern_of[leg] if leg in self._pattern_of else self._add_pattern(leg) for leg in legs]
+            _line_up(self._patterns.take(patterns, out=self.legs[route.first : self._used], mode="clip"), itinerary)
             self.itineraries[route.first] = itinerary
             self.stops[route.first] = [i for i, leg in enumerate(legs) if leg.kind >= BERTH and not leg.unplanned]
         return self._known[itinerary]
@@ -128,6 +133,11 @@ class Routes:
 
     def _passage(self, node: int, way_in: int, way_out: int) -> list[_Leg]:
         """The locks between two tracks; NONE stands for a berth."""
+        if (key := (node, way_in, way_out)) not in self._passages:
+            self._passages[key] = self._locks(*key)
+        return self._passages[key]
+
+    def _locks(self, node: int, way_in: int, way_out: int) -> list[_Leg]:
         network, resources = self._network, self._resources
         spec = network.nodes[node]
         if resources.plain[node]:
@@ -152,33 +162,38 @@ class Routes:
             locks.append(_Leg(LOCK, resources.crossing(node), low * len(neighbours) + high, beside, node))
         return locks
 
-    def _measure(self, legs: list[_Leg], itinerary: Itinerary) -> list[tuple[object, ...]]:
-        network, last = self._network, len(legs) - 1
-        starts = [0.0]
-        for leg in legs:
-            starts.append(starts[-1] + (network.tracks[leg.track].length if leg.kind == TRACK else 0))
-        rows: list[tuple[object, ...]] = []
-        next_holding = next_stop = last
-        for i, leg in reversed(list(enumerate(legs))):
-            run_up = leg.kind == TRACK and leg.track in itinerary.run_ups
-            may_wait = self._may_wait(leg) and not run_up
-            holding = leg.resource in self._resources.holding if i < last else itinerary.stays
-            next_holding = i if holding else next_holding
-            next_stop = i if leg.kind >= BERTH else next_stop
-            gradient, block_length, offset, near_platform = 0.0, 1.0, 0.0, False
-            if leg.track != NONE:
-                track = network.tracks[leg.track]
-                gradient, block_length = track.gradient, track.block_length
-                offset = track.length if leg.kind != TRACK and track.destination == leg.node else 0.0
-                near_platform = network.nodes[track.origin].inline or network.nodes[track.destination].inline
-            place = (starts[i], starts[i + 1], leg.speed, gradient, block_length)
-            use = (leg.kind, leg.resource, leg.direction, leg.track, offset, leg.node)
-            single = leg.kind == TRACK and network.tracks[leg.track].opposite != NONE
-            flags = (holding, i == last, near_platform, single, may_wait, run_up, leg.unplanned, leg.turns_back)
-            rows.append((*place, *use, *flags, next_holding, next_stop))
-        return rows[::-1]
+    def _add_pattern(self, leg: _Leg) -> int:
+        number = self._pattern_of[leg] = len(self._pattern_of)
+        self._patterns = grown(self._patterns, number + 1)
+        network, row = self._network, self._patterns[number]
+        for field, value in leg._asdict().items():
+            row[field] = value
+        row["holding"], row["may_wait"] = leg.resource in self._resources.holding, self._may_wait(leg)
+        row["block_length"] = 1.0
+        if leg.track != NONE:
+            track = network.tracks[leg.track]
+            row["gradient"], row["block_length"] = track.gradient, track.block_length
+            row["near_platform"] = network.nodes[track.origin].inline or network.nodes[track.destination].inline
+            if leg.kind == TRACK:
+                row["end"], row["single"] = track.length, track.opposite != NONE
+            elif track.destination == leg.node:
+                row["offset"] = track.length
+        return number
 
     def _may_wait(self, leg: _Leg) -> bool:
         if leg.kind == TRACK:
             return leg.track not in self._resources.within_holding
         return leg.kind == BERTH and not self._network.nodes[leg.node].inline
+
+
+def _line_up(legs: Table, itinerary: Itinerary) -> None:
+    """Makes a route of patterns: fills in what depends on a leg's place in it."""
+    legs["end"] = ends = legs["end"].cumsum()
+    legs["start"][1:] = ends[:-1]
+    legs["last"][-1], legs["holding"][-1] = True, itinerary.stays
+    if itinerary.run_ups:
+        legs["run_up"] = (legs["kind"] == TRACK) & np.isin(legs["track"], itinerary.run_ups)
+        legs["may_wait"] &= ~legs["run_up"]
+    numbers = np.arange(len(legs))
+    for field, marked in (("next_holding", legs["holding"]), ("next_stop", legs["kind"] >= BERTH)):
+        legs[field][::-1] = np.minimum.accumulate(np.where(marked, numbers, len(legs) - 1)[::-1])

@@ -21,17 +21,16 @@ class Way(NamedTuple):
 def way_of(routes: Routes, route: int, entry: int, since: float) -> Way:
     """From the leg after `entry`, but without those that end before `since`, to the next berth or the route's end."""
     legs, rows = routes.columns, slice(route + entry + 1, route + routes.stops[route][-1] + 1)
-    way, end = Way([], []), legs.start.item(route + entry)
-    first = rows.start + int(legs.end[rows].searchsorted(since))
-    for k in range(first, rows.stop):
-        kind, end = legs.kind.item(k), legs.start.item(k)
-        if kind == BERTH or legs.last.item(k):
+    places, steps, end = [], [], legs.start.item(route + entry)
+    rows = slice(rows.start + int(legs.end[rows].searchsorted(since)), rows.stop)
+    columns = legs.kind[rows].tolist(), legs.start[rows].tolist(), legs.track[rows].tolist(), legs.last[rows].tolist()
+    for kind, end, track, last in zip(*columns, strict=True):
+        if kind == BERTH or last:
             break
         if kind != LOCK:
-            way.places.append(end)
-            way.steps.append(legs.track.item(k) if kind == TRACK else NONE - 1 - legs.track.item(k))
-    way.places.append(end)
-    return way
+            places.append(end)
+            steps.append(track if kind == TRACK else NONE - 1 - track)
+    return Way([*places, end], steps)
 
 
 def parting_place(way: Way, other: Way) -> float | None:

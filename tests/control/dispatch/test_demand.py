@@ -3,8 +3,8 @@ from collections import Counter
 import pytest
 
 from podsim.control.dispatch.demand import rides
+from podsim.control.dispatch.fleet.fastest_runs import FastestRuns
 from podsim.control.dispatch.fleet.map import FleetMap, first_free
-from podsim.control.dispatch.fleet.running_times import fastest_run
 from podsim.errors import InputError
 from podsim.scenario.loader import load_scenario
 from podsim.scenario.schema import Request
@@ -90,8 +90,8 @@ def test_a_wrong_request_is_refused_and_the_run_goes_on(change, message):
 @pytest.mark.parametrize(("length", "seconds"), [(1000, 70), (100, 20)])
 def test_the_fastest_run_accelerates_and_brakes(length, seconds):
     railway = fleet_map({"rate": 1}).railway
-    halves = [railway.network.tracks[0]._replace(length=length / 2)] * 2
-    assert fastest_run(halves, railway.scenario.vehicles["standard"]) == pytest.approx(seconds)
+    railway.network.tracks[0] = railway.network.tracks[0]._replace(length=length / 2)
+    assert FastestRuns(railway.network, railway.scenario.vehicles["standard"]).over([0, 0]) == pytest.approx(seconds)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,8 @@
 import math
 from numbers import Integral, Real
 
-from podsim.agents.ride import Ride
+from podsim.agents.fleet_carrier import FleetCarrier
+from podsim.agents.ride import Ride, unpacked_ride
 from podsim.control.dispatch.protocol.carrier_side import CarrierSide
 from podsim.errors import RunError
 
@@ -15,21 +16,23 @@ class Bidder(CarrierSide):
         self._courted: dict[str, tuple[int, float]] = {}  # pods without a carrier: priority, and until when bids hold
 
     def gave_up(self, ride: Ride) -> None:
-        self.send(ride.address, "resign")
+        self._inform(ride.address, "dispatch.resign")
 
-    def on_call(self, sender: int, ride: Ride, to_beat: float) -> None:
-        if self.agent.job_queue.has_begun(ride):
+    def on_call(self, sender: int, packed: bytes, to_beat: float) -> None:
+        ride, queue = unpacked_ride(packed), self.agent.job_queue
+        if queue.has_begun(ride):
             return
         price, _ = self._price(ride)
-        held = any(job.id == ride.id for job in self.jobs)
+        held = queue.holds(ride)
         if price < to_beat or held:
-            self.send_once(ride.address, "bid", price=price)
+            self._inform_once(ride.address, "dispatch.bid", price)
         if ride.priority > 1 and price < to_beat == math.inf and not held:
             self._courted = {pod: one for pod, one in self._courted.items() if one[1] > self.now}
             self._courted[ride.id] = (ride.priority, self.now + self._round + self.map.delay)
 
-    def on_award(self, sender: int, ride: Ride, price: float, fallback: float) -> None:
+    def on_award(self, sender: int, packed: bytes, price: float, fallback: float) -> None:
         """It first waits to hear whether it has won a pod of a higher priority."""
+        ride = unpacked_ride(packed)
         until = max((end for priority, end in self._courted.values() if priority > ride.priority), default=self.now)
         if self.now < until < ride.deadline - 2 * self.map.delay:
             self.wake_at(until, "answer_award", sender, ride, price, fallback)
@@ -45,12 +48,12 @@ class Bidder(CarrierSide):
         # The time that the round has taken is no reason to begin another.
         ageing = (self.map.waiting_cost(ride) + self.map.lateness_cost * ride.priority) * self._round
         if present > price + ageing + self.scenario.control.auction.tolerance:
-            self.send(pod, "rebid", price=present)
+            self._inform(pod, "dispatch.rebid", present)
             return
         for job in queue.displaced_by(ride, place):
             queue.jobs.remove(job)
             self.gave_up(job)
-        self.send(pod, "accept", price=present, pickup=queue.take(ride, place, fallback))
+        self._inform(pod, "dispatch.accept", present, queue.take(ride, place, fallback))
         if not (queue.has_begun(ride) or ride in queue.jobs):
             self.gave_up(ride)  # once more, as the pod heeds only its holder
 
@@ -63,8 +66,11 @@ class Bidder(CarrierSide):
         return 3 * self.map.delay + 1.0
 
     def _price(self, ride: Ride) -> tuple[float, int]:
-        match answer := self.agent.price(ride):
-            case (float() | Real() as price, int() | Integral() as place) if not math.isnan(price):
+        answer = self.agent.price(ride)
+        if type(self.agent) is FleetCarrier:
+            return answer
+        match answer:
+            case (Real() as price, Integral() as place) if not math.isnan(price):
                 return float(price), int(place)
         raise RunError(
             f"agents.fleet_carrier: {type(self.agent).__name__}.price returned {answer!r:.40}; "

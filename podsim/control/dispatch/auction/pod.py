@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+from podsim.agents.ride import packed_ride
 from podsim.control.dispatch.protocol.pod_side import PodSide
 from podsim.errors import RunError
 from podsim.scenario import schema
@@ -53,7 +54,7 @@ class Auctioneer(PodSide):
             return
         self._hailed = dict.fromkeys(self.station.unclaimed_carriers(self))
         for carrier in self._hailed:
-            self.send_once(carrier, "call", ride=self.ride, to_beat=math.inf)
+            self._inform_once(carrier, "dispatch.call", packed_ride(self.ride), math.inf)
         if self._hailed:
             self._after(2 * self.map.delay, "close_hailing")
 
@@ -67,7 +68,7 @@ class Auctioneer(PodSide):
             self._price = math.inf
             if (chosen := self._winner(bids)) is not None:
                 self._awarded, self._offer = chosen, self.ride
-                self.send(chosen, "award", ride=self._offer, price=bids[chosen], fallback=math.inf)
+                self._inform(chosen, "dispatch.award", packed_ride(self._offer), bids[chosen], math.inf)
         self._after(2 * self.map.delay if bids else 0.0, "hail")
 
     def boarded(self, carrier: int) -> None:
@@ -99,7 +100,7 @@ class Auctioneer(PodSide):
             self._price, self._expected = price, pickup
             self.station.book(self.ride.id, pickup)
         elif carrier != self.agent.carrier:
-            self.send(carrier, "release", pod=self.ride.id)
+            self._inform(carrier, "dispatch.release", self.ride.id)
 
     def on_resign(self, carrier: int) -> None:
         if carrier == self.holder and self.waiting:
@@ -139,26 +140,31 @@ class Auctioneer(PodSide):
         if self.now > self._expected + self._rules.overdue:
             self._price = math.inf
         self._bids, self._calls, self._next_call = {}, self._calls + 1, None
-        self._offer = replace(self.ride, slot=self.station.free_slot(self._offer))
+        self._renew_offer()
         if self._offer.slot <= self.ride.deadline and self.station.travel.can_carry(self.ride):
+            packed = packed_ride(self._offer)
             if self.holder is not None:
-                self.send_once(self.holder, "call", ride=self._offer, to_beat=math.inf)
-            self.station.call(self._offer, self._price - self._rules.undercut, self._reach)
+                self._inform_once(self.holder, "dispatch.call", packed, math.inf)
+            self.station.call(packed, self._price - self._rules.undercut, self._reach)
         self._after(3 * self.map.delay + 1.0, "close_round")
 
     def _award(self) -> None:
         self._awarded = self._winner(self._bids) if self.waiting else None
         if self._awarded is not None:
             price = self._bids.pop(self._awarded)
-            self._offer = replace(self.ride, slot=self.station.free_slot(self._offer))
+            self._renew_offer()
             if self.holder is None:
                 self.station.book(self.ride.id, self._offer.earliest)
             # If it is traded away it waits for another round or two, which is long on a slow radio.
             upset = max(self._rules.undercut, self.map.waiting_cost(self.ride) * 8 * self.map.delay)
             fallback = min([self._price, *self._bids.values()]) + upset
-            self.send(self._awarded, "award", ride=self._offer, price=price, fallback=fallback)
+            self._inform(self._awarded, "dispatch.award", packed_ride(self._offer), price, fallback)
         elif self.holder is None:
             self.station.book(self.ride.id, None)
+
+    def _renew_offer(self) -> None:
+        if (slot := self.station.free_slot(self._offer)) != self._offer.slot:
+            self._offer = replace(self.ride, slot=slot)
 
     def _winner(self, bids: dict[int, float]) -> int | None:
         chosen = self.agent.choose(bids)
@@ -167,12 +173,12 @@ class Auctioneer(PodSide):
                 f"agents.pod: {type(self.agent).__name__}.choose returned {chosen!r:.40}, which is no bidder; "
                 "return a key of `bids`, or None"
             )
-        return chosen
+        return None if chosen is None else int(chosen)
 
     def _replace_holder(self, carrier: int) -> None:
         if self.holder not in (None, carrier):
             assert self.holder is not None
-            self.send(self.holder, "release", pod=self.ride.id)
+            self._inform(self.holder, "dispatch.release", self.ride.id)
         self.holder, self._awarded = carrier, None
 
     def _after(self, seconds: float, method: str) -> None:

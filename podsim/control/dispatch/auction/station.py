@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from podsim.agents.ride import Ride
+from podsim.agents.ride import Ride, unpacked_ride
 from podsim.control.dispatch.fleet.map import first_free
 from podsim.control.dispatch.fleet.registration import Registration
 from podsim.control.dispatch.protocol.station_side import StationSide
@@ -13,6 +13,7 @@ class CallRelay(StationSide):
 
     def start(self) -> None:
         self._booked: dict[str, float] = {}
+        self._most_called = self.scenario.control.auction.carriers_called
         self.agent.register.listeners.append(self.slot)
 
     def pod_settled(self, pod: str, pickup: float | None) -> None:
@@ -31,12 +32,13 @@ class CallRelay(StationSide):
         booked = (pickup for pickup in self._booked.values() if pickup + turnover > earliest)
         return first_free(booked, self.map.berths[self.station], earliest, turnover)
 
-    def call(self, ride: Ride, to_beat: float, reach: int) -> None:
+    def call(self, packed: bytes, to_beat: float, reach: int) -> None:
         """Has the nearest stations pass a pod's call on, as far as a carrier from there could win."""
-        self.on_relay(self.agent.address, ride, to_beat)
+        self.on_relay(self.agent.address, packed, to_beat)
+        ride, now = unpacked_ride(packed), self.now
         for station in self.map.neighbours(self.station, 0, reach):
-            if self._could_win(station, self.now, ride, to_beat):
-                self.send_once(self.map.station_address[station], "relay", ride=ride, to_beat=to_beat)
+            if self._could_win(station, now, ride, to_beat):
+                self._inform_once(self.map.station_address[station], "dispatch.relay", packed, to_beat)
 
     def idle_carriers(self) -> list[int]:
         return self.agent.register.idle_carriers()
@@ -51,21 +53,21 @@ class CallRelay(StationSide):
             pod.call_again()
 
     def carrier_registered(self, before: Registration | None, entry: Registration) -> None:
-        if entry.idle:
+        if self.agent.pods and entry.idle:
             for pod in self.pods.values():
                 pod.hail()
 
-    def on_relay(self, sender: int, ride: Ride, to_beat: float) -> None:
-        able = [
-            (not one.stays, one.free_at, v)
-            for v, one in self.agent.register.carriers().items()
-            if self._could_win(self.station, one.free_at, ride, to_beat)
-        ]
-        for *_, carrier in sorted(able)[: self.scenario.control.auction.carriers_called]:
-            self.send_once(carrier, "call", ride=ride, to_beat=to_beat)
+    def on_relay(self, sender: int, packed: bytes, to_beat: float) -> None:
+        ride, able = unpacked_ride(packed), []
+        for carrier, (_, free_at, stays, _) in self.agent.register.carriers().items():
+            if free_at <= ride.deadline and self._could_win(self.station, free_at, ride, to_beat):
+                able.append((not stays, free_at, carrier))
+        for _, _, carrier in sorted(able)[: self._most_called]:
+            self._inform_once(carrier, "dispatch.call", packed, to_beat)
 
     def _could_win(self, station: int, free_at: float, ride: Ride, to_beat: float) -> bool:
         """Whether a carrier from there can be in time, and its run and the pod's wait alone are cheap enough."""
-        arrival = self.travel.arrival(station, ride.origin, free_at)
-        cost = self.map.running_time(station, ride.origin) + self.map.waiting_cost(ride) * max(0, arrival - ride.ready)
-        return arrival <= ride.deadline and cost < to_beat
+        if (arrival := self.travel.arrival(station, ride.origin, free_at)) > ride.deadline:
+            return False
+        waiting = self.map.waiting_cost(ride) * (arrival - ride.ready) if arrival > ride.ready else 0.0
+        return self.map.running_time(station, ride.origin) + waiting < to_beat

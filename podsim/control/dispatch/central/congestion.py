@@ -1,15 +1,25 @@
 """Where trips lose time, as the coordinator learns it from the carriers' reports."""
 
 import math
-from itertools import chain
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.forecast import HORIZON
-from podsim.jit import Table
+from podsim.jit import Table, kernel
+from podsim.world.routing.trees import ROOT
 
 _LEARNING = 0.3  # the share of a trip's surprise that is believed
+
+
+class _Forest(NamedTuple):
+    """The trees of the ways from all stations, with their branches numbered through."""
+
+    tracks: Table
+    before: Table
+    ends: Table  # from each station to each; ROOT if it has no way there without a stop
 
 
 class Congestion:
@@ -22,8 +32,6 @@ class Congestion:
         network = fleet_map.railway.network
         self._map, self._tracks, self._nodes = fleet_map, len(network.tracks), len(network.nodes)
         self._delays, self._time = np.zeros(self._tracks + 2 * self._nodes), 0.0
-        self._ways: dict[int, tuple[Table, Table, Table]] = {}  # destinations, their places, and where each begins
-        self._rows: dict[int, Table] = {}
 
     def note(self, origin: int, destination: int, taken: float, slowness: float, now: float) -> None:
         """An incident counts as no more than a trip that takes twice its time."""
@@ -34,22 +42,40 @@ class Congestion:
 
     def fade(self, now: float) -> None:
         self._delays *= math.exp((self._time - now) / HORIZON)
-        self._time, self._rows = now, {}
+        self._time = now
 
-    def delays(self, origin: int) -> Table:
-        """By node, on the way to each station that it reaches without a stop."""
-        if origin not in self._ways:
-            ends = [end for end in self._map.railway.reachable(origin) if end in self._map.berths]
-            ways = [self._places(origin, end) for end in ends]
-            places = np.fromiter(chain.from_iterable(ways), np.int32)
-            self._ways[origin] = (np.array(ends, int), places, np.cumsum([0, *map(len, ways)])[:-1])
-        if origin not in self._rows:
-            stations, places, starts = self._ways[origin]
-            row = self._rows[origin] = np.zeros(self._nodes)
-            if len(stations):
-                row[stations] = np.add.reduceat(self._delays.take(places), starts)
-        return self._rows[origin]
+    def delays(self) -> Table:
+        """From each station to each that it reaches without a stop."""
+        forest, stations = self._forest, self._tracks + np.array(list(self._map.berths))
+        leaving, entering = self._delays[stations], self._delays[stations + self._nodes]
+        delays = np.zeros(forest.ends.shape)
+        _add_up(*forest, self._delays, leaving, entering, np.zeros(len(forest.tracks)), delays)
+        return delays
+
+    @cached_property
+    def _forest(self) -> _Forest:
+        place = self._map.times.place
+        trees = list(map(self._map.railway.reachable, place))
+        before, ends, first = [], np.full((len(place), len(place)), ROOT, np.int32), 0
+        for row, tree in zip(ends, trees, strict=True):
+            before.append(np.where(tree.before == ROOT, ROOT, tree.before + first))
+            row[[place[station] for station in tree]] = np.array(list(tree.ends.values()), int) + first
+            first += len(tree.tracks)
+        return _Forest(np.concatenate([tree.tracks for tree in trees]), np.concatenate(before), ends)
 
     def _places(self, origin: int, destination: int) -> list[int]:
         tracks = self._map.railway.reachable(origin)[destination]
         return [*tracks, self._tracks + origin, self._tracks + self._nodes + destination]
+
+
+@kernel
+def _add_up(
+    tracks: Table, before: Table, ends: Table, on_track: Table, leaving: Table, entering: Table, so_far: Table,
+    delays: Table,
+) -> None:  # fmt: skip
+    for branch in range(len(tracks)):
+        so_far[branch] = on_track[tracks[branch]] + (0.0 if before[branch] == ROOT else so_far[before[branch]])
+    for origin in range(len(ends)):
+        for end in range(len(ends)):
+            if ends[origin, end] != ROOT:
+                delays[origin, end] = so_far[ends[origin, end]] + leaving[origin] + entering[end]

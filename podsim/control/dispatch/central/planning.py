@@ -14,6 +14,7 @@ from podsim.comms.messages import V2I
 from podsim.control.dispatch.central.anticipation import time_to_fetch
 from podsim.control.dispatch.central.berthing import Berthing
 from podsim.control.dispatch.central.congestion import Congestion
+from podsim.control.dispatch.central.planned_times import PlannedTimes
 from podsim.control.dispatch.central.roster import Assignment, Prospect, Report
 from podsim.control.dispatch.central.situation import CentralSituation, SituationBuilder
 from podsim.control.dispatch.central.strategy import Order, Situation, Strategy, ask
@@ -23,6 +24,7 @@ from podsim.control.dispatch.forecast import Forecast
 from podsim.control.dispatch.repositioning.by_coordinator import parking_moves
 
 _SILENT = 6  # heartbeats by which a carrier's report may lag behind the others' before its jobs go to them
+_Order = tuple[int, list[list[Any]], int | None]  # its number, the jobs, and where to park
 
 
 class Planning(AgentProtocol[Messenger]):
@@ -47,22 +49,23 @@ class Planning(AgentProtocol[Messenger]):
 
     def on_request(self, sender: int, ride: list[Any]) -> None:
         wish = Ride(*ride)
-        self.agent.send_once(sender, "dispatch.heard")
+        self._inform_once(sender, "dispatch.heard")
         if wish.id not in self._open and wish.id not in self._closed and wish.deadline >= self.now:
             self._open[wish.id] = wish
             self._forecast.note(wish.origin, self.now)
 
-    def on_report(self, sender: int, **fields: Any) -> None:
-        report = Report(**fields)
-        known = self._carriers.setdefault(sender, Assignment(report))
-        if report.number > known.report.number:
+    def on_report(self, sender: int, *fields: Any) -> None:
+        report = Report._make(fields)
+        if (known := self._carriers.get(sender)) is None:
+            self._carriers[sender] = Assignment(report)
+        elif report.number > known.report.number:
             if report.last_trip and report.last_trip != known.report.last_trip:
                 origin, destination, taken, _ = report.last_trip
                 self._congestion.note(origin, destination, taken, self._slowness, self.now)
             known.hear(report)
         for name in report.finished:
-            if ride := self._open.pop(name, None):
-                self._closed[name] = ride.deadline
+            if name in self._open:
+                self._closed[name] = self._open.pop(name).deadline
 
     def on_line_closed(self, sender: int, tracks: list[int], until: float) -> None:
         note_closure(self._reopenings, tracks, until)
@@ -113,8 +116,8 @@ class Planning(AgentProtocol[Messenger]):
         """When orders reach the carriers."""
         return decided + self._control.latency + self._map.delay
 
-    def _travel(self) -> TravelTimes:
-        return TravelTimes(self._map, self._reopenings, self._slowness, self._congestion.delays)
+    def _travel(self) -> PlannedTimes:
+        return PlannedTimes(self._map, self._reopenings, self._slowness, self._congestion)
 
     def _usable_berths(self) -> dict[int, int]:
         broken = Counter(one.report.berth for one in self._carriers.values() if one.report.free_at == math.inf)
@@ -180,18 +183,18 @@ class Planning(AgentProtocol[Messenger]):
         else:
             self._send_order(carrier, order)
 
-    def _amend(self, carrier: int, jobs: list[Ride], parking: int | None, effective: float) -> dict[str, Any]:
+    def _amend(self, carrier: int, jobs: list[Ride], parking: int | None, effective: float) -> _Order:
         known = self._carriers[carrier]
         known.amend(jobs, parking, effective)
         self._promised.update(job.id for job in jobs)
-        return {"number": known.order, "jobs": [job.as_message() for job in jobs], "parking": parking}
+        return known.order, [job.as_message() for job in jobs], parking
 
-    def _send_order(self, carrier: int, order: dict[str, Any]) -> None:
+    def _send_order(self, carrier: int, order: _Order) -> None:
         """Until the carrier reports it, or a later one has left."""
-        known = self._carriers[carrier]
-        if order["number"] >= known.sent and order["number"] > known.report.order:
-            known.sent = order["number"]
+        known, number = self._carriers[carrier], order[0]
+        if number >= known.sent and number > known.report.order:
+            known.sent = number
             if not self.agent.offline:
-                self.agent.send_once(carrier, "dispatch.order", **order)
+                self._inform_once(carrier, "dispatch.order", *order)
             pause = self.model.railway.clock.seconds(self.model.delivery.repeat_after[V2I])
             self.wake_at(self.now + pause, "_send_order", carrier, order)

@@ -26,25 +26,17 @@ class OrderTaker(CarrierSide):
         self._reports = 0
 
     def outlook_changed(self) -> None:
-        queue = self.agent.job_queue
+        """It sends the fields of a `Report`."""
+        agent = self.agent
+        queue, navigation = agent.job_queue, agent.navigation
         station, free_at = queue.outlook()
+        jobs = [job.id for job in queue.jobs] if queue.jobs else ()
         self._reports += 1
-        self.agent.send_once(
-            self.map.coordinator,
-            "report",
-            number=self._reports,
-            sent=self.now,
-            order=self._order,
-            station=station,
-            free_at=free_at,
-            berth=self.agent.station,
-            ride=queue.ride and queue.ride.id,
-            jobs=[job.id for job in queue.jobs],
-            parking=queue.parking,
-            finished=list(queue.finished),
-            slowness=self.agent.navigation.slowness,
-            last_trip=self.agent.navigation.last_trip,
-        )
+        self._inform_once(
+            self.map.coordinator, "report", self._reports, self.now, self._order, station, free_at, agent.station,
+            queue.ride and queue.ride.id, jobs, queue.parking, list(queue.finished), navigation.slowness,
+            navigation.last_trip,
+        )  # fmt: skip
 
     def on_order(self, sender: int, number: int, jobs: list[list[Any]], parking: int | None) -> None:
         queue, reports = self.agent.job_queue, self._reports
@@ -63,7 +55,7 @@ class Requester(PodSide):
 
     def start(self) -> None:
         if self.waiting and not self.heard:
-            self.agent.send_once(self.map.coordinator, "request", ride=self.ride.as_message())
+            self._inform_once(self.map.coordinator, "request", self.ride.as_message())
             self.wake_at(
                 self.now + 2 * self.model.railway.clock.seconds(self.model.delivery.repeat_after[V2I]), "start"
             )

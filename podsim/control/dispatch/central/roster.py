@@ -54,7 +54,9 @@ class Assignment:
     def hear(self, report: Report) -> None:
         self.report = report
         if report.order == self.order:
-            self.jobs, self.parking = [job for job in self.jobs if job.id in report.jobs], report.parking
+            self.parking = report.parking
+            if self.jobs:
+                self.jobs = [job for job in self.jobs if job.id in report.jobs]
 
     def amend(self, jobs: list[Ride], parking: int | None, effective: float) -> None:
         self.known_from = {job.id: self.known_from.get(job.id, effective) for job in jobs}
@@ -66,6 +68,8 @@ class Assignment:
         """Follows the carrier from its report through the jobs that are still `wanted`, up to `effective`."""
         report, begun = self.report, []
         station, time = report.station, report.free_at
+        if not self.jobs and self.parking is None:
+            return Prospect(station, max(time, effective), [], [], self._loading(fleet_map), False)
         jobs = [job for job in self.jobs if job.id in wanted]
         runs_empty = report.ride is None and report.berth != station
         if not jobs and self.parking is not None and travel.open_now(station, self.parking, max(time, now)):
@@ -92,4 +96,4 @@ class Assignment:
         if report.ride is None or report.berth is None or report.berth == report.station:
             return None
         running = report.slowness * fleet_map.running_time(report.berth, report.station)
-        return report.berth, report.free_at - fleet_map.demand.unloading - running - fleet_map.demand.loading
+        return report.berth, report.free_at - fleet_map.unloading - running - fleet_map.loading

@@ -7,11 +7,11 @@ from typing import NotRequired
 import numpy as np
 
 from podsim.agents.ride import Ride
+from podsim.control.dispatch.central.planned_times import PlannedTimes
 from podsim.control.dispatch.central.roster import Prospect
 from podsim.control.dispatch.central.strategy import BUILT_IN, CUT_OFF, VERSION, OpenRequest, Situation
 from podsim.control.dispatch.central.time_matrix import TimeMatrix
 from podsim.control.dispatch.fleet.map import FleetMap
-from podsim.control.dispatch.fleet.travel_times import TravelTimes
 from podsim.control.dispatch.forecast import Forecast
 
 _NEGLIGIBLE = 1e-6  # expected pods
@@ -38,7 +38,7 @@ class SituationBuilder:
         rides: Mapping[str, Ride],
         promised: Container[str],
         berths: Mapping[int, int],
-        travel: TravelTimes,
+        travel: PlannedTimes,
     ) -> Situation:
         fleet_map = self._map
         names = {station: fleet_map.name(station) for station in berths}
@@ -70,14 +70,14 @@ class SituationBuilder:
             situation["lateness_weight"] = fleet_map.lateness_cost
         return situation
 
-    def _running_times(self, travel: TravelTimes, leaves: Mapping[int, float]) -> Mapping[str, dict[str, float]]:
-        name, rows = self._map.name, (travel.running_times(origin, time) for origin, time in leaves.items())
+    def _running_times(self, travel: PlannedTimes, leaves: Mapping[int, float]) -> Mapping[str, dict[str, float]]:
+        name, place, rows = self._map.name, travel.place, travel.running_times(leaves)
+        np.minimum(rows, CUT_OFF, out=rows)
         if self._map.railway.scenario.control.strategy in BUILT_IN:
-            stations = np.array(list(leaves), int)
-            times = np.array([row[stations] for row in rows]).reshape(len(leaves), len(leaves))
-            return TimeMatrix(list(map(name, leaves)), np.minimum(times, CUT_OFF))
+            times = rows if len(leaves) == len(place) else rows.take([place[station] for station in leaves], axis=1)
+            return TimeMatrix(list(map(name, leaves)), times)
         return {
-            name(origin): {name(end): min(row.item(end), CUT_OFF) for end in self._map.times.trips(origin)}
+            name(origin): {name(end): row.item(place[end]) for end in self._map.times.trips(origin)}
             for origin, row in zip(leaves, rows, strict=True)
         }
 
@@ -96,7 +96,7 @@ class SituationBuilder:
         return request
 
     def _first_departures(
-        self, prospects: Mapping[int, Prospect], rides: Mapping[str, Ride], travel: TravelTimes, effective: float
+        self, prospects: Mapping[int, Prospect], rides: Mapping[str, Ride], travel: PlannedTimes, effective: float
     ) -> dict[int, float]:
         """From each station. No later one waits longer for a closure, so a plan that counts from these holds."""
         departures = [(prospect.free_at, prospect.station) for prospect in prospects.values()]

@@ -8,10 +8,10 @@ import numpy as np
 
 from podsim.agents.base import Messenger
 from podsim.agents.ride import Ride
+from podsim.control.dispatch.central.planned_times import PlannedTimes
 from podsim.control.dispatch.central.planning import Planning
 from podsim.control.dispatch.central.strategy import Strategy
 from podsim.control.dispatch.fleet.map import FleetMap
-from podsim.control.dispatch.fleet.travel_times import TravelTimes
 from podsim.jit import Table
 
 _ROUNDING = 20.0  # by which a plan in whole time units may see a pickup later than it is
@@ -20,7 +20,7 @@ _ROUNDING = 20.0  # by which a plan in whole time units may see a pickup later t
 class _Ends(NamedTuple):
     """Where and when each carrier has done its jobs."""
 
-    station: Table
+    station: Table  # by its place in the tables of times
     time: Table
 
 
@@ -47,15 +47,18 @@ class PromptPlanning(Planning):
             self._review_soon()
             self.wake_at(wish.deadline - self._map.last_call - self._map.delay, "_make_last_call", wish.id)
 
-    def on_report(self, sender: int, **fields: Any) -> None:
-        held = {job.id for job in self._carriers[sender].jobs} if sender in self._carriers else None
-        super().on_report(sender, **fields)
+    def on_report(self, sender: int, *fields: Any) -> None:
+        held = self._carriers[sender].jobs if sender in self._carriers else None
+        super().on_report(sender, *fields)
         known = self._carriers[sender]
-        dropped = (held or set()).intersection(self._open) - {known.report.ride, *(job.id for job in known.jobs)}
-        self._unplanned |= dropped
-        if dropped or held is None:
+        if held is None:
             self._review_soon()
-        if known.report.ride is None and known.report.berth is not None:
+        elif len(known.jobs) < len(held):
+            kept = {known.report.ride, *(job.id for job in known.jobs)}
+            if dropped := [job.id for job in held if job.id in self._open and job.id not in kept]:
+                self._unplanned.update(dropped)
+                self._review_soon()
+        if self._last_calls and known.report.ride is None and known.report.berth is not None:
             for name in list(self._last_calls):
                 if name not in self._open or self._open[name].origin == known.report.berth:
                     self._make_last_call(name)
@@ -95,10 +98,10 @@ class PromptPlanning(Planning):
     def _waiting_loses_a_pod(self) -> bool:
         travel, effective, stations, times = self._travel(), self._effective(self.now), [], []
         rides = self._waiting(self._usable_berths(), travel)
-        for station, time, _, jobs, *_ in self._prospects(rides, travel, effective).values():
+        for station, time, _, jobs, _, _ in self._prospects(rides, travel, effective).values():
             for job in jobs:
                 station, time = job.destination, travel.delivery(job, travel.pickup(job, station, time))
-            stations.append(station)
+            stations.append(travel.place[station])
             times.append(time)
         ends = _Ends(np.array(stations, int), np.array(times, float))
         new = [ride for name, ride in rides.items() if name in self._unplanned]
@@ -152,7 +155,7 @@ class PromptPlanning(Planning):
 
 
 def _each_has_a_carrier(
-    rides: Iterable[Ride], ends: _Ends, travel: TravelTimes, effective: float, spare: float
+    rides: Iterable[Ride], ends: _Ends, travel: PlannedTimes, effective: float, spare: float
 ) -> bool:
     """If each takes any carrier that is in time, and none is used twice."""
     station, free = ends.station, np.maximum(ends.time, effective)
@@ -164,11 +167,12 @@ def _each_has_a_carrier(
     return True
 
 
-def _served(rides: Iterable[Ride], ends: _Ends, travel: TravelTimes, effective: float, spare: float) -> int:
+def _served(rides: Iterable[Ride], ends: _Ends, travel: PlannedTimes, effective: float, spare: float) -> int:
     """How many are picked up with `spare` seconds left, if each in turn gets the carrier that can be there first."""
     station, free, served = ends.station.copy(), np.maximum(ends.time, effective), 0
     for ride in sorted(rides, key=lambda ride: ride.deadline) if len(free) else ():
         pickups = travel.pickups(ride, station, free)
         if (pickup := pickups.item(carrier := pickups.argmin())) <= max(ride.deadline - spare, ride.ready):
-            station[carrier], free[carrier], served = ride.destination, travel.delivery(ride, pickup), served + 1
+            station[carrier], free[carrier] = travel.place[ride.destination], travel.delivery(ride, pickup)
+            served += 1
     return served

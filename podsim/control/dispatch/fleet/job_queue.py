@@ -1,19 +1,17 @@
 """The work of a fleet carrier: fetch, load, carry, unload."""
 
 import math
-from collections.abc import Iterator
 
 from podsim.agents.fleet_carrier import FleetCarrier
-from podsim.agents.protocol import AgentProtocol
 from podsim.agents.ride import Ride
-from podsim.control.dispatch.fleet.map import FleetMap
-from podsim.control.dispatch.fleet.pricing import NO_PLACE, Insertion, Schedule, Terms, schedule_cost
+from podsim.control.dispatch.fleet.pricing import Insertion, Terms, insertions
+from podsim.control.dispatch.fleet.service import FleetService
 from podsim.control.dispatch.fleet.travel_times import TravelTimes, note_closure
 
 _KEEPS_BERTH = 120.0  # so long before a pickup at its own station, a carrier no longer makes room
 
 
-class JobQueue(AgentProtocol[FleetCarrier]):
+class JobQueue(FleetService[FleetCarrier]):
     """Works through `jobs` in order, and then goes to `parking`. Both may be changed at any time: call `proceed`.
 
     Once it has asked a station for a pod, that job is its `ride`, and it waits for the answer however long that takes.
@@ -26,14 +24,10 @@ class JobQueue(AgentProtocol[FleetCarrier]):
         self.ride: Ride | None = None
         self.finished: dict[str, float] = {}  # the deadlines of pods that it has loaded or been refused
         self.listeners = ["dispatch"]  # the slots of those that are told when its outlook changes
-        self._taken: dict[str, tuple[float, float]] = {}  # when it took each of its jobs, and their fallbacks
+        self._taken: Terms = {}
         self._picked_up: float | None = None
         self._unloaded: float | None = None
         self.wake_at(self.now, "_beat")
-
-    @property
-    def map(self) -> FleetMap:
-        return self.model.on_demand.map
 
     @property
     def travel(self) -> TravelTimes:
@@ -47,12 +41,16 @@ class JobQueue(AgentProtocol[FleetCarrier]):
     def has_begun(self, ride: Ride) -> bool:
         return ride.id in self.finished or (self.ride is not None and self.ride.id == ride.id)
 
+    def holds(self, ride: Ride) -> bool:
+        return bool(self.jobs) and ride.id in [job.id for job in self.jobs]
+
     def price(self, ride: Ride) -> tuple[float, int]:
-        return min((one[:2] for one in self._options(ride)), default=(math.inf, 0))
+        options = self._options(ride)
+        return min([option[:2] for option in options]) if options else (math.inf, 0)
 
     def displaced_by(self, ride: Ride, place: int) -> tuple[Ride, ...]:
-        options = (one for one in self._options(ride) if one.place == place)
-        return min(options, key=lambda one: one.price, default=NO_PLACE).displaced
+        options = [option for option in self._options(ride) if option[1] == place]
+        return min(options, key=lambda option: option[0])[2] if options else ()
 
     def take(self, ride: Ride, place: int | None, fallback: float = math.inf) -> float:
         """Returns the expected pickup. The job may be traded for another if that saves more than `fallback`."""
@@ -60,31 +58,30 @@ class JobQueue(AgentProtocol[FleetCarrier]):
         self._taken = {job.id: self._taken[job.id] for job in self.jobs if job.id in self._taken}
         self._taken[ride.id] = (self.now, fallback)
         self.jobs.insert(len(self.jobs) if place is None else place, ride)
-        pickup = schedule_cost(self.travel, self.outlook(), self.jobs)[1][self.jobs.index(ride)]
+        station, time = self.outlook()
+        for job in self.jobs[: self.jobs.index(ride) + 1]:
+            (pickup, time, _), station = self.travel.serve(job, station, time, 0.0), job.destination
         self.parking = None
         self.proceed()
         self._tell_outlook()
         return pickup
 
-    def _options(self, ride: Ride) -> Iterator[Insertion]:
-        """A job that it has held for `control.interval` is a promise, which no priority displaces."""
-        since = self.now - self.map.railway.scenario.control.interval
-        terms = {pod: Terms(taken <= since, fallback) for pod, (taken, fallback) in self._taken.items()}
-        return Schedule(self.travel, self.outlook(), self.jobs, ride, terms).options(self.now)
+    def _options(self, ride: Ride) -> list[Insertion]:
+        return insertions(self.agent.navigation.travel, self.outlook(), self.jobs, ride, self._taken, self.now)
 
     def outlook(self) -> tuple[int, float]:
         """Where and when it could turn to its `jobs`; the time is infinite if it is broken or cut off for good."""
-        fleet_map, ride = self.map, self.ride
-        station, time = self.agent.navigation.next_stand()
+        navigation, ride = self.agent.navigation, self.ride
         if ride is None:
-            return station, time
+            return navigation.next_stand()
+        station, time = navigation.next_stand()
         if self._unloaded is not None:
             return station, max(time, self._unloaded)
-        if station == ride.destination:
-            return station, max(time + fleet_map.demand.unloading, ride.deliver_from)
-        pickup = max(ride.ready, self.now) if self._picked_up is None else self._picked_up
-        arrival = self.travel.arrival(station, ride.destination, max(time, pickup + fleet_map.demand.loading))
-        return ride.destination, max(arrival + fleet_map.demand.unloading, ride.deliver_from)
+        if station != ride.destination:
+            pickup = max(ride.ready, self.now) if self._picked_up is None else self._picked_up
+            time = navigation.travel.arrival(station, ride.destination, max(time, pickup + self.map.loading))
+        time += self.map.unloading
+        return ride.destination, time if time >= ride.deliver_from else ride.deliver_from
 
     def proceed(self) -> None:
         """Takes the next step, if it is at rest and the time for that has come."""
@@ -123,7 +120,7 @@ class JobQueue(AgentProtocol[FleetCarrier]):
             self._carry(self.ride, station, self.now)
             return
         self.agent.cab.set_movable(False)
-        self._unloaded = max(self.now + self.map.demand.unloading, self.ride.deliver_from)
+        self._unloaded = max(self.now + self.map.unloading, self.ride.deliver_from)
         if self._unloaded > self.now:
             self.wake_at(self._unloaded, "_unload")
         else:
@@ -169,7 +166,7 @@ class JobQueue(AgentProtocol[FleetCarrier]):
         else:
             self._picked_up = pickup
             self.agent.cab.set_loaded(True)
-            self._carry(self.ride, self.ride.origin, pickup + self.map.demand.loading)
+            self._carry(self.ride, self.ride.origin, pickup + self.map.loading)
 
     def _beat(self) -> None:
         self.drop_hopeless_jobs()
@@ -187,7 +184,7 @@ class JobQueue(AgentProtocol[FleetCarrier]):
             self.agent.travel_to(way.first_stop, way.opens)
         else:
             self.agent.cab.set_movable(False)
-            self._unloaded = ready + self.map.demand.unloading
+            self._unloaded = ready + self.map.unloading
             self.wake_at(self._unloaded, "_set_down", station)
             self._tell_outlook()
 

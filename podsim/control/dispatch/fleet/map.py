@@ -27,6 +27,7 @@ class FleetMap:
         assert scenario.fleet
         self.railway, self._vehicle = railway, scenario.vehicles[scenario.fleet.vehicle]
         self.demand = scenario.demand or Demand()
+        self.loading, self.unloading = self.demand.loading, self.demand.unloading
         # In seconds of empty running, for a second by which a pod of priority 1 is delivered late.
         self.lateness_cost = self.demand.soft_windows.weight if self.demand.soft_windows else 0.0
         self.berths = {node: spec.platforms for node, spec in enumerate(nodes) if railway.holds_fleet(node)}
@@ -50,8 +51,8 @@ class FleetMap:
         # From one carrier's pickup to that of the next in the same berth.
         clearing = math.sqrt(2 * (self._vehicle.length + scenario.signalling.margin) / self._vehicle.acceleration)
         self.turnover = self.demand.loading + self._start_up + self.lead + 2 * clearing
-        self.times = RunningTimes(railway, self._vehicle, self._start_up)
-        self._free_times: dict[int, list[float]] = {}  # as lists, which are the quickest to read one by one
+        self.times = RunningTimes(railway, list(self.berths), self._vehicle, self._start_up)
+        self.running_time = self.times.between  # with every line open; `TravelTimes` allows for closures
 
     @cached_property
     def rates(self) -> dict[int, float]:
@@ -76,7 +77,8 @@ class FleetMap:
 
     def latest_pickup(self, ride: Ride) -> float:
         """That a plan may have for a new job."""
-        return max(ride.deadline - self.reserve, ride.ready)
+        latest = ride.deadline - self.reserve
+        return latest if latest >= ride.ready else ride.ready
 
     def latest_delivery(self, due: float) -> float:
         if (soft := self.demand.soft_windows) is None:
@@ -86,18 +88,11 @@ class FleetMap:
     def neighbours(self, station: int, skipped: int, count: int) -> list[int]:
         """Nearest first. Stations that it can send to come first; the others may still be able to send there."""
         reachable = self.railway.reachable(station)
-        near = (other for other in reachable if other in self.berths)
         others = (other for other in self.berths if other not in reachable and other != station)
-        return list(islice(chain(near, others), skipped, skipped + count))
+        return list(islice(chain(reachable, others), skipped, skipped + count))
 
     def name(self, station: int) -> str:
         return self.railway.network.nodes[station].id
-
-    def running_time(self, origin: int, destination: int) -> float:
-        """With every line open. `TravelTimes` allows for closures."""
-        if (row := self._free_times.get(origin)) is None:
-            row = self._free_times[origin] = self.times.row(origin).tolist()
-        return row[destination]
 
 
 def first_free(pickups: Iterable[float], berths: int, earliest: float, turnover: float) -> float:

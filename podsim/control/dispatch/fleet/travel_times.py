@@ -1,17 +1,13 @@
 """When a carrier can be where, given the closures that one agent has heard of."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from podsim.agents.ride import Ride
-from podsim.control.dispatch.fleet.map import FleetMap
-from podsim.jit import Table
+from podsim.control.dispatch.fleet.map import WAITING_COST, FleetMap
 
 Reopenings = dict[int, float]  # when each track that was closed opens again; infinite for good
-Delays = Callable[[int], Table]  # that congestion adds on the ways from a station, by node
 
 
 class Way(NamedTuple):
@@ -31,57 +27,29 @@ def note_closure(reopenings: Reopenings, tracks: Iterable[int], until: float) ->
 class TravelTimes:
     """A carrier waits for a closure to end or goes round it, whichever is quicker. Times are infinite without a way."""
 
-    __slots__ = ("_between", "_delays", "_reopenings", "_slowness", "map")
-
-    def __init__(
-        self, fleet_map: FleetMap, reopenings: Reopenings, slowness: float = 1.0, delays: Delays | None = None
-    ) -> None:
-        self.map, self._reopenings, self._slowness, self._delays = fleet_map, reopenings, slowness, delays
-        self._between: tuple[Table, Table] | None = None  # each station's row, and the running times from it
+    def __init__(self, fleet_map: FleetMap, reopenings: Reopenings, slowness: float = 1.0) -> None:
+        self.map, self._reopenings, self.slowness = fleet_map, reopenings, slowness
 
     def expected(self, origin: int, destination: int, free: float) -> float:
         """The time in traffic of a trip that takes `free` alone."""
-        if self._delays is None:
-            return self._slowness * free
-        return max(min(self._slowness, 1.0) * free, self._slowness * free + self._delays(origin).item(destination))
+        return self.slowness * free
 
     def quickest(self, origin: int, destination: int, leaves: float, not_before: float = 0.0) -> Way | None:
         """Of those that can arrive by `not_before`, the shortest."""
+        if not self._reopenings:
+            usual = self.map.times.trips(origin).get(destination) if leaves < math.inf else None
+            return usual and Way(leaves, leaves, *usual)
         return min(
             self._choices(origin, destination, leaves),
-            key=lambda way: (max(way.clear + self._slowness * way.time, not_before), way.time, way.opens),
+            key=lambda way: (max(way.clear + self.slowness * way.time, not_before), way.time, way.opens),
             default=None,
         )
 
     def arrival(self, origin: int, destination: int, leaves: float) -> float:
         if not self._reopenings:
-            free = self.map.running_time(origin, destination)
-            return leaves + (self.expected(origin, destination, free) if self._delays else self._slowness * free)
+            return leaves + self.slowness * self.map.running_time(origin, destination)
         way = self.quickest(origin, destination, leaves)
         return way.clear + self.expected(origin, destination, way.time) if way else math.inf
-
-    def running_times(self, origin: int, leaves: float) -> Table:
-        """To each node, with any wait for a closure to end."""
-        free = self.map.times.row(origin)
-        if self._reopenings:
-            times = free.copy()
-            for station in self.map.times.trips(origin):
-                times[station] = self.arrival(origin, station, leaves) - leaves
-            return times
-        # As `expected`, which is too slow for every pair of stations in every plan.
-        delayed = self._slowness * free + (self._delays(origin) if self._delays else 0.0)
-        return np.maximum(min(self._slowness, 1.0) * free, delayed)
-
-    def pickups(self, ride: Ride, stations: Table, free_at: Table) -> Table:
-        """`pickup` for many carriers."""
-        if self._reopenings:
-            return np.array([self.pickup(ride, *one) for one in zip(stations.tolist(), free_at.tolist(), strict=True)])
-        if self._between is None:
-            rows = [self.running_times(station, 0.0) for station in self.map.berths]
-            self._between = np.zeros(len(rows[0]), int), np.array(rows)
-            self._between[0][list(self.map.berths)] = range(len(rows))
-        row, times = self._between
-        return np.maximum(ride.earliest, free_at + times[row[stations], ride.origin] + self.map.delay)
 
     def open_now(self, origin: int, destination: int, now: float) -> Way | None:
         """The quickest way, unless that is to wait."""
@@ -90,25 +58,41 @@ class TravelTimes:
 
     def can_carry(self, ride: Ride) -> bool:
         """Whether the pod's own way is open, or will be in time for its delivery window."""
-        delivery = self.delivery(ride, ride.ready)
-        in_time = not self._reopenings or delivery <= self.map.latest_delivery(ride.due)
-        return ride.ready <= ride.deadline and delivery < math.inf and in_time
-
-    def empty_run(self, ride: Ride, station: int, free_at: float) -> float:
-        """The time on a free line of the way by which a carrier would fetch the pod."""
+        if ride.ready > ride.deadline:
+            return False
         if not self._reopenings:
-            return self.map.running_time(station, ride.origin)
-        way = self.quickest(station, ride.origin, free_at, ride.earliest)
-        return way.time if way else math.inf
+            return self.map.running_time(ride.origin, ride.destination) < math.inf
+        delivery = self.delivery(ride, ride.ready)
+        return delivery < math.inf and delivery <= self.map.latest_delivery(ride.due)
+
+    def serve(self, ride: Ride, station: int, free_at: float, cost: float) -> tuple[float, float, float]:
+        """A carrier's `pickup` and `delivery`, and `cost` with the job's empty running, waiting and lateness added."""
+        fleet_map = self.map
+        if self._reopenings:
+            way = self.quickest(station, ride.origin, free_at, ride.earliest)
+            empty, pickup = way.time if way else math.inf, self.pickup(ride, station, free_at)
+            delivery = self.delivery(ride, pickup)
+        else:  # the same without a call, as an auction spends most of its time here
+            empty = fleet_map.running_time(station, ride.origin)
+            pickup = free_at + self.slowness * empty + fleet_map.delay
+            if pickup < ride.ready or pickup < ride.slot:
+                pickup = ride.earliest
+            loaded = self.slowness * fleet_map.running_time(ride.origin, ride.destination)
+            delivery = pickup + fleet_map.loading + loaded + fleet_map.unloading
+            if delivery < ride.deliver_from:
+                delivery = ride.deliver_from
+        cost += empty + WAITING_COST * ride.priority * (pickup - ride.ready)
+        if delivery > ride.due and fleet_map.lateness_cost:
+            cost += fleet_map.lateness_cost * ride.priority * (delivery - ride.due)
+        return pickup, delivery, cost
 
     def pickup(self, ride: Ride, station: int, free_at: float) -> float:
         """When loading can begin, for a carrier that is free at `station`."""
         return max(ride.earliest, self.arrival(station, ride.origin, free_at) + self.map.delay)
 
     def delivery(self, ride: Ride, pickup: float) -> float:
-        demand = self.map.demand
-        arrival = self.arrival(ride.origin, ride.destination, pickup + demand.loading)
-        return max(arrival + demand.unloading, ride.deliver_from)
+        arrival = self.arrival(ride.origin, ride.destination, pickup + self.map.loading)
+        return max(arrival + self.map.unloading, ride.deliver_from)
 
     def fetch(self, ride: Ride, station: int, free_at: float) -> tuple[float, int]:
         """When to leave for a pod, and for which station.
@@ -133,7 +117,7 @@ class TravelTimes:
 
         def left(route: Sequence[int]) -> float:
             length = sum(specs[track].length for track in route)
-            return self._slowness * times.over(route) * max(0.0, 1 - front / length)
+            return self.slowness * times.over(route) * max(0.0, 1 - front / length)
 
         reaches_end = now + max(0.0, end - front) / times.pace(tracks[current])
         waiting = self._clear_from(tracks[current + 1 :], reaches_end) - reaches_end
@@ -145,7 +129,7 @@ class TravelTimes:
         times = self.map.times
         if leaves == math.inf or (usual := times.trips(origin).get(destination)) is None:
             return []
-        if origin == destination or not self._reopenings:
+        if origin == destination:
             return [Way(leaves, leaves, *usual)]
         choices = []
         if hop := self.map.railway.reachable(origin).get(destination):

@@ -64,4 +64,4 @@ class PodSide(Side):
 
     def best_bid(self, bids: Mapping[int, float]) -> int | None:
         """Internal: what `Pod.choose` answers, unless it is overridden."""
-        return min(bids, key=lambda carrier: (bids[carrier], carrier), default=None)
+        return min(zip(bids.values(), bids, strict=True))[1] if bids else None

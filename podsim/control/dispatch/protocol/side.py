@@ -5,10 +5,9 @@ from functools import partial
 from typing import Any
 
 from podsim.agents import mistakes
-from podsim.agents.protocol import AgentProtocol
 from podsim.agents.ride import Ride
 from podsim.control.dispatch.failures import failure
-from podsim.control.dispatch.fleet.map import FleetMap
+from podsim.control.dispatch.fleet.service import FleetService
 from podsim.errors import PodsimError, RunError
 from podsim.scenario.schema import Scenario
 
@@ -17,7 +16,7 @@ _RIDE = "podsim.Ride"
 _SIMPLE = frozenset((int, float, str))
 
 
-class Side(AgentProtocol[Any]):
+class Side(FleetService[Any]):
     """One agent's part in a dispatch protocol. A message of kind `k` calls its `on_k(sender, **body)`."""
 
     def __init__(self, agent: Any) -> None:
@@ -42,11 +41,6 @@ class Side(AgentProtocol[Any]):
     def stations(self) -> dict[int, int]:
         """The address of each station that the fleet serves, by the station's place in `network.nodes`."""
         return dict(self.map.station_address)
-
-    @property
-    def map(self) -> FleetMap:
-        """Internal: all that the fleet knows beforehand."""
-        return self.model.on_demand.map
 
     def running_time(self, origin: int, destination: int) -> float:
         """How long a carrier takes from one station to another on a free and open line.

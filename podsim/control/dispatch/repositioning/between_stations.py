@@ -5,7 +5,8 @@ from statistics import NormalDist
 
 from podsim.agents.station import Station
 from podsim.control.dispatch.fleet.map import MOVE_MARGIN, WAITING_COST
-from podsim.control.dispatch.fleet.registration import FleetService, Registration
+from podsim.control.dispatch.fleet.registration import Registration
+from podsim.control.dispatch.fleet.service import FleetService
 from podsim.control.dispatch.forecast import Forecast
 
 _NEIGHBOURS = 8  # that are asked at one time
@@ -13,7 +14,7 @@ _AHEAD = 0.5  # the share of the forecast's horizon within which a carrier must 
 _LEARNING = 0.3  # the weight of the latest pod in the usual wait
 
 
-class Stockkeeper(FleetService):
+class Stockkeeper(FleetService[Station]):
     """A move pays if the fetching that it is likely to save here exceeds its own run and what it may cause there."""
 
     def __init__(self, station: Station) -> None:
@@ -42,12 +43,12 @@ class Stockkeeper(FleetService):
     def on_shortage(self, sender: int, station: int, need: float, wait: float) -> None:
         idle = self.agent.register.idle_carriers()
         if idle and self._pays(self.agent.node, station, need - self._need(self._staying()), wait):
-            self.agent.send_once(sender, "stock.spare", carrier=idle[0])
+            self._inform_once(sender, "stock.spare", idle[0])
 
     def on_spare(self, sender: int, carrier: int) -> None:
         if self._seeking:
             self._seeking, self._asked = False, 0
-            self.agent.send_once(carrier, "registrant.invite", station=self.agent.node)
+            self._inform_once(carrier, "registrant.invite", self.agent.node)
 
     def _seek_carrier(self) -> None:
         """A berth is left for arrivals, unless it is the only one and unused. In vain, it asks further afield."""
@@ -60,8 +61,9 @@ class Stockkeeper(FleetService):
             self._asked = self._asked + _NEIGHBOURS if len(asked) == _NEIGHBOURS else 0
             for station in asked:
                 if self._pays(station, here, need, self._usual_wait):
-                    address = fleet_map.station_address[station]
-                    self.agent.send_once(address, "stock.shortage", station=here, need=need, wait=self._usual_wait)
+                    self._inform_once(
+                        fleet_map.station_address[station], "stock.shortage", here, need, self._usual_wait
+                    )
         pause = max(fleet_map.railway.scenario.control.interval, fleet_map.heartbeat + 4 * fleet_map.delay)
         self.wake_at(self.now + pause, "_seek_carrier")
 

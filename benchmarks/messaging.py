@@ -73,13 +73,14 @@ def podsim_side(process: int, senders: int, steps: int, partner: Connection) -> 
     beacons = np.zeros(len(own), BEACON)
 
     def step(tick: int) -> int:
-        arrived = radio.arrivals(tick).get(BEACONS.name, ())
-        received = sum(np.count_nonzero((got["due"] == tick) & (got["sent"] == tick - DELAY_STEPS)) for got in arrived)
+        radio.inbox.bring_due(tick)
+        arrived = radio.inbox.due(BEACONS)
+        received = np.count_nonzero((arrived["due"] == tick) & (arrived["sent"] == tick - DELAY_STEPS))
         beacons["due"] = beacons["sent"] = beacons["sequence"] = tick
         beacons["sender"], beacons["receiver"] = own, own ^ 1
         beacons["front"], beacons["speed"] = 4.0 * tick, 40.0
-        radio.send(BEACONS, beacons)
-        radio.flush(tick, own, np.zeros(0))  # this radio does not ask where the vehicles are
+        radio.outbox.put(BEACONS, beacons)
+        radio.transmit(tick, own, np.zeros(0))  # this radio does not ask where the vehicles are
         for parts in mesh.exchange(radio.outbound(owners, 2, after_handover=False)):
             radio.accept(parts)
         return int(received)

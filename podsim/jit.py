@@ -6,14 +6,14 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial, update_wrapper
+from functools import cached_property, partial, update_wrapper
 from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, overload, register_jitable
 from numpy.typing import NDArray
@@ -50,13 +50,13 @@ def _source_stamp() -> str:
 _STAMP = _source_stamp()
 
 
-def kernel(function: Function, **options: Any) -> Function:
-    """Compiled, cached on disk, and called from Python."""
+def kernel(function: Function, linkable: bool = False, **options: Any) -> Function:
+    """Compiled, cached on disk, and called from Python. Only a `linkable` one can be called by kernels too."""
     # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
     function.__qualname__ += f"_{_STAMP}"
     dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
     if _JIT:
-        dispatcher._cache = _cache_for(function) or dispatcher._cache
+        dispatcher._cache = _cache_for(function, _OptionalCache if linkable else _LeanCache) or dispatcher._cache
     return cast(Function, dispatcher)
 
 
@@ -76,13 +76,32 @@ class _OptionalCache(FunctionCache):
             super().save_overload(sig, data)
 
 
-def _cache_for(function: Callable[..., Any]) -> FunctionCache | None:
+class _LeanCache(_OptionalCache):
+    """Keeps the machine code alone. Reading LLVM's form of it, which only linking needs, takes ten times as long."""
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        data.library.serialize_using_object_code = partial(_machine_code_alone, data.library)
+        super().save_overload(sig, data)
+
+
+def _machine_code_alone(library: Any) -> tuple[str, str, tuple[bytes, bytes]]:
+    """In place of LLVM's form there are empty functions, from which Numba learns the names of the real ones."""
+    name, kind, (machine_code, _) = type(library).serialize_using_object_code(library)
+    outline = ir.Module()
+    for function in library.get_defined_functions():
+        if function.linkage == binding.Linkage.external:
+            empty = ir.Function(outline, ir.FunctionType(ir.VoidType(), []), function.name)
+            ir.IRBuilder(empty.append_basic_block()).ret_void()
+    return name, kind, (machine_code, binding.parse_assembly(str(outline)).as_bitcode())
+
+
+def _cache_for(function: Callable[..., Any], kind: type[FunctionCache]) -> FunctionCache | None:
     with suppress(RuntimeError):  # Numba can write neither beside the source nor in the user's home.
-        return _OptionalCache(function)
+        return kind(function)
     usual = _config.CACHE_DIR
     _config.CACHE_DIR = _spare_cache() or usual
     try:
-        return _OptionalCache(function)
+        return kind(function)
     except RuntimeError:
         return None
     finally:
@@ -101,23 +120,45 @@ def _spare_cache() -> str | None:
     return str(folder) if private else None
 
 
-def tick_kernel(function: Function) -> Function:
-    """A kernel that runs every tick, and is always given contiguous arrays of the same dtypes.
+class _Deferred(partial[Any]):
+    """Stands in for a Numba dispatcher until that is needed. Making all of them would slow every start."""
 
-    Numba's check of the argument types takes longer than a small run's work, so only the first call has it.
-    """
-    dispatcher: Any = kernel(function)
+    make: Callable[[], Any]
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        return self.make()
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
+
+
+def _deferred(function: Function, make: Callable[[Function], Any]) -> Function:
+    """Numba's check of the argument types takes longer than a small run's work, so only the first call has it."""
+    if not _JIT:
+        return function
 
     def first_call(*arguments: Any) -> Any:
         if any(map(_is_strided, arguments)):
             raise TypeError(f"{function.__name__} takes whole tables, and was given a column or a slice with gaps")
-        entry = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        entry = call.dispatcher.compile(tuple(map(numba.typeof, arguments)))
         call.__setstate__((entry, (), None, vars(call)))  # from now on, no Python frame lies in between
         return entry(*arguments)
 
-    call: Any = update_wrapper(partial(first_call), function)
-    call.dispatcher = dispatcher  # which owns the compiled code
+    call: Any = update_wrapper(_Deferred(first_call), function)
+    call.make = partial(make, function)
     return cast(Function, call)
+
+
+def tick_kernel(function: Function) -> Function:
+    """A kernel that Python calls often, and always with contiguous arrays of the same dtypes."""
+    return _deferred(function, kernel)
+
+
+def shared_kernel(function: Function) -> Function:
+    """Likewise, and other kernels call it too."""
+    return _deferred(function, partial(kernel, linkable=True))
 
 
 def _is_strided(argument: Any) -> bool:
@@ -131,22 +172,31 @@ def _is_strided(argument: Any) -> bool:
 
 def inlined(function: Function) -> Function:
     """A part of a kernel, which only compiled code can call."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS, **_NO_WRAPPER)(function))
+    return _part(function, forceinline=True)
 
 
 def compiled(function: Function) -> Function:
-    """Likewise, but called and not copied in: for long parts that few runs need."""
-    return cast(Function, numba.njit(**_OPTIONS, **_NO_WRAPPER)(function))
+    """Likewise, but called and not copied in: for loops over all vehicles, and for long parts that few runs need."""
+    return _part(function)
+
+
+def spliced(function: Function) -> Function:
+    """A part that is not compiled by itself: it returns a slice, or calls long parts that it would compile again."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS, **_NO_WRAPPER)(function))
+
+
+def _part(function: Function, **options: Any) -> Function:
+    return _deferred(function, lambda plain: numba.njit(**_OPTIONS, **_NO_WRAPPER, **options)(plain))
 
 
 def routine(function: Function) -> Function:
     """Likewise, and Python can call it too."""
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def formula(function: Function) -> Function:
     """A plain Python function that kernels can call too."""
-    return cast(Function, register_jitable(forceinline=True, _nrt=False, error_model="numpy")(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def larger(one: Real, other: Real) -> Real:
@@ -178,6 +228,17 @@ def prefetch(rows: Table, row: int) -> None:
     """Has the processor fetch the start of a row that it could not foresee the need for. It changes nothing."""
     if _JIT:
         _prefetch(rows, row)  # type: ignore[call-arg]
+
+
+@inlined
+def list_flagged(flags: Table, out: Table) -> int:
+    """Writes the numbers of the rows that are flagged, and returns how many there are."""
+    count = 0
+    for i in range(len(flags)):
+        if flags[i]:
+            out[count] = i
+            count += 1
+    return count
 
 
 def record(**fields: Any) -> np.dtype[Any]:

@@ -9,20 +9,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from podsim.jit import NONE, Row, Table, grown, inlined, record, tick_kernel
+from podsim.jit import NONE, Row, Table, formula, grown, inlined, record, shared_kernel
 from podsim.world.infrastructure.network import Network
 
 ROLL_PERIOD = 1.0
 NEAREST = 3  # on each branch
+_USUAL_RECEPTIONS = NEAREST + 1  # for each vehicle
 
 # `track` is NONE in a berth. It listens to `leader` and `predecessor`; `follows` is whether it has joined that leader.
 ROLL = record(vehicle="<i4", track="<i4", offset="<f8", leader="<i4", predecessor="<i4", follows="<i8")
 RECEPTION = record(sender="i4", receiver="i4")
 _TRACK = record(length="f8", onward="i4", onward_end="i4", rearmost="i4", search="i8")
 _WAY = record(start="f8", track="i4", passed="i4")  # metres from the listener to the track, and the vehicles on them
+# Of the receptions, the first `listening` are of every beacon, and all `count` of the next.
+_COUNTS = record(listening="i8", count="i8", searches="i8")
 
 
-class _Map(NamedTuple):
+class Listeners(NamedTuple):
+    """The tables of an `Audience`."""
+
+    receptions: Table
+    counts: Table
     tracks: Table
     onward: Table
     ways: Table  # those that a search has yet to take
@@ -38,7 +45,7 @@ def _note(out: Table, count: int, sender: int, receiver: int) -> int:
 
 
 @inlined
-def _line_up(map: _Map, roll: Table) -> None:
+def _line_up(map: Listeners, roll: Table) -> None:
     for i in range(len(roll)):
         if roll[i].track == NONE:
             continue
@@ -59,7 +66,7 @@ def _put_way(way: Row, start: float, track: int, passed: int) -> None:
 
 
 @inlined
-def _look_ahead(map: _Map, roll: Table, i: int, search: int, out: Table, count: int) -> int:
+def _look_ahead(map: Listeners, roll: Table, i: int, search: int, out: Table, count: int) -> int:
     """Nearest track first, so that each is reached by its shortest way."""
     own, waiting = roll[i], 1
     _put_way(map.ways[0], -own.offset, own.track, 0)
@@ -85,9 +92,10 @@ def _look_ahead(map: _Map, roll: Table, i: int, search: int, out: Table, count: 
     return count
 
 
-@tick_kernel
-def _list_receptions(map: _Map, roll: Table, first_search: int, out: Table) -> tuple[int, int]:
-    """Returns how many there are of every beacon, and how many in all, even if `out` is shorter."""
+@shared_kernel
+def list_receptions(map: Listeners, roll: Table) -> int:
+    """Returns how many there are, even if the table is too short for them."""
+    out, counts = map.receptions, map.counts[0]
     count = 0
     for own in roll:
         if own.leader != NONE:
@@ -100,11 +108,21 @@ def _list_receptions(map: _Map, roll: Table, first_search: int, out: Table) -> t
         if roll[i].follows:
             count = _note(out, count, roll[i].vehicle, roll[i].leader)
         if roll[i].track != NONE:
-            count = _look_ahead(map, roll, i, first_search + i, out, count)
+            count = _look_ahead(map, roll, i, counts.searches + 1 + i, out, count)
     for own in roll:
         if own.track != NONE:
             map.tracks[own.track].rearmost = NONE
-    return listening, count
+    counts.listening, counts.count = listening, count
+    counts.searches += len(roll)
+    return count
+
+
+@formula
+def take_receptions(listeners: Listeners) -> tuple[int, int]:
+    """For the beacons that are sent now: how many receptions are by those who listen, and how many there are in all."""
+    counts = listeners.counts[0]
+    count, counts["count"] = counts["count"], counts["listening"]
+    return counts["listening"], count
 
 
 class Audience:
@@ -117,21 +135,12 @@ class Audience:
         tracks["onward_end"] = np.cumsum([len(options) for options in onward])
         tracks["onward"][1:] = tracks["onward_end"][:-1]
         flat = np.array([track for options in onward for track in options], np.int32)
-        self._map = _Map(tracks, flat, np.zeros(len(flat) + 1, _WAY), np.zeros(vehicles, np.int64), float(reach))
-        self._receptions = np.zeros(0, RECEPTION)
-        self._listening = self._count = 0
-        self._searches = 1
+        self.listeners = Listeners(
+            np.zeros(_USUAL_RECEPTIONS * vehicles, RECEPTION), np.zeros(1, _COUNTS), tracks, flat,
+            np.zeros(len(flat) + 1, _WAY), np.zeros(vehicles, np.int64), float(reach),
+        )  # fmt: skip
 
     def renew(self, roll: Table) -> None:
         """Takes a row for each vehicle that is present, in the order of their addresses."""
-        while True:
-            self._listening, self._count = _list_receptions(self._map, roll, self._searches, self._receptions)
-            self._searches += len(roll)
-            if self._count <= len(self._receptions):
-                return
-            self._receptions = grown(self._receptions, self._count)
-
-    def take(self) -> tuple[Table, int, int]:
-        """For the beacons that are sent now: the receptions, how many are by those who listen, and how many in all."""
-        count, self._count = self._count, self._listening
-        return self._receptions, self._listening, count
+        while (count := list_receptions(self.listeners, roll)) > len(self.listeners.receptions):
+            self.listeners = self.listeners._replace(receptions=grown(self.listeners.receptions, count))

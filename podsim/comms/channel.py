@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from podsim.comms import draws
-from podsim.comms.messages import AT_VARIOUS_TICKS, DELAY, DELAY_UNIT, DUE, LOST, RECEIVER, SENDER, SEQUENCE, lose
+from podsim.comms.messages import DELAY, DELAY_UNIT, DUE, LOST, RECEIVER, SENDER, SENT, SEQUENCE, lose
 from podsim.comms.reasons import LOSS, OUTAGE
 from podsim.errors import RunError
-from podsim.jit import NEVER, Row, Table, inlined, kernel, tick_kernel
+from podsim.jit import NEVER, Columns, Table, formula, inlined, kernel, shared_kernel, tick_kernel
 from podsim.plugins import build, choose
 from podsim.scenario import schema
 from podsim.world.clock import Clock
@@ -34,7 +34,9 @@ class ChannelModel(Protocol):
         ...
 
 
-class _Statistics(NamedTuple):
+class Statistics(NamedTuple):
+    """The settings of a `StatisticalChannel`, in the form that kernels take."""
+
     key: int
     delay: float
     jitter: float
@@ -46,7 +48,7 @@ class _Statistics(NamedTuple):
 
 
 @inlined
-def _random_delay(model: _Statistics, key: draws.Key) -> float:
+def _random_delay(model: Statistics, key: draws.Key) -> float:
     if model.distribution == _UNIFORM:
         return max(0.0, model.delay + model.jitter * math.sqrt(3.0) * (2 * draws.uniform(key) - 1))
     if model.distribution == _NORMAL or model.delay == 0:
@@ -59,7 +61,7 @@ def _random_delay(model: _Statistics, key: draws.Key) -> float:
 
 
 @inlined
-def _delay(model: _Statistics, sender: int, receiver: int, sequence: int, time: float) -> float:
+def _delay(model: Statistics, sender: int, receiver: int, sequence: int, time: float) -> float:
     link = draws.subkey(np.uint64(model.key), sender * 2**32 + receiver)
     message = draws.subkey(link, sequence)
     fate = message
@@ -75,33 +77,37 @@ def _delay(model: _Statistics, sender: int, receiver: int, sequence: int, time: 
 
 @kernel
 def _draw_delays(
-    model: _Statistics, senders: Table, receivers: Table, sequences: Table, time: float, out: Table
+    model: Statistics, senders: Table, receivers: Table, sequences: Table, time: float, out: Table
 ) -> None:
     for i in range(len(out)):
         out[i] = _delay(model, senders[i], receivers[i], sequences[i], time)
 
 
 @kernel
-def _draw_series(model: _Statistics, times: Table, out: Table) -> None:
+def _draw_series(model: Statistics, times: Table, out: Table) -> None:
     for i in range(len(out)):
         out[i] = _delay(model, 0, 1, i, times[i])
+
+
+def _statistics(settings: schema.Channel, seed: int) -> Statistics:
+    return Statistics(
+        key=seed,
+        delay=float(settings.delay),
+        jitter=float(settings.jitter),
+        distribution=_DISTRIBUTIONS.index(settings.distribution),
+        loss=float(settings.loss),
+        # Bad spells follow each other with probability `loss`, so together they last `burst` on average.
+        spell=float(settings.burst * (1 - settings.loss)),
+        trace=np.array(settings.trace.delays if settings.trace else (), float),
+        interval=float(settings.trace.interval if settings.trace else 1),
+    )
 
 
 class StatisticalChannel:
     """Delay that is constant, drawn or replayed from a trace; loss that is independent or comes in spells."""
 
     def __init__(self, settings: schema.Channel, seed: int) -> None:
-        self._model = _Statistics(
-            key=seed,
-            delay=float(settings.delay),
-            jitter=float(settings.jitter),
-            distribution=_DISTRIBUTIONS.index(settings.distribution),
-            loss=float(settings.loss),
-            # Bad spells follow each other with probability `loss`, so together they last `burst` on average.
-            spell=float(settings.burst * (1 - settings.loss)),
-            trace=np.array(settings.trace.delays if settings.trace else (), float),
-            interval=float(settings.trace.interval if settings.trace else 1),
-        )
+        self._model = _statistics(settings, seed)
 
     def delays(self, senders: Table, receivers: Table, sequences: Table, time: float) -> Table:
         out = np.empty(len(senders))
@@ -110,6 +116,8 @@ class StatisticalChannel:
 
     def series(self, times: Table) -> Table:
         """The delays of one link's messages, sent at these times."""
+        if _is_steady(self._model) and self._model.loss == 0:
+            return np.full(len(times), self._model.delay)
         out = np.empty(len(times))
         _draw_series(self._model, times, out)
         return out
@@ -137,22 +145,15 @@ def least_delay(settings: schema.Channel) -> float:
     return 0.0 if settings.jitter else settings.delay
 
 
-@inlined
+@formula
 def _timing(delay: float, tick: int, step: float) -> tuple[int, int]:
     """The fields `due` and `delay`."""
     return tick + max(1, math.ceil(min(delay / step - 1e-6, NEVER))), int(min(delay / DELAY_UNIT + 0.5, 2.0**31 - 1))
 
 
-@inlined
-def _count(traffic: Row, sent: int, lost: int, due: int) -> int:
-    traffic.sent += sent
-    traffic.lost += lost
-    return LOST if lost == sent else due
-
-
 @tick_kernel
-def _stamp(words: Table, delays: Table, tick: int, step: float, traffic: Table) -> int:
-    lost, known, due, units, common = 0, math.inf, LOST, 0, LOST
+def _stamp(words: Table, delays: Table, tick: int, step: float, traffic: Table) -> None:
+    lost, known, due, units = 0, math.inf, LOST, 0
     for i in range(len(words)):
         if words[i, DUE] == LOST:
             lost += 1
@@ -163,25 +164,59 @@ def _stamp(words: Table, delays: Table, tick: int, step: float, traffic: Table) 
             if delays[i] != known:  # mostly, one message takes as long as the one before
                 known = delays[i]
                 due, units = _timing(known, tick, step)
-                common = due if common in (LOST, due) else AT_VARIOUS_TICKS
             words[i, DUE], words[i, DELAY] = due, units
-    return _count(traffic[0], len(words), lost, common)
+    traffic[0].sent += len(words)
+    traffic[0].lost += lost
 
 
-@tick_kernel
-def _stamp_steadily(words: Table, key: int, delay: float, loss: float, tick: int, step: float, traffic: Table) -> int:
-    """`_draw_delays` and `_stamp` in one, for a constant delay and a loss that is drawn for each message."""
-    (due, units), lost = _timing(delay, tick, step), 0
+@inlined
+def _stamp_steadily(words: Table, model: Statistics, tick: int, step: float) -> tuple[int, int]:
+    (due, units), lost = _timing(model.delay, tick, step), 0
     for i in range(len(words)):
         sender, receiver, sequence = words[i, SENDER], words[i, RECEIVER], words[i, SEQUENCE]
         if words[i, DUE] == LOST:
             lost += 1
-        elif loss and draws.uniform(draws.message_key(key, sender, receiver, sequence)) < loss:
+        elif model.loss and draws.uniform(draws.message_key(model.key, sender, receiver, sequence)) < model.loss:
             lose(words, i, LOSS)
             lost += 1
         else:
             words[i, DUE], words[i, DELAY] = due, units
-    return _count(traffic[0], len(words), lost, due)
+    return due, lost
+
+
+@inlined
+def _stamp_by_draws(words: Table, model: Statistics, tick: int, step: float) -> tuple[int, int]:
+    first_due, lost = NEVER, 0
+    for i in range(len(words)):
+        if words[i, DUE] == LOST:
+            lost += 1
+            continue
+        delay = _delay(model, words[i, SENDER], words[i, RECEIVER], words[i, SEQUENCE], tick * step)
+        if delay == math.inf:
+            lose(words, i, LOSS)
+            lost += 1
+        else:
+            due, units = _timing(delay, tick, step)
+            words[i, DUE], words[i, DELAY], first_due = due, units, min(first_due, due)
+    return first_due, lost
+
+
+@formula
+def _is_steady(model: Statistics) -> bool:
+    """Whether the delay is constant, and loss is drawn for each message."""
+    return model.jitter == 0 and model.spell == 0 and len(model.trace) == 0
+
+
+@shared_kernel
+def stamp_statistically(words: Table, model: Statistics, tick: int, step: float, traffic: Table) -> int:
+    """`_draw_delays` and `_stamp` in one. Returns a tick before which none is due."""
+    if _is_steady(model):
+        first_due, lost = _stamp_steadily(words, model, tick, step)
+    else:
+        first_due, lost = _stamp_by_draws(words, model, tick, step)
+    traffic[0].sent += len(words)
+    traffic[0].lost += lost
+    return first_due
 
 
 def _takes_places(model: Any) -> bool:
@@ -207,11 +242,16 @@ class Channel:
         method = f"delays(senders, receivers, sequences, time{', places' * self.sees_places})"
         self._model: ChannelModel = build(self._key, settings.model or "", chosen, arguments, method)
         self._outages: list[tuple[int, int]] = []
-        steady = not (settings.model or settings.jitter or settings.trace or settings.burst)
-        self._steady = (named_key(seed, name), float(settings.delay), float(settings.loss)) if steady else None
+        self.statistics, self._counts = _statistics(settings, named_key(seed, name)), Columns(traffic)
+        self.steady = not settings.model and _is_steady(self.statistics)
+        self._sure_timing = _timing(settings.delay, 0, clock.step) if self.steady and not settings.loss else None
 
     def add_outage(self, outage: schema.Outage) -> None:
         self._outages.append(self._clock.span(outage.at, outage.duration))
+
+    def next_outage(self, tick: int) -> int:
+        """The first tick from this one on that lies in an outage."""
+        return min((max(start, tick) for start, end in self._outages if end > tick), default=NEVER)
 
     def mute(self, words: Table, tick: int) -> None:
         """Loses what is sent during an outage."""
@@ -222,18 +262,30 @@ class Channel:
         """Whether what is due now is lost. What is due in an outage's first tick has arrived before it began."""
         return bool(self._outages) and any(start < tick < end for start, end in self._outages)
 
-    def stamp(self, words: Table, tick: int, waits: Table = NO_WAITS, **seen: Any) -> int:
-        """Fills in when each message sent at `tick` is due, after its wait in a queue, and counts them.
+    def stamp_letters(self, letters: list[list[Any]], tick: int) -> None:
+        """`mute` and `stamp`, for lists that begin with a header. A channel that loses nothing needs no table."""
+        if self._sure_timing is None or self._outages or any(letter[DUE] == LOST for letter in letters):
+            words = np.array([letter[: DELAY + 1] for letter in letters], np.int32)
+            words[:, SENT] = tick
+            self.mute(words, tick)
+            self.stamp(words, tick)
+            for letter, header in zip(letters, words.tolist(), strict=True):
+                letter[: DELAY + 1] = header
+            return
+        ticks, units = self._sure_timing
+        for letter in letters:
+            letter[DUE], letter[SENT], letter[DELAY] = tick + ticks, tick, units
+        self._counts.sent[0] += len(letters)
 
-        Returns the tick at which all that arrive are due, or AT_VARIOUS_TICKS; LOST if none arrives.
-        """
-        if self._steady and waits is NO_WAITS:
-            key, delay, loss = self._steady
-            return _stamp_steadily(words, key, delay, loss, tick, self._clock.step, self.traffic)
+    def stamp(self, words: Table, tick: int, waits: Table = NO_WAITS, **seen: Any) -> None:
+        """Fills in when each message sent at `tick` is due, after its wait in a queue, and counts them."""
+        if not self.settings.model and waits is NO_WAITS:
+            stamp_statistically(words, self.statistics, tick, self._clock.step, self.traffic)
+            return
         columns, time = words.T, tick * self._clock.step
         delays = self._model.delays(columns[SENDER], columns[RECEIVER], columns[SEQUENCE], time, **seen)
         if self.settings.model:
             delays = np.array(delays, float)
             if delays.shape != (len(words),) or not (delays >= 0).all():
                 raise RunError(f"{self._key}: delays() must give each message a delay of 0 or more, or infinity")
-        return _stamp(words, delays + waits if len(waits) else delays, tick, self._clock.step, self.traffic)
+        _stamp(words, delays + waits if len(waits) else delays, tick, self._clock.step, self.traffic)

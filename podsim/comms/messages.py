@@ -13,7 +13,6 @@ CHANNEL_NAMES = ("v2v", "v2i")
 FIRST_GUEST = 1_000_000_000  # the addresses from here on are those of agents that come and go
 
 LOST = LONG_AGO  # as `due`: the message never arrives
-AT_VARIOUS_TICKS = LOST - 1  # as the tick at which a batch is due
 DELAY_UNIT = 1e-5  # whole units add up to the same sum in any order
 
 # Times are ticks. Every record begins with these fields, so that one kernel serves them all.
@@ -61,11 +60,13 @@ class Periodic(NamedTuple):
     vehicle: str  # the header field that tells one link of this kind from another
 
 
-BEACONS = Periodic("beacon", BEACON, V2V, "sender")
-WAIT_CALLS = Periodic("wait_call", WAIT_CALL, V2V, "sender")
-REPORTS = Periodic("report", REPORT, V2I, "sender")
-AUTHORITIES = Periodic("authority", AUTHORITY, V2I, "receiver")
-PERIODIC = {kind.name: kind for kind in (BEACONS, WAIT_CALLS, REPORTS, AUTHORITIES)}
+PERIODIC = (
+    Periodic("beacon", BEACON, V2V, "sender"),
+    Periodic("wait_call", WAIT_CALL, V2V, "sender"),
+    Periodic("report", REPORT, V2I, "sender"),
+    Periodic("authority", AUTHORITY, V2I, "receiver"),
+)
+BEACONS, WAIT_CALLS, REPORTS, AUTHORITIES, LETTERS = range(len(PERIODIC) + 1)  # the kinds of message
 
 TRAFFIC = record(sent="i8", delivered="i8", lost="i8", delay="i8")
 
@@ -88,7 +89,7 @@ class Letter(NamedTuple):
 class Burst(NamedTuple):
     """The messages of one kind, or the letters of one channel, that a process sends in one tick."""
 
-    name: str
+    kind: int
     channel: int
     words: Table  # see `headers`
     records: Table | None = None  # the same memory, of a periodic kind

@@ -2,20 +2,20 @@
 
 from collections import defaultdict
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from podsim.comms.air.medium import Air, Bulletin, depends_on_places
-from podsim.comms.channel import Channel
+from podsim.comms.channel import Channel, Statistics, stamp_statistically
 from podsim.comms.coverage import shadow_table
 from podsim.comms.directory import Directory
-from podsim.comms.inbox import Inbox
 from podsim.comms.messages import (
     CHANNEL_NAMES,
     DELAY,
     DUE,
     FIRST_GUEST,
+    LETTERS,
     LOST,
     PERIODIC,
     RECEIVER,
@@ -31,13 +31,36 @@ from podsim.comms.messages import (
 from podsim.comms.reasons import OUTAGE
 from podsim.comms.transport import bus
 from podsim.comms.transport.wire import seal, unseal
-from podsim.jit import NONE, Columns, Table
+from podsim.comms.trays import Inbox, Outbox, Trays
+from podsim.jit import NONE, Columns, Table, spliced
 from podsim.scenario import schema
 from podsim.world.railway import Railway
 
 _LETTER_SEQUENCES = -(2**31)  # letters draw from another range of counters than periodic messages, which use the tick
 _ORDER_OF_SENDING = itemgetter(slice(SENT, DELAY))
+_CHANNEL_OF = tuple(kind.channel for kind in PERIODIC)
+_NAMES = (*(kind.name for kind in PERIODIC), "letters")  # of an envelope's parts
+_KINDS = {name: kind for kind, name in enumerate(_NAMES)}
 Parts = dict[str, Any]
+
+
+class Airwaves(NamedTuple):
+    """What kernels need of the two channels."""
+
+    statistics: tuple[Statistics, ...]
+    shadows: tuple[Table, ...]
+    traffic: Table
+
+
+@spliced
+def stamp_written(outbox: Trays, airwaves: Airwaves, tick: int, step: float) -> None:
+    """Takes this tick's periodic messages through their channel models, where `Radio.transmit` is not needed."""
+    for kind in range(len(outbox.marks)):
+        mark, channel = outbox.marks[kind], _CHANNEL_OF[kind]
+        if mark.end > mark.stamped:
+            words, traffic = outbox.words[kind][mark.stamped : mark.end], airwaves.traffic[channel : channel + 1]
+            due = stamp_statistically(words, airwaves.statistics[channel], tick, step, traffic)
+            mark.stamped, mark.first_due = mark.end, min(mark.first_due, due)
 
 
 class Radio:
@@ -52,28 +75,33 @@ class Radio:
             for i, name in enumerate(CHANNEL_NAMES)
         ]
         self.shadows = [shadow_table(railway.network, channel.settings) for channel in self.channels]
-        self.last_due = np.full(len(railway.vehicles), LOST, [(name, "i4") for name in PERIODIC])
+        self.airwaves = Airwaves(tuple(one.statistics for one in self.channels), tuple(self.shadows), self.traffic)
+        self.last_due = np.full(len(railway.vehicles), LOST, [(kind.name, "i4") for kind in PERIODIC])
         self.foreign: Table | None = None  # in a partitioned run, marks the addresses that other processes serve
         self.directory = Directory(railway)
         self.air = Air(railway, self.channels) if depends_on_places(railway, self.channels) else None
         self.log = self.air.log if self.air else None
         self.letters_due: dict[int, list[Letter]] = defaultdict(list)
-        self._inbox, self._has_outages = Inbox(), False
+        self.outbox, self.inbox = Outbox(len(railway.vehicles)), Inbox()
+        self.posted: dict[int, list[list[Any]]] = defaultdict(list)  # this tick's letters, by channel
         self._keeps_order = [not channel.settings.reorder for channel in self.channels]
-        self._outbox: list[Burst] = []
+        self._beyond_kernels = bool(self.air) or any(
+            channel.settings.model or not (channel.steady or channel.settings.reorder) for channel in self.channels
+        )
         self._held: list[tuple[int, list[Burst], Bulletin]] = []  # by tick, until all processes' bulletins are in
-        self._posted: dict[int, list[list[Any]]] = defaultdict(list)  # by channel
-        self._outbound: dict[str, list[Any]] = defaultdict(list)
+        self._outbound: dict[int, list[Any]] = defaultdict(list)  # by kind
 
     def add_outage(self, outage: schema.Outage) -> None:
         if outage.channel in CHANNEL_NAMES:
             self.channels[CHANNEL_NAMES.index(outage.channel)].add_outage(outage)
-            self._has_outages = True
 
-    def send(self, kind: Periodic, batch: Table, in_order: int | None = None) -> None:
-        """Takes this tick's batch of one kind."""
-        if len(batch):
-            self._outbox.append(Burst(kind.name, kind.channel, headers(batch), batch, None, None, in_order))
+    def next_screening(self, tick: int) -> int:
+        """The first tick from this one on that needs `screen_arrivals`."""
+        return tick if self.log else self._next_outage(tick)
+
+    def next_transmission(self, tick: int) -> int:
+        """Likewise for `transmit`."""
+        return tick if self._beyond_kernels else self._next_outage(tick)
 
     def send_letter(
         self,
@@ -86,29 +114,49 @@ class Radio:
         lost_to: int,
     ) -> None:
         """Takes a letter, the `number`th that its sender has sent. `lost_to` is NONE if it can leave."""
-        header = [0 if lost_to == NONE else LOST, 0, sender, receiver, _LETTER_SEQUENCES + number, lost_to]
-        self._posted[channel].append([header, channel, *place, content])
+        due, number = 0 if lost_to == NONE else LOST, _LETTER_SEQUENCES + number
+        self.posted[channel].append([due, 0, sender, receiver, number, lost_to, channel, *place, content])
 
-    def flush(self, tick: int, active: Table, motion: Table) -> None:
-        """Sends what this tick has gathered, as one envelope. The tables are those of this process's vehicles."""
-        if not (self._outbox or self._posted or self.air):
+    def post_letters(self, tick: int) -> None:
+        """Sends the letters that this tick has gathered so far, unless they must compete in `transmit`."""
+        if self.air:
             return
-        bursts, self._outbox = self._outbox, []
-        if self._posted:
+        letters = []
+        for channel, posted in self.posted.items():
+            self.channels[channel].stamp_letters(posted, tick)
+            letters += posted
+        self.posted.clear()
+        self._carry({}, letters)
+
+    def transmit(self, tick: int, active: Table, motion: Table) -> None:
+        """Stamps and sends what this tick has gathered. The tables are those of this process's vehicles."""
+        bursts = [
+            Burst(kind, _CHANNEL_OF[kind], words, records, None, None, in_order)
+            for kind, records, words, in_order in self.outbox.take_unstamped()
+        ]
+        if self.posted:
             bursts += self._letter_bursts(tick)
-        for burst in bursts if self._has_outages else ():
+        for burst in bursts:
             self.channels[burst.channel].mute(burst.words, tick)
         if self.air is None:
-            self._transmit(bursts, tick)
-            return
-        if self.log:
-            self.log.review(motion, self.shadows)
-        bursts = [self._with_hosts(burst) if burst.letters else burst for burst in bursts]
-        bulletin = self.air.bulletin(active, motion, bursts)
-        if self.foreign is None:
-            self._transmit(bursts, tick, self.air.judge(bursts, [bulletin], 0, tick))
+            for burst in bursts:
+                self.channels[burst.channel].stamp(burst.words, tick)
         else:
-            self._held.append((tick, [_copied(burst) for burst in bursts], bulletin))
+            if self.log:
+                self.log.review(motion, self.shadows)
+            bursts = [self._with_hosts(burst) if burst.letters else burst for burst in bursts]
+            bulletin = self.air.bulletin(active, motion, bursts)
+            if self.foreign is not None:
+                self._held.append((tick, [_copied(burst) for burst in bursts], bulletin))
+                self.outbox.take()
+                return
+            self.air.judge(bursts, [bulletin], 0, tick)
+        letters = self._finish(bursts)
+        self._carry(self.outbox.take(), letters)
+
+    def flush(self) -> None:
+        """Takes the periodic messages of the outbox over the bus, as one envelope. They must have been stamped."""
+        self._carry(self.outbox.take(), [])
 
     def bulletins(self) -> list[Bulletin]:
         """In a partitioned run, those of the ticks whose messages wait for `release`."""
@@ -118,32 +166,29 @@ class Radio:
         """Takes the `bulletins()` of every process, of which this is number `own`."""
         assert self.air is not None
         for (tick, bursts, _), *of_tick in zip(self._held, *bulletins, strict=True):
-            self._transmit(bursts, tick, self.air.judge(bursts, [Bulletin(*one) for one in of_tick], own, tick))
+            self.air.judge(bursts, [Bulletin(*one) for one in of_tick], own, tick)
+            letters = self._finish(bursts)
+            self._carry({burst.kind: burst.words.data.cast("B") for burst in bursts if not burst.letters}, letters)
         self._held.clear()
 
-    def accept(self, parts: Parts, dues: dict[str, int] | None = None) -> None:
-        """`dues` has what is known of when each part is due."""
+    def accept(self, parts: Parts) -> None:
         for name, content in parts.items():
-            if name == "letters":
-                for letter in content:
-                    self.letters_due[letter[DUE]].append(Letter._make(letter))
-            elif content:
-                writable = bytearray(content) if type(content) is bytes else content  # receivers mark their misses
-                self._inbox.put(name, np.frombuffer(writable, PERIODIC[name].dtype), dues.get(name) if dues else None)
+            if (kind := _KINDS[name]) != LETTERS:
+                self.inbox.put(kind, content)
+                continue
+            for letter in content:
+                self.letters_due[letter[DUE]].append(tuple.__new__(Letter, letter))
 
-    def arrivals(self, tick: int) -> dict[str, list[Table]]:
-        """The batches of periodic messages that are due, by the name of their kind. Valid until the next call."""
-        due = self._inbox.take(tick)
-        for name in list(due) if self._has_outages or self.log else ():
-            channel = PERIODIC[name].channel
+    def screen_arrivals(self, tick: int) -> None:
+        """Before the periodic messages that are due are read: shows them to the log, and loses them in an outage."""
+        for kind, channel in enumerate(_CHANNEL_OF):
             deaf = self.channels[channel].is_deaf(tick)
-            if self.log:
-                for batch in due[name]:
-                    self.log.watch(name, headers(batch), OUTAGE if deaf else NONE)
-            for batch in due.pop(name) if deaf else ():
-                self.counts.lost[channel] += np.count_nonzero(batch["due"] != LOST)
-                batch["due"] = LOST
-        return due
+            if (deaf or self.log) and len(batch := self.inbox.due(kind)):
+                if self.log:
+                    self.log.watch(kind, headers(batch), OUTAGE if deaf else NONE)
+                if deaf:
+                    self.counts.lost[channel] += np.count_nonzero(batch["due"] != LOST)
+                    batch["due"] = LOST
 
     def letters(self, tick: int) -> list[Letter]:
         """In the order of sending, which does not depend on the process that they came from."""
@@ -166,38 +211,41 @@ class Radio:
         """Everything that waits to go to other processes, sorted by the process that now serves its receiver."""
         assert self.foreign is not None
         if after_handover:
-            for name, words in self._inbox.withdraw(self.foreign):
-                self._outbound[name].append(words)
+            for kind, words in self.inbox.withdraw(self.foreign):
+                self._outbound[kind].append(words)
             for letters in self.letters_due.values():
-                self._outbound["letters"] += [letter for letter in letters if self._moved_away(letter)]
+                self._outbound[LETTERS] += [letter for letter in letters if self._moved_away(letter)]
                 letters[:] = [letter for letter in letters if not self._moved_away(letter)]
         sorted_parts: list[Parts] = [{} for _ in range(processes)]
-        for letter in self._outbound.pop("letters", []):
+        for letter in self._outbound.pop(LETTERS, []):
             # A guest may be about to move, so every process gets its letters.
             for parts in sorted_parts if letter[RECEIVER] >= FIRST_GUEST else [sorted_parts[owners[letter[RECEIVER]]]]:
                 parts.setdefault("letters", []).append(letter)
         while self._outbound:
-            name, batches = self._outbound.popitem()
+            kind, batches = self._outbound.popitem()
             words = np.concatenate(batches)
             for process, parts in enumerate(sorted_parts):
-                parts[name] = words[owners[words[:, RECEIVER]] == process].tobytes()
+                parts[_NAMES[kind]] = words[owners[words[:, RECEIVER]] == process].tobytes()
         return sorted_parts
 
     @property
     def silent(self) -> bool:
         """Whether nothing is in flight."""
-        return not (self.letters_due or self._inbox)
+        return not (self.letters_due or self.posted or self.outbox or self.inbox)
+
+    def _next_outage(self, tick: int) -> int:
+        return min(channel.next_outage(tick) for channel in self.channels)
 
     def _moved_away(self, letter: Letter) -> bool:
         return self.foreign is not None and letter.receiver < FIRST_GUEST and self.foreign[letter.receiver]
 
     def _letter_bursts(self, tick: int) -> list[Burst]:
         bursts = []
-        for channel, posted in sorted(self._posted.items()):
-            words = np.array([letter[0] for letter in posted], np.int32)
+        for channel, posted in sorted(self.posted.items()):
+            words = np.array([letter[: DELAY + 1] for letter in posted], np.int32)
             words[:, SENT] = tick
-            bursts.append(Burst("letters", channel, words, None, [letter[1:] for letter in posted]))
-        self._posted.clear()
+            bursts.append(Burst(LETTERS, channel, words, None, [letter[DELAY + 1 :] for letter in posted]))
+        self.posted.clear()
         return bursts
 
     def _with_hosts(self, burst: Burst) -> Burst:
@@ -211,42 +259,47 @@ class Radio:
         hosted[:, SEQUENCE] ^= guests[:, 0] * 40503 + guests[:, 1] * 69069
         return burst._replace(hosted=hosted)
 
-    def _transmit(self, bursts: list[Burst], tick: int, stamped: list[int] | None = None) -> None:
-        """If the bursts are stamped already, `stamped` has what `Channel.stamp` returned for each."""
-        parts: Parts = {}
-        dues = {}
-        for i, (name, channel, words, records, letters, _, in_order) in enumerate(bursts):
-            due = stamped[i] if stamped else self.channels[channel].stamp(words, tick)
+    def _finish(self, bursts: list[Burst]) -> list[list[Any]]:
+        """Keeps the order on each link of the stamped bursts, where that is asked for. Returns their letters."""
+        whole_letters = []
+        for kind, channel, words, records, letters, _, in_order in bursts:
             if letters:
-                parts.setdefault("letters", []).extend(self._sort_letters(words, letters))
-                continue
-            if records is not None and self._keeps_order[channel]:
-                self._keep_order(PERIODIC[name], records[:in_order])
-            else:
-                dues[name] = due
-            if self.foreign is not None and (goes := self.foreign[words[:, RECEIVER]]).any():
-                self._outbound[name].append(words[goes])
-                words = words[~goes]
-            if size := words.nbytes:
-                parts[name] = words.tobytes() if size <= bus.LARGE else words.data.cast("B")
+                whole_letters += [header + letter for header, letter in zip(words.tolist(), letters, strict=True)]
+            elif records is not None and self._keeps_order[channel]:
+                self._keep_order(PERIODIC[kind], records[:in_order])
+        return whole_letters
+
+    def _carry(self, batches: dict[int, memoryview], letters: list[list[Any]]) -> None:
+        """Those for this process go over its bus at once, and the others are set aside."""
+        letters = [letter for letter in letters if letter[DUE] != LOST]
+        if self.foreign is not None:
+            batches = {kind: self._own_part(kind, batch, self.foreign) for kind, batch in batches.items()}
+            letters = self._own_letters(letters, self.foreign)
+        parts: Parts = {_NAMES[kind]: batch for kind, batch in batches.items()}
+        if letters:
+            parts["letters"] = letters
         if parts:
-            self.accept(bus.carry(parts), dues)
+            self.accept(bus.carry(parts))
+
+    def _own_part(self, kind: int, batch: memoryview, foreign: Table) -> memoryview:
+        words = headers(np.frombuffer(batch, PERIODIC[kind].dtype))
+        if not (goes := foreign.take(words[:, RECEIVER])).any():
+            return batch
+        self._outbound[kind].append(words[goes])
+        return words[~goes].ravel().view(np.uint8).data
+
+    def _own_letters(self, letters: list[list[Any]], foreign: Table) -> list[list[Any]]:
+        own: list[list[Any]] = []
+        for letter in letters:
+            goes = letter[RECEIVER] >= FIRST_GUEST or foreign[letter[RECEIVER]]
+            (self._outbound[LETTERS] if goes else own).append(letter)
+        return own
 
     def _keep_order(self, kind: Periodic, batch: Table) -> None:
         arrives, last_due = batch["due"] != LOST, self.last_due[kind.name]
         links = batch[kind.vehicle][arrives]
         batch["due"][arrives] = np.maximum(batch["due"][arrives], last_due[links])
         np.maximum.at(last_due, links, batch["due"][arrives])
-
-    def _sort_letters(self, words: Table, letters: list[list[Any]]) -> list[list[Any]]:
-        """Returns those for this process, and sets the others aside."""
-        local: list[list[Any]] = []
-        for header, letter in zip(words.tolist(), letters, strict=True):
-            if header[DUE] != LOST:
-                to = header[RECEIVER]
-                goes = self.foreign is not None and (to >= FIRST_GUEST or self.foreign[to])
-                (self._outbound["letters"] if goes else local).append(header + letter)
-        return local
 
 
 def _copied(burst: Burst) -> Burst:

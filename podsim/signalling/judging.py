@@ -2,7 +2,7 @@
 
 import math
 
-from podsim.jit import AHEAD, NONE, Row, Table, inlined, prefetch, tick_kernel, unsigned
+from podsim.jit import AHEAD, NONE, Row, Table, inlined, prefetch, shared_kernel, unsigned
 from podsim.signalling import findings as rules
 from podsim.signalling.findings import View, find
 from podsim.signalling.marks import TOLERANCE
@@ -170,7 +170,7 @@ def _is_ample(gap: float, mark: Row, other: Row, settings: Settings, least: floa
     return settings.system != FIXED_BLOCK and other.tail >= 0 and 2 * mark.braking * spare > mark.speed * mark.speed
 
 
-@tick_kernel
+@shared_kernel
 def judge(
     marks: Table, uses: Table, legs: Table, types: Table, own: int, settings: Settings, sight: float, tick: int,
     findings: Table, sightings: Table, least: Table,

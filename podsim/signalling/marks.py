@@ -4,7 +4,7 @@ Each step, every vehicle on the line leaves a *mark* on each track under its bod
 merge that it is on or can no longer stop short of.
 """
 
-from podsim.jit import Row, Table, inlined, record, tick_kernel, unsigned
+from podsim.jit import Row, Table, inlined, record, shared_kernel, unsigned
 from podsim.world.dynamics.braking import mean_rate
 from podsim.world.dynamics.motion import ON_LINE, leg_index, prefetch_leg
 from podsim.world.dynamics.physics import braking_distance
@@ -36,7 +36,7 @@ def _mark(out: Table, count: int, v: int, vehicle: Row, length: float, braking: 
     return count + 1
 
 
-@tick_kernel
+@shared_kernel
 def leave_marks(active: Table, motion: Table, types: Table, legs: Table, merges: Table, out: Table) -> int:
     """Returns how many marks there are, which may be more than `out` holds. `merges` flags the tracks after a merge."""
     count = 0

@@ -1,4 +1,4 @@
-"""The Mesa model of one process, and its tick."""
+"""The Mesa model of one process, and what its agents do in a tick."""
 
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any, cast
@@ -12,11 +12,11 @@ from podsim.agents.platoon import Platoon
 from podsim.agents.signaller import Signaller
 from podsim.comms.audience import ROLL_PERIOD
 from podsim.comms.delivery import Delivery
-from podsim.comms.messages import REPORTS
 from podsim.comms.radio import Radio
 from podsim.control.coupling.protocol import CouplingProtocol
 from podsim.control.coupling.rules import ACCEPTANCE_RULES
 from podsim.errors import InputError
+from podsim.jit import NEVER
 from podsim.plugins import build, choose
 from podsim.signalling.following import FOLLOWERS
 from podsim.signalling.onboard.equipment import Equipment
@@ -27,6 +27,7 @@ from podsim.simulation.mesa_versions import PortableModel
 from podsim.simulation.observer import Observer
 from podsim.simulation.own_agents import OwnAgents
 from podsim.simulation.stepping import Steppers
+from podsim.simulation.tick.turns import Ticker
 from podsim.simulation.window import synchronisation_window
 from podsim.world.railway import Railway
 from podsim.world.routing.conflicts import PlannedConflicts
@@ -34,6 +35,8 @@ from podsim.world.routing.conflicts import PlannedConflicts
 if TYPE_CHECKING:
     from podsim.control.dispatch.on_demand import OnDemand
     from podsim.control.ordering.choice import Ordering
+
+_LOOK_AHEAD = 50  # ticks
 
 
 class RailModel(PortableModel):
@@ -60,7 +63,7 @@ class RailModel(PortableModel):
             key, name, follower, {"scenario": scenario}, "accelerations(observations, time)"
         )
         self.equipment = Equipment(railway, settings, self.radio, self.follower)
-        self.interlocking = Interlocking(railway, settings, self.radio, self.equipment.interlocking_of)
+        self.interlocking = Interlocking(railway, settings, self.equipment.interlocking_of)
         self.observer = Observer(self.equipment)
         key, name = "coupling.rule", scenario.coupling.rule
         rule = choose(key, name, ACCEPTANCE_RULES)
@@ -79,6 +82,7 @@ class RailModel(PortableModel):
         self._own_agents = OwnAgents(self)
         self.event_schedule = EventSchedule(self)
         self._admissions: dict[int, list[int]] = defaultdict(list)
+        self.ticker = Ticker(self, self.roll_period if self.equipment.sends_beacons else 0)
 
     def _on_demand_traffic(self) -> "OnDemand | None":
         if not self.railway.scenario.fleet:
@@ -143,25 +147,15 @@ class RailModel(PortableModel):
 
     def sense(self) -> None:
         """The first half of a tick: vehicles move, hear their periodic messages, and choose their next command."""
-        tick = self.tick
-        self.equipment.move(tick)
-        if tick < self.last_tick:
-            if arrivals := self.radio.arrivals(tick):
-                self.equipment.receive(arrivals, tick)
-                if REPORTS.name in arrivals:
-                    self.interlocking.receive(arrivals[REPORTS.name])
-            self.equipment.drive(tick)
+        self.ticker.sense()
 
     def act(self) -> None:
         """The second half: events happen, agents and interlockings decide, all transmit, and the supervisors check."""
-        tick = self.tick
-        if tick < self.last_tick:
-            self._wake_agents(tick)
-            self.interlocking.cycle(tick)
-            self.equipment.transmit(tick)
-            self.radio.flush(tick, self.equipment.active, self.equipment.motion_rows)
-        self.supervise(tick)
-        self.tick += 1
+        self.ticker.act()
+
+    def run_until(self, tick: int) -> None:
+        """Runs the whole ticks before this one."""
+        self.ticker.run_until(tick)
 
     def next_busy_tick(self) -> int:
         """The present one, unless nothing at all is going on; then the first for which something is planned."""
@@ -171,12 +165,32 @@ class RailModel(PortableModel):
             return self.tick
         return min([self.last_tick, *self._admissions, *self.event_schedule.due, *self.delivery.alarms])
 
-    def supervise(self, tick: int) -> None:
-        self.observer.watch(tick)
-        if (tick + 1) % self.roll_period == 0 and self.equipment.audience:
-            self.equipment.audience.renew(self.equipment.roll_call(tick))
-        if self.delivery.directory.changes and (tick + 1) % self.window == 0:
-            self.publish_directory()
+    def next_waking(self, tick: int) -> int:
+        """No tick from this one up to the answer needs `wake_agents`, unless a vehicle's equipment raises an alert."""
+        if self._steppers.agents:
+            return tick
+        alarms, letters, events = self.delivery.alarms, self.radio.letters_due, self.event_schedule.due
+        for later in range(tick, tick + _LOOK_AHEAD):
+            if later in letters or later in alarms or later in self._admissions or later in events:
+                return later
+        return tick + _LOOK_AHEAD
+
+    def next_look(self, tick: int) -> int:
+        """The first tick from this one on that needs `look`."""
+        return self.observer.next_look(tick)
+
+    def look(self, tick: int) -> None:
+        self.observer.judge(self.observer.look(tick))
+
+    def next_closing(self, tick: int) -> int:
+        """The first tick from this one on that needs `close_window`."""
+        return self.window_end(tick) if self.delivery.directory.changes else NEVER
+
+    def window_end(self, tick: int) -> int:
+        return tick + -(tick + 1) % self.window
+
+    def close_window(self, tick: int) -> None:
+        self.publish_directory()
 
     def declare_deadlock(self, vehicles: list[str]) -> None:
         self.stop_for_deadlock(self.tick, vehicles)
@@ -191,7 +205,7 @@ class RailModel(PortableModel):
             if close := getattr(part, "close", None):
                 close()
 
-    def _wake_agents(self, tick: int) -> None:
+    def wake_agents(self, tick: int) -> None:
         self.delivery.waking = True
         for v in self._admissions.pop(tick, ()):
             self._admit(v)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from podsim.jit import LONG_AGO, NONE, Row, Table, grown, inlined, kernel, record
+from podsim.jit import LONG_AGO, NEVER, NONE, Row, Table, grown, inlined, kernel, record
 from podsim.signalling.onboard.equipment import Equipment
 from podsim.signalling.onboard.speed_limits import limit_on
 from podsim.signalling.onboard.state import Cabs
@@ -95,16 +95,15 @@ class Observer:
         self.samples: list[Table] = []
         self.findings: list[Finding] = []
 
-    def watch(self, tick: int) -> None:
-        """Looks and judges. Most ticks have nothing to sample or to excuse, and need no snapshot."""
-        equipment, supervisor = self._equipment, self.supervisor
-        samples = self._period and tick % self._period == 0
-        if samples or tick in supervisor.closures_begin or len(equipment.restrictions):
-            self.judge(self.look(tick))
-            return
-        marks = supervisor.marks(equipment.active, equipment.motion_rows)
-        if len(marks) and len(findings := supervisor.check(marks, len(marks), tick, False)):
-            self._note(findings, tick)
+    def next_look(self, tick: int) -> int:
+        """The first tick from this one on that needs a `look`. The others have nothing to sample or to excuse."""
+        if len(self._equipment.restrictions):
+            return tick
+        return min(self.supervisor.next_change(tick), tick + -tick % self._period if self._period else NEVER)
+
+    def note_found(self, count: int, tick: int) -> None:
+        """So many findings that `supervise` has made."""
+        self._note(self.supervisor.tower.findings[:count], tick)
 
     def look(self, tick: int) -> Snapshot:
         """Its marks are valid until the next look."""
@@ -122,7 +121,7 @@ class Observer:
     def judge(self, snapshot: Snapshot, foreign_marks: Table | None = None) -> None:
         tick, marks, samples = snapshot
         seen = marks if foreign_marks is None else np.concatenate([marks, foreign_marks], dtype=marks.dtype)
-        if len(seen) and len(findings := self.supervisor.check(seen, len(marks), tick, samples is not None)):
+        if len(findings := self.supervisor.check(seen, len(marks), tick, samples is not None)):
             self._note(findings, tick)
         if samples is not None and len(samples):
             self.samples.append(self._with_sightings(samples, self.supervisor))

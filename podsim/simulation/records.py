@@ -10,10 +10,8 @@ from podsim.comms.air.cells import CellLoads
 from podsim.comms.air.log import LoggedMessages
 from podsim.jit import Table
 from podsim.measures.collection import Facts
-from podsim.signalling.onboard.state import HINDRANCE
 from podsim.simulation.model import RailModel
 from podsim.simulation.observer import SAMPLE, Finding
-from podsim.world.dynamics.motion import STRIDE
 from podsim.world.dynamics.passages import passages_of
 
 METERS = ("distance", "loaded_distance", "traction_work", "braking_work", "moving_steps", "jerk_squares", "max_jerk")
@@ -49,10 +47,7 @@ class Totals(NamedTuple):
 def advance(model: RailModel, until: int) -> Records:
     """Runs the ticks before `until`."""
     model.tick = min(until, model.next_busy_tick())
-    while model.tick < until and model.tick <= model.last_tick:
-        model.steps = max(0, model.tick + 1)
-        model.sense()
-        model.act()
+    model.run_until(until)
     return take(model)
 
 
@@ -60,13 +55,12 @@ def take(model: RailModel) -> Records:
     """What has been recorded since the last call."""
     observer, equipment, railway = model.observer, model.equipment, model.railway
     samples = np.concatenate([np.zeros(0, SAMPLE), *observer.samples], dtype=SAMPLE)
-    strides = np.frombuffer(b"".join(equipment.strides), STRIDE)
+    strides, hindrances = equipment.take_notes()
     passages = passages_of(strides, railway.routes.legs, railway.types, railway.clock.step)
-    facts = Facts(model.milestones, np.frombuffer(b"".join(equipment.hindrances), HINDRANCE), passages)
+    facts = Facts(model.milestones, hindrances, passages)
     messages = model.radio.log.take() if model.radio.log else None
     part = Records(model.tick, model.tick > model.last_tick, samples, model.events, observer.findings, facts, messages)
     model.events, model.milestones, observer.samples, observer.findings = [], [], [], []
-    equipment.strides, equipment.hindrances = [], []
     return part
 
 

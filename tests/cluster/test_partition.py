@@ -103,14 +103,14 @@ def test_a_deadlock_ends_every_region_at_the_same_tick(tmp_path):
 
 
 def failing_at(monkeypatch, failing_tick, error):
-    supervise = RegionModel.supervise
+    close_window = RegionModel.close_window
 
-    def supervise_or_fail(model, tick):
+    def close_or_fail(model, tick):
         if model._region == 1 and tick >= failing_tick:
             raise error
-        supervise(model, tick)
+        close_window(model, tick)
 
-    monkeypatch.setattr(RegionModel, "supervise", supervise_or_fail)
+    monkeypatch.setattr(RegionModel, "close_window", close_or_fail)
 
 
 @pytest.mark.parametrize("host", [None, "127.0.0.1"])

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from podsim.comms.audience import NEAREST, ROLL, Audience
+from podsim.comms.audience import NEAREST, ROLL, Audience, take_receptions
 from podsim.jit import NONE
 from podsim.world.infrastructure.network import Network
 from tests.random_railways import random_scenario
@@ -34,6 +34,6 @@ def test_the_first_beacon_after_a_roll_call_reaches_all_in_range_behind(seed):
         rows = [(v, t, rng.uniform(0, network.tracks[t].length), NONE, NONE, False) for v, t in enumerate(tracks)]
         audience.renew(roll := np.array(rows, ROLL))
         expected = set().union(*(in_range_ahead(network, roll, own, reach) for own in roll))
-        receptions, listening, total = audience.take()
-        assert sorted(receptions[listening:total].tolist()) == sorted(expected)
-        assert audience.take()[1:] == (listening, listening)
+        listening, total = take_receptions(audience.listeners)
+        assert sorted(audience.listeners.receptions[listening:total].tolist()) == sorted(expected)
+        assert take_receptions(audience.listeners) == (listening, listening)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import podsim
-from podsim.comms.messages import BEACONS, CHANNEL_NAMES, REPORTS, V2I, V2V
+from podsim.comms.messages import BEACONS, CHANNEL_NAMES, LOST, PERIODIC, REPORTS, V2I, V2V
 from podsim.comms.radio import Radio
 from podsim.jit import table
 from podsim.scenario.loader import load_scenario
@@ -68,11 +68,13 @@ def test_an_outage_loses_what_is_in_flight_though_it_is_not_known_before_it_begi
     radio = Radio(Railway(load_scenario(convoy(comms={"v2v": {"delay": 0.5}, "v2i": {"delay": 0.5}}))))
     kind, heard = (BEACONS, REPORTS)[channel], []
     for tick in range(40):
-        heard += [sent for batch in radio.arrivals(tick).get(kind.name, ()) for sent in batch["sent"].tolist()]
+        radio.inbox.bring_due(tick)
+        radio.screen_arrivals(tick)
+        heard += [message["sent"] for message in radio.inbox.due(kind) if message["due"] != LOST]
         if tick == 10:
             radio.add_outage(Outage(type="outage", channel=CHANNEL_NAMES[channel], at=1, duration=1))
         if tick < 30:
-            radio.send(kind, table(kind.dtype, 1, sent=tick))
-        radio.flush(tick, np.zeros(0), np.zeros(0))
+            radio.outbox.put(kind, table(PERIODIC[kind].dtype, 1, sent=tick))
+        radio.transmit(tick, np.zeros(0), np.zeros(0))
     assert heard == [*range(6), *range(20, 30)]
     assert radio.counts.lost[channel] == 14

@@ -78,11 +78,8 @@ def test_a_vehicle_that_is_not_heard_is_not_hit(tmp_path):
 
 
 def test_it_would_be_hit_if_any_leader_could_extend_the_authority(tmp_path, monkeypatch):
-    def drive(equipment, tick, drive=Equipment.drive):
-        equipment.onboard.leader_is_next[:] = True
-        drive(equipment, tick)
-
-    monkeypatch.setattr(Equipment, "drive", drive)
+    monkeypatch.setattr(Equipment, "prepares_driving", True)
+    monkeypatch.setattr(Equipment, "prepare_driving", lambda own, tick: own.onboard.leader_is_next.fill(True))
     assert simulate(hidden_one(), tmp_path).summary["safety"]["collisions"] > 0
 
 

@@ -138,11 +138,11 @@ def test_a_vehicle_that_brakes_when_it_hears_of_a_restriction_breaks_no_rule(tmp
 
 @pytest.mark.parametrize(("begins", "found_at"), [(0, 75), (100, 101)])
 def test_one_that_ignores_a_restriction_is_reported(tmp_path, monkeypatch, begins, found_at):
-    drive = equipment.drive
+    def hide_from_drivers(own, event, add=equipment.Equipment.add_restriction):
+        add(own, event)
+        monkeypatch.setattr(equipment.Equipment, "restrictions", own.kit.restrictions)
+        own.kit = own.kit._replace(restrictions=own.kit.restrictions[:0])
 
-    def heedless(cabs, settings, active, efforts, restrictions, *rest):
-        return drive(cabs, settings, active, efforts, restrictions[:0], *rest)
-
-    monkeypatch.setattr(equipment, "drive", heedless)
+    monkeypatch.setattr(equipment.Equipment, "add_restriction", hide_from_drivers)
     first = simulate(restricted(begins), tmp_path).events.query("type == 'violation'").iloc[0]
     assert (first.detail, first.time) == ("speed: 40.0 m/s where 10.0 m/s is the limit", pytest.approx(found_at, abs=2))

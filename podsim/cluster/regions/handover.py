@@ -11,7 +11,7 @@ from podsim.simulation.model import RailModel
 from podsim.world.dynamics.motion import ABSENT
 from podsim.world.routing.routes import Itinerary
 
-_SENT_BY_VEHICLES = [name for name, kind in PERIODIC.items() if kind.vehicle == "sender"]
+_SENT_BY_VEHICLES = [kind.name for kind in PERIODIC if kind.vehicle == "sender"]
 
 
 def give_up(model: RailModel, v: int) -> dict[str, Any]:

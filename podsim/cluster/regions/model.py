@@ -44,6 +44,7 @@ class RegionModel(RailModel):
         component = np.asarray(railway.network.component)
         sharing = set(node_region[np.isin(component, component[node_region == region])].tolist()) - {region}
         self._seen_by = {r: surroundings(railway, node_region, r, reach) for r in sharing}
+        self.ticker.roll_period = 0  # the roll is called over all regions
         self._snapshots: list[Snapshot] = []
         self._moving: list[list[int]] = []  # (vehicle, new owner), as all regions announced at the last exchange
 
@@ -57,20 +58,28 @@ class RegionModel(RailModel):
         """Another region may be busy."""
         return self.tick
 
-    def supervise(self, tick: int) -> None:
+    def next_look(self, tick: int) -> int:
+        return tick if self._seen_by else super().next_look(tick)
+
+    def look(self, tick: int) -> None:
         if self._seen_by:
             snapshot = self.observer.look(tick)
             self._snapshots.append(snapshot._replace(marks=headers(snapshot.marks).copy().view(MARK).ravel()))
         else:  # no rail leads to another region
-            self.observer.watch(tick)
-        if (tick + 1) % self.window == 0 or tick == self.last_tick:
-            if self.radio.air:
-                heard = self._mesh.exchange([{"bulletins": self.radio.bulletins()}] * self._regions)
-                self.radio.release([parts["bulletins"] for parts in heard], self._region)
-            self._take_in(self._mesh.exchange(self._outgoing(tick)))
+            super().look(tick)
+
+    def next_closing(self, tick: int) -> int:
+        return min(self.window_end(tick), self.last_tick)
+
+    def close_window(self, tick: int) -> None:
+        self.radio.flush()
+        if self.radio.air:
+            heard = self._mesh.exchange([{"bulletins": self.radio.bulletins()}] * self._regions)
+            self.radio.release([parts["bulletins"] for parts in heard], self._region)
+        self._take_in(self._mesh.exchange(self._outgoing(tick)))
 
     def _outgoing(self, tick: int) -> list[dict[str, Any]]:
-        calls_roll = (tick + 1) % self.roll_period == 0 and self.equipment.audience
+        calls_roll = (tick + 1) % self.roll_period == 0 and self.equipment.sends_beacons
         roll = self.equipment.roll_call(tick).tobytes() if calls_roll else None
         parcels: list[list[dict[str, Any]]] = [[] for _ in range(self._regions)]
         for v, owner in self._moving:
@@ -112,9 +121,9 @@ class RegionModel(RailModel):
             foreign = b"".join(parts["marks"][i] for parts in incoming if parts["marks"])
             self.observer.judge(snapshot, np.frombuffer(foreign, MARK) if foreign else None)
         self._snapshots.clear()
-        if self.equipment.audience and incoming[0]["roll"] is not None:
+        if incoming[0]["roll"] is not None:
             roll = np.frombuffer(b"".join(parts["roll"] for parts in incoming), ROLL)
-            self.equipment.audience.renew(roll[np.argsort(roll["vehicle"], kind="stable")])
+            self.equipment.renew_audience(roll[np.argsort(roll["vehicle"], kind="stable")])
         self._moving = [move for parts in incoming for move in parts["moving"]]
         self.delivery.directory.publish([change for parts in incoming for change in parts["directory"]])
         for parts in incoming:

@@ -9,6 +9,7 @@ from podsim.comms.messages import (
     AUTHORITIES,
     DELAY,
     DUE,
+    LETTERS,
     LOST,
     PERIODIC,
     RECEIVER,
@@ -23,8 +24,6 @@ from podsim.jit import NONE, Row, Table, grown, inlined, record, tick_kernel
 from podsim.world.dynamics.motion import PRESENT, place
 from podsim.world.railway import Railway
 
-LETTERS = len(PERIODIC)  # as a `group`; each periodic kind has its place in PERIODIC
-_AUTHORITIES = list(PERIODIC).index(AUTHORITIES.name)
 _IDENTITY = {"sent": "i4", "sender": "i4", "receiver": "i4", "sequence": "i4", "group": "i2"}
 # Of a lost message, `due` is LOST and `delay` is the reason. The place is the sender's, or else the receiver's.
 SENDING = record(**_IDENTITY, channel="i2", kind="i4", due="i4", delay="i4", track="i4", distance="f4", offset="f8")
@@ -73,7 +72,7 @@ def _note_unheard(
                 track, offset = place(vehicle, legs)
                 if not covered(shadows, track, offset):
                     row.reason = COVERAGE
-                elif group == _AUTHORITIES:
+                elif group == AUTHORITIES:
                     row.reason = CONTACT
                 else:
                     row.reason = RANGE if vehicle.state >= PRESENT else ABSENT
@@ -85,32 +84,31 @@ class MessageLog:
 
     def __init__(self, railway: Railway) -> None:
         self._routes = railway.routes
-        self._groups = {name: group for group, name in enumerate(PERIODIC)}
-        self._kinds = dict(self._groups)
+        self._kinds = {kind.name: group for group, kind in enumerate(PERIODIC)}
         self._sendings, self._unheard = np.zeros(0, SENDING), np.zeros(0, UNHEARD)
         self._sent = self._missed = 0
-        self._arriving: list[tuple[str, Table, Table, int]] = []
+        self._arriving: list[tuple[int, Table, Table, int]] = []
         self.names: dict[int, str] = {}
 
     def note_sending(self, burst: Burst, links: Table) -> None:
         self._sendings = grown(self._sendings, self._sent + len(links))
-        rows, group = self._sendings[self._sent : self._sent + len(links)], self._groups.get(burst.name, LETTERS)
-        _note_sendings(burst.words, links, group, burst.channel, rows)
+        rows = self._sendings[self._sent : self._sent + len(links)]
+        _note_sendings(burst.words, links, burst.kind, burst.channel, rows)
         if burst.letters:
             kinds = [content[0] or "acknowledgement" for *_, content in burst.letters]
             rows["kind"] = [self._kinds.setdefault(kind, len(self._kinds)) for kind in kinds]
         self._sent += len(links)
 
-    def watch(self, name: str, words: Table, reason: int = NONE) -> None:
+    def watch(self, group: int, words: Table, reason: int = NONE) -> None:
         """These messages are due. Those that are lost by `review` were not heard, for this reason if it is known."""
-        self._arriving.append((name, words, words[:, DUE] != LOST, reason))
+        self._arriving.append((group, words, words[:, DUE] != LOST, reason))
 
     def review(self, motion: Table, shadows: list[Table]) -> None:
-        for name, words, were_due, reason in self._arriving:
+        for group, words, were_due, reason in self._arriving:
             self._unheard = grown(self._unheard, self._missed + len(words))
             self._missed += _note_unheard(
-                words, were_due, self._groups[name], reason, motion, self._routes.legs,
-                shadows[PERIODIC[name].channel], self._unheard[self._missed :],
+                words, were_due, group, reason, motion, self._routes.legs,
+                shadows[PERIODIC[group].channel], self._unheard[self._missed :],
             )  # fmt: skip
         self._arriving.clear()
 

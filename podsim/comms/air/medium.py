@@ -52,14 +52,15 @@ class Air:
         letters = [burst.on_air[:, SENDER] for burst in bursts if burst.channel == V2V and burst.letters]
         return Bulletin(antennas.tobytes(), b"".join(headers), letters[0].tolist() if letters else [])
 
-    def judge(self, bursts: Sequence[Burst], bulletins: Sequence[Bulletin], own: int, tick: int) -> list[int]:
-        """Stamps this process's messages of one tick, and returns when each burst is due, as `Channel.stamp` does."""
+    def judge(self, bursts: Sequence[Burst], bulletins: Sequence[Bulletin], own: int, tick: int) -> None:
+        """Stamps this process's messages of one tick."""
         antennas = np.frombuffer(b"".join([bulletin.antennas for bulletin in bulletins]), ANTENNA)
         self._antennas.update(antennas)
         if self.direct:
             self.direct.note_load([sender for bulletin in bulletins for sender in bulletin.v2v_letter_senders], tick)
         waits = self._through_cells(self.cells, bursts, antennas, bulletins, own, tick) if self.cells else {}
-        return [self._stamp(burst, waits.get(i, NO_WAITS), tick) for i, burst in enumerate(bursts)]
+        for i, burst in enumerate(bursts):
+            self._stamp(burst, waits.get(i, NO_WAITS), tick)
 
     def _through_cells(
         self, cells: Cells, bursts: Sequence[Burst], antennas: Table, bulletins: Sequence[Bulletin], own: int, tick: int
@@ -74,21 +75,21 @@ class Air:
             if burst.channel == V2I:
                 rows = slice(first, first := first + len(burst.words))
                 burst.words[:, DUE], burst.words[:, DELAY], found[i] = words[rows, DUE], words[rows, DELAY], waits[rows]
-                if burst.name == AUTHORITIES.name and burst.records is not None:
+                if burst.kind == AUTHORITIES and burst.records is not None:
                     cells.advise(burst.records)
         return found
 
-    def _stamp(self, burst: Burst, waits: Table, tick: int) -> int:
+    def _stamp(self, burst: Burst, waits: Table, tick: int) -> None:
         channel, direct = self._channels[burst.channel], self.direct if burst.channel == V2V else None
         if not (direct or channel.sees_places or self.log):
-            return channel.stamp(burst.words, tick, waits)
+            channel.stamp(burst.words, tick, waits)
+            return
         links = self._antennas.links(burst.on_air, burst.channel == V2V)
         if direct:
-            direct.judge(burst.on_air, links, burst.records if burst.name == BEACONS.name else None)
+            direct.judge(burst.on_air, links, burst.records if burst.kind == BEACONS else None)
             if burst.hosted is not None:
                 burst.words[:, [DUE, DELAY]] = burst.hosted[:, [DUE, DELAY]]
         seen = {"places": self._antennas.places(links)} if channel.sees_places else {}
-        due = channel.stamp(burst.words, tick, waits, **seen)
+        channel.stamp(burst.words, tick, waits, **seen)
         if self.log:
             self.log.note_sending(burst, links)
-        return due

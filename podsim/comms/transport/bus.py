@@ -11,7 +11,7 @@ import zmq.backend
 from podsim.comms.transport.wire import new_sealer, unseal
 
 _bus_numbers = count()
-LARGE = 16384  # bytes, from which a part is better given as a memoryview
+_LARGE = 16384  # bytes
 _of_this_thread = threading.local()
 _send = zmq.backend.Socket.send  # the wrapper around it takes as long again
 
@@ -38,11 +38,11 @@ class _Loop:
         self.outlet.close()
 
     def carry(self, parts: dict[str, Any]) -> dict[str, Any]:
-        """A memoryview goes as a frame of its own behind the envelope, which spares it two copies."""
-        if memoryview not in map(type, parts.values()):
+        """A large memoryview goes as a frame of its own behind the envelope, which spares it two copies."""
+        large = [name for name, part in parts.items() if type(part) is memoryview and len(part) > _LARGE]
+        if not large:
             _send(self.inlet, self._seal(parts))
             return unseal(self.outlet.recv())
-        large = [name for name, part in parts.items() if type(part) is memoryview]
         frames = [parts.pop(name) for name in large]
         for frame in (self._seal({**parts, "frames": large}), *frames):  # send_multipart takes half as long again
             _send(self.inlet, frame)

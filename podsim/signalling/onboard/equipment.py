@@ -1,4 +1,4 @@
-"""The onboard equipment of all vehicles, as tables, and the steps of a tick that work on them."""
+"""The onboard equipment of all vehicles, as tables, and what Python does with them in a tick."""
 
 import math
 
@@ -6,26 +6,26 @@ import numpy as np
 
 from podsim.comms import messages
 from podsim.comms.audience import ROLL, Audience
-from podsim.comms.messages import V2I, V2V
+from podsim.comms.messages import V2I
 from podsim.comms.radio import Radio
 from podsim.errors import RunError
 from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown, table
 from podsim.scenario import schema
 from podsim.signalling.following import OBSERVATION, Follower
-from podsim.signalling.onboard.driver.driving import drive
 from podsim.signalling.onboard.driver.observation import observe
-from podsim.signalling.onboard.messaging import reception, transmission
 from podsim.signalling.onboard.messaging.contact import ContactRule, alert_those_cut_off, supervise_contact
-from podsim.signalling.onboard.messaging.neighbours import choose_leaders
+from podsim.signalling.onboard.messaging.transmission import answer_roll_call
 from podsim.signalling.onboard.odometry import Odometry, locate
 from podsim.signalling.onboard.state import AGES, HINDRANCE, MODES, ONBOARD, RESTRICTION, TALLY, Cabs, Meters
+from podsim.signalling.onboard.working import COUNTS, Kit
 from podsim.signalling.settings import FIXED_BLOCK, MOVING_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.world.causes import DRIVING, RADIO
-from podsim.world.dynamics.motion import BERTHED, EXPECTED, MOTION, STRIDE, move
+from podsim.world.dynamics.motion import BERTHED, EXPECTED, MOTION, STRIDE
 from podsim.world.railway import Railway
 
 _WAIT_CALL_PERIOD = 1.0
 _MOST_AGE_SPANS = 20_000
+_SPARE_NOTES = 256
 
 # What a vehicle knows at the start of a trip.
 UNINFORMED = {
@@ -37,7 +37,7 @@ UNINFORMED = {
 
 
 class Equipment:
-    """Moves and drives the vehicles of one process, and works their radios."""
+    """Keeps the tables with which kernels move and drive the vehicles of one process, and work their radios."""
 
     def __init__(self, railway: Railway, settings: Settings, radio: Radio, follower: Follower | None) -> None:
         self.railway, self.settings, self._radio, self._follower = railway, settings, radio, follower
@@ -59,35 +59,31 @@ class Equipment:
         )  # fmt: skip
         self.motion, self.onboard = Columns(self.motion_rows), Columns(self.onboard_rows)
         self.commands = np.zeros((settings.reaction + 1, count))  # a ring of those on their way to the wheels
-        self._command_rows = list(self.commands)
         ticks = clock.ticks(railway.scenario.duration)
-        self._final_tick = ticks - 1
+        self.final_tick = ticks - 1
         self.age_span = max(clock.period(railway.scenario.record.every or 1.0), ticks // _MOST_AGE_SPANS + 1)
         self.meters = Meters(
             np.zeros(1, TALLY), np.zeros(len(MODES), np.int64), np.zeros(ticks // self.age_span + 1, AGES),
-            np.zeros(2 * count, HINDRANCE), np.zeros(1, np.int64),
+            np.zeros(2 * (2 * count + _SPARE_NOTES), HINDRANCE), np.zeros(1, np.int64),
         )  # fmt: skip
-        self.hindrances: list[bytes] = []  # these two since they were last taken
-        self.strides: list[bytes] = []
-        self._new_strides, self._ghosts = np.zeros(count, STRIDE), np.zeros(1, ONBOARD)
-        self.active: Table = np.zeros(0, np.uint32)
-        self._served, self._served_changed = np.zeros(count, bool), False
+        self._hindrances: list[bytes] = []  # these two since they were last taken
+        self._strides: list[bytes] = []
         self._cabs = Cabs(
             self.motion_rows, self.onboard_rows, railway.routes.legs, railway.types, np.zeros(count + 1, np.int32)
         )
-        self.restrictions = np.zeros(0, RESTRICTION)
-        self._wishes = np.full(count, math.nan)
+        self.sends_beacons = settings.system == VIRTUAL_COUPLING
+        self.audience = Audience(railway.network, settings.range, count)
+        self.kit = Kit(
+            counts=np.zeros(1, COUNTS), served=np.zeros(count, bool), active=np.zeros(count, np.uint32),
+            commands=self.commands, strides=np.zeros(2 * (count + _SPARE_NOTES), STRIDE), efforts=railway.efforts,
+            restrictions=np.zeros(0, RESTRICTION), wishes=np.full(count, math.nan), ghosts=np.zeros(1, ONBOARD),
+            aside=np.zeros(0, messages.BEACON), shifts=np.zeros(0), type_of=self.type_of,
+            plain=np.array(railway.resources.plain), interlocking_of=self.interlocking_of, roll=np.zeros(count, ROLL),
+            call_period=max(settings.v2v_period, clock.period(_WAIT_CALL_PERIOD)), age_span=self.age_span,
+        )  # fmt: skip
+        self._counts = Columns(self.kit.counts)
         self._observations = np.zeros(count if follower else 0, OBSERVATION)
-        self._beacons, self._wait_calls, self._reports = (
-            np.zeros(count, dtype) for dtype in (messages.BEACON, messages.WAIT_CALL, messages.REPORT)
-        )
-        self.audience = None
-        if settings.system == VIRTUAL_COUPLING:
-            self.audience = Audience(railway.network, settings.range, count)
-        self._roll, self._plain = np.zeros(count, ROLL), np.array(railway.resources.plain)
-        self._aside, self._shifts = np.zeros(0, messages.BEACON), np.zeros(0)
-        self._call_period = max(settings.v2v_period, clock.period(_WAIT_CALL_PERIOD))
-        self._traffic = [channel.traffic for channel in radio.channels]
+        self._make_room_for_beacons()
         self._odometry, contact = Odometry.of(railway.scenario), railway.scenario.comms.v2i.contact
         self._contact_rule = contact and ContactRule.of(contact, clock)
 
@@ -99,13 +95,22 @@ class Equipment:
         return self._cabs
 
     @property
+    def active(self) -> Table:
+        """The vehicles that the kernels work on in this tick."""
+        return self.kit.active[: self._counts.active.item(0)]
+
+    @property
+    def restrictions(self) -> Table:
+        return self.kit.restrictions
+
+    @property
     def serves_any(self) -> bool:
-        return bool(self._served.any())
+        return bool(self.kit.served.any())
 
     def add_restriction(self, event: schema.SpeedRestriction) -> None:
         span = self.railway.clock.span(event.at, event.duration)
         rows = [(track, event.speed, *span) for track in self.railway.network.tracks_of(event)]
-        self.restrictions = np.array([*self.restrictions.tolist(), *rows], RESTRICTION)
+        self.kit = self.kit._replace(restrictions=np.array([*self.restrictions.tolist(), *rows], RESTRICTION))
 
     def admit(self, vehicle: int) -> None:
         timetabled = self.railway.vehicles[vehicle].service is not None
@@ -114,88 +119,80 @@ class Equipment:
 
     def serve(self, vehicle: int, served: bool) -> None:
         """Adds a vehicle to those that the kernels work on from the next tick, or takes it out."""
-        self._served[vehicle], self._served_changed = served, True
+        self.kit.served[vehicle], self._counts.served_changed[0] = served, True
 
-    def move(self, tick: int) -> None:
-        if self._served_changed:
-            self.active, self._served_changed = np.flatnonzero(self._served).astype(np.uint32), False
-        cabs, commands, strides = self.cabs, self._command_rows[tick % len(self._command_rows)], self._new_strides
-        if count := move(self.active, cabs.motion, commands, cabs.types, cabs.legs, self.settings.step, tick, strides):
-            self.strides.append(strides[:count].tobytes())
+    @property
+    def locates(self) -> bool:
+        """Whether every tick needs `locate`."""
+        return bool(self._odometry)
+
+    def locate(self) -> None:
         if self._odometry:
-            locate(cabs, self._odometry, self.active, self.settings.step)
+            locate(self.cabs, self._odometry, self.active, self.settings.step)
 
-    def receive(self, arrivals: dict[str, list[Table]], tick: int) -> None:
-        cabs, settings, shadows, traffic, aside = self._cabs, self.settings, self._radio.shadows, self._traffic, 0
-        for batch in arrivals.get(messages.AUTHORITIES.name, ()):
-            reception.hear_authorities(
-                cabs, settings, batch, len(self.restrictions) > 0, shadows[V2I], traffic[V2I], tick
-            )
-        for batch in arrivals.get(messages.BEACONS.name, ()):
-            if aside + len(batch) > len(self._aside):
-                self._aside = grown(self._aside, aside + len(batch))
-            aside = reception.hear_beacons(cabs, settings, batch, shadows[V2V], traffic[V2V], tick, self._aside, aside)
-        if aside:
-            self._shifts = grown(self._shifts, aside)
-            choose_leaders(cabs, settings, self._aside[:aside], self._shifts, self.type_of, self._plain, tick)
-        for batch in arrivals.get(messages.WAIT_CALLS.name, ()):
-            reception.hear_wait_calls(cabs, settings, batch, shadows[V2V], traffic[V2V])
+    def make_room_to_hear(self) -> None:
+        rows = len(self._radio.inbox.due(messages.BEACONS))
+        self.kit = self.kit._replace(aside=grown(self.kit.aside, rows), shifts=grown(self.kit.shifts, rows))
 
-    def drive(self, tick: int) -> None:
+    @property
+    def prepares_driving(self) -> bool:
+        """Whether every tick needs `prepare_driving`."""
+        return bool(self._contact_rule or self._follower)
+
+    def prepare_driving(self, tick: int) -> None:
         if self._contact_rule:
             supervise_contact(self.cabs, self._contact_rule, self.active, self._radio.shadows[V2I], tick)
         if self._follower:
             self._ask_follower(self._follower, tick)
-        commands, span = self._command_rows[tick % len(self._command_rows)], tick // self.age_span if tick > 0 else 0
-        count = drive(
-            self._cabs, self.settings, self.active, self.railway.efforts, self.restrictions, self._wishes,
-            commands, self._ghosts, self.meters, span, tick,
-        )  # fmt: skip
-        if count:
-            self.hindrances.append(self.meters.hindrances[:count].tobytes())
-        if tick == self._final_tick:
-            v2i, shadows = self._radio.channels[V2I], self._radio.shadows[V2I]
-            if (for_good := v2i.is_deaf(tick) and v2i.is_deaf(NEVER - 1)) or len(shadows):
-                alert_those_cut_off(self._cabs, self.settings, self.active, shadows, for_good, tick)
+
+    def alert_those_cut_off(self) -> None:
+        """In the `final_tick`."""
+        v2i, shadows, tick = self._radio.channels[V2I], self._radio.shadows[V2I], self.final_tick
+        if (for_good := v2i.is_deaf(tick) and v2i.is_deaf(NEVER - 1)) or len(shadows):
+            alert_those_cut_off(self.cabs, self.settings, self.active, shadows, for_good, tick)
+
+    def put_notes_away(self) -> None:
+        """Empties the kernels' tables of strides and hindrances."""
+        self._strides.append(self.kit.strides[: self._counts.strides.item(0)].tobytes())
+        self._hindrances.append(self.meters.hindrances[: self.meters.hindrance_count.item(0)].tobytes())
+        self._counts.strides[0] = self.meters.hindrance_count[0] = 0
+
+    def take_notes(self) -> tuple[Table, Table]:
+        """The strides and the hindrances since the last call."""
+        self.put_notes_away()
+        strides, hindrances = b"".join(self._strides), b"".join(self._hindrances)
+        self._strides, self._hindrances = [], []
+        return np.frombuffer(strides, STRIDE), np.frombuffer(hindrances, HINDRANCE)
 
     def take_alerts(self) -> list[tuple[int, int]]:
         """(vehicle, reasons) for each whose agent is to be woken."""
         alerted = self._cabs.alerted
         if not alerted.item(0):
             return []
-        vehicles = np.sort(alerted[1 : alerted[0] + 1])
-        reasons = self.onboard.alerts[vehicles]
-        self.onboard.alerts[vehicles] = alerted[0] = 0
-        return list(zip(vehicles.tolist(), reasons.tolist(), strict=True))
-
-    def transmit(self, tick: int) -> None:
-        radio, active = self._radio, self.active
-        if self.audience:
-            if tick % self.settings.v2v_period == 0:
-                receptions, listening, total = self.audience.take()
-                if total:
-                    out = self._beacons = grown(self._beacons, total)
-                    in_order, count = transmission.write_beacons(
-                        self.cabs, receptions, listening, total, radio.shadows[V2V], tick, out
-                    )
-                    radio.send(messages.BEACONS, out[:count], in_order)
-            if tick % self._call_period == 0:
-                count = transmission.write_wait_calls(self.cabs, active, radio.shadows[V2V], tick, self._wait_calls)
-                radio.send(messages.WAIT_CALLS, self._wait_calls[:count])
-        if tick % self.settings.v2i_period == 0:
-            out = self._reports
-            count = transmission.write_reports(self.cabs, active, self.interlocking_of, radio.shadows[V2I], tick, out)
-            radio.send(messages.REPORTS, out[:count])
+        vehicles, alerts = sorted(alerted[1 : alerted.item(0) + 1].tolist()), self.onboard.alerts
+        taken = [(v, alerts.item(v)) for v in vehicles]
+        for v in vehicles:
+            alerts[v] = 0
+        alerted[0] = 0
+        return taken
 
     def roll_call(self, tick: int) -> Table:
-        """This process's rows for the `audience`, valid until the next call."""
-        return self._roll[: transmission.answer_roll_call(self.cabs, self.settings, self.active, tick, self._roll)]
+        """This process's rows for `renew_audience`, valid until the next call."""
+        return self.kit.roll[: answer_roll_call(self.cabs, self.settings, self.active, tick, self.kit.roll)]
+
+    def renew_audience(self, roll: Table) -> None:
+        self.audience.renew(roll)
+        self._make_room_for_beacons()
+
+    def _make_room_for_beacons(self) -> None:
+        if self.sends_beacons:
+            self._radio.outbox.make_room(messages.BEACONS, len(self.audience.listeners.receptions))
 
     def _ask_follower(self, follower: Follower, tick: int) -> None:
-        self._wishes[self.active] = math.nan
+        self.kit.wishes[self.active] = math.nan
         if count := observe(self.cabs, self.settings, self.active, tick, self._observations):
             seen = self._observations[:count]
             wishes = np.asarray(follower.accelerations(seen.copy(), self.railway.clock.seconds(tick)), float)
             if wishes.shape != (count,):
                 raise RunError(f"signalling.follower: accelerations() must give {count} numbers, one per observation")
-            self._wishes[seen["vehicle"]] = wishes
+            self.kit.wishes[seen["vehicle"]] = wishes

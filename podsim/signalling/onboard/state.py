@@ -97,7 +97,7 @@ class Meters(NamedTuple):
     tally: Table
     mode_steps: Table
     ages: Table  # a row for each span of time
-    hindrances: Table  # of this tick
+    hindrances: Table  # since they were last taken
     hindrance_count: Table
 
 

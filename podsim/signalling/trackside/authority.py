@@ -1,7 +1,7 @@
 """Movement authorities."""
 
 from podsim.comms.messages import address
-from podsim.jit import AHEAD, LONG_AGO, NONE, Row, Table, inlined, prefetch, tick_kernel
+from podsim.jit import AHEAD, LONG_AGO, NONE, Row, Table, compiled, inlined, prefetch
 from podsim.signalling.rules import LEAST_MARGIN, block_start
 from podsim.signalling.settings import FIXED_BLOCK, VIRTUAL_COUPLING, Settings
 from podsim.signalling.trackside.causes import why_behind, why_route_ends
@@ -99,7 +99,7 @@ def _keep_out_of_holes(panel: Panel, train: Row) -> None:
         train.route_limit, train.route_cause = limit, RADIO
 
 
-@tick_kernel
+@compiled
 def write_authorities(
     panel: Panel, settings: Settings, watched: Table, interlocking_of: Table, tick: int, out: Table
 ) -> None:

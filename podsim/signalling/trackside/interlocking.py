@@ -1,23 +1,19 @@
-"""The interlockings that one process serves, one for each connected network, and their working cycle."""
+"""The interlockings that one process serves, one for each connected network, and what they decide in Python."""
 
 from typing import Protocol
 
 import numpy as np
 
-from podsim.comms import messages
 from podsim.comms.allowance import cycle_phase
-from podsim.comms.radio import Radio
 from podsim.jit import LONG_AGO, NEVER, NONE, Columns, Table, grown
 from podsim.signalling.settings import Settings
 from podsim.signalling.trackside import tracking
-from podsim.signalling.trackside.authority import write_authorities
 from podsim.signalling.trackside.claims import EVERY_TURN, ONE_BOOKING, give_turns
-from podsim.signalling.trackside.locking import grant_claims
+from podsim.signalling.trackside.cycle import Desk
 from podsim.signalling.trackside.panel import initial_panel
 from podsim.signalling.trackside.routing import referrals
 from podsim.signalling.trackside.state import CONSENT, VETO, Panel
 from podsim.signalling.trackside.withdrawal import restore_claims, withdraw_claims
-from podsim.world.dynamics.motion import GONE
 from podsim.world.railway import Railway
 from podsim.world.routing.routes import Route
 
@@ -49,10 +45,10 @@ class Vetter(Protocol):
 
 
 class Interlocking:
-    """Reads the vehicles' reports, gives turns, locks switches and writes movement authorities."""
+    """Keeps the tables of the working cycle, and gives turns."""
 
-    def __init__(self, railway: Railway, settings: Settings, radio: Radio, interlocking_of: Table) -> None:
-        self._railway, self._settings, self._radio, self._address_of = railway, settings, radio, interlocking_of
+    def __init__(self, railway: Railway, settings: Settings, interlocking_of: Table) -> None:
+        self._railway, self._settings, self._address_of = railway, settings, interlocking_of
         vehicles, clock = railway.vehicles, railway.clock
         self._panel = initial_panel(railway)
         self._reserved = self._panel.trains["size"].copy()  # how many claims there is space for, per vehicle
@@ -64,13 +60,12 @@ class Interlocking:
         self.trains, self.resources = Columns(self._panel.trains), Columns(self._panel.resources)
         self._counters = Columns(self._panel.counters)
         self.watched = np.zeros(len(vehicles), bool)
-        self._listed = np.zeros(len(vehicles), np.int32)
         self._referred = np.zeros(len(vehicles), np.int32)
-        self._out = np.zeros(len(vehicles), messages.AUTHORITY)
-        self._traffic = radio.traffic[messages.V2I : messages.V2I + 1]
-        v2i = railway.scenario.comms.v2i
         # Vehicles report together, and the cycle begins when their reports are normally in.
-        self._period, self._phase = clock.period(v2i.period), cycle_phase(v2i, clock)
+        self.desk = Desk(
+            self.watched, np.zeros(len(vehicles), np.int32), np.zeros(1, np.int64), np.zeros(len(vehicles), np.int32),
+            interlocking_of, cycle_phase(railway.scenario.comms.v2i, clock),
+        )  # fmt: skip
 
     @property
     def panel(self) -> Panel:
@@ -78,25 +73,16 @@ class Interlocking:
             self._panel = self._panel._replace(legs=self._railway.routes.legs)
         return self._panel
 
-    def receive(self, reports: list[Table]) -> None:
-        for batch in reports:
-            count = tracking.hear_reports(self.panel, batch, self.watched, self._traffic, self._listed)
-            for vehicle in self._listed[:count].tolist():
-                self._begin_trip(vehicle)
+    def begin_trips(self, count: int) -> None:
+        """Of so many vehicles that `read_reports` has listed."""
+        for vehicle in self.desk.listed[:count].tolist():
+            self._begin_trip(vehicle)
 
-    def cycle(self, tick: int) -> None:
-        if (tick - self._phase) % self._period or not len(watched := self.watched.nonzero()[0].astype(np.int32)):
-            return
-        if count := tracking.update(self.panel, self._settings, watched, tick, self._listed):
-            wanting = self._listed[:count]
-            self._give_turns(wanting[np.argsort(self.trains.wanting_since[wanting], kind="stable")], tick)
-        panel, settings = self.panel, self._settings
-        grant_claims(panel, settings, watched, tick)
-        write_authorities(panel, settings, watched, self._address_of, tick, self._out)
-        self._radio.send(messages.AUTHORITIES, self._out[: len(watched)])
-        self.watched[watched[self.trains.state[watched] == GONE]] = False
-
-    def _give_turns(self, wanting: Table, tick: int) -> None:
+    def give_turns(self, count: int, tick: int) -> None:
+        """To so many vehicles that `open_cycle` has listed."""
+        wanting = self.desk.listed[:count]
+        if count > 1:
+            wanting = wanting.take(self.trains.wanting_since[wanting].argsort(kind="stable"))
         for address in sorted(set(self._address_of[wanting].tolist())) if self.regulators else ():
             self.regulators[address].regulate(wanting[self._address_of[wanting] == address], tick)
         referred = self._referred

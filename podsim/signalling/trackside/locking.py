@@ -1,6 +1,6 @@
 """Granting claims in their order: locking switches, the direction of single track, berths and places at platforms."""
 
-from podsim.jit import NONE, Row, Table, inlined, tick_kernel
+from podsim.jit import NONE, Row, Table, compiled, inlined
 from podsim.signalling.settings import FIXED_BLOCK, Settings
 from podsim.signalling.trackside.state import Panel, is_granted
 from podsim.world.routing.routes import BERTH, PLATFORM, TRACK
@@ -63,7 +63,7 @@ def _grant(panel: Panel, claim: Row, settings: Settings, tick: int) -> bool:
     return True
 
 
-@tick_kernel
+@compiled
 def grant_claims(panel: Panel, settings: Settings, watched: Table, tick: int) -> None:
     for v in watched:
         train = panel.trains[v]

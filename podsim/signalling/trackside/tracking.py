@@ -3,7 +3,7 @@
 import math
 
 from podsim.comms.messages import LOST, count_arrival
-from podsim.jit import NEVER, NONE, Row, Table, inlined, kernel, tick_kernel
+from podsim.jit import NEVER, NONE, Row, Table, compiled, inlined, kernel
 from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.settings import Settings
 from podsim.signalling.trackside.bookings import count_calls
@@ -14,7 +14,7 @@ from podsim.world.dynamics.motion import BERTHED, GONE, RUNNING
 from podsim.world.dynamics.physics import braking_distance
 
 
-@tick_kernel
+@compiled
 def hear_reports(panel: Panel, batch: Table, watched: Table, traffic: Table, on_new_trip: Table) -> int:
     """Returns how many vehicles report a new trip, and lists them in `on_new_trip`."""
     count = 0
@@ -109,7 +109,7 @@ def wants_more(panel: Panel, train: Row) -> bool:
     return panel.legs[train.route + train.claimed].start <= train.horizon
 
 
-@tick_kernel
+@compiled
 def update(panel: Panel, settings: Settings, watched: Table, tick: int, wanting: Table) -> int:
     """Returns how many vehicles want to claim more, and lists them in `wanting`."""
     count = 0

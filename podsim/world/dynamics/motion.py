@@ -1,6 +1,6 @@
 """Where every vehicle truly is, and the kernel that moves it."""
 
-from podsim.jit import AHEAD, Columns, Row, Table, inlined, prefetch, record, tick_kernel, unsigned
+from podsim.jit import AHEAD, Columns, Row, Table, compiled, inlined, prefetch, record, unsigned
 from podsim.world.dynamics.physics import advance, wheel_work
 from podsim.world.dynamics.slopes import mean_gradient
 from podsim.world.routing.routes import TRACK
@@ -77,7 +77,7 @@ def _meter(vehicle: Row, kind: Row, gradient: float, distance: float, speed: flo
         vehicle.loaded_distance += distance
 
 
-@tick_kernel
+@compiled
 def move(
     active: Table, motion: Table, commands: Table, types: Table, legs: Table, step: float, tick: int, strides: Table
 ) -> int:

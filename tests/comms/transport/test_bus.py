@@ -9,8 +9,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from podsim.comms.inbox import Inbox
-from podsim.comms.messages import BEACON, LOST
 from podsim.comms.transport import bus
 from podsim.comms.transport.mesh import Mesh
 from podsim.comms.transport.wire import freeze, portable, seal, thaw, unseal
@@ -58,22 +56,6 @@ def test_an_agents_state_keeps_its_types_and_refuses_others():
     assert thaw(freeze(state)) == state
     with pytest.raises(RunError, match="cannot move to another process"):
         freeze({"file": object()})
-
-
-@given(st.lists(st.lists(st.integers(1, 6) | st.none(), min_size=1, max_size=6), max_size=8))
-def test_every_message_that_is_not_lost_is_read_once_and_when_due(delays_by_tick):
-    inbox, expected, read = Inbox(), [], []
-    for tick in range(len(delays_by_tick) + 7):
-        due = inbox.take(tick).get("beacon", ())
-        read += [(tick, r["sent"], r["sender"]) for batch in due for r in batch if r["due"] != LOST]
-        if tick < len(delays_by_tick):
-            batch = np.zeros(len(delays_by_tick[tick]), BEACON)
-            batch["due"] = [LOST if delay is None else tick + delay for delay in delays_by_tick[tick]]
-            batch["sent"], batch["sender"] = tick, range(len(batch))
-            expected += [(r["due"], tick, r["sender"]) for r in batch if r["due"] != LOST]
-            inbox.put("beacon", batch)
-    assert sorted(read) == sorted(expected)
-    assert not inbox
 
 
 @pytest.mark.parametrize("host", [None, "127.0.0.1"])

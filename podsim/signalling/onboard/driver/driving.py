@@ -2,7 +2,7 @@
 
 import math
 
-from podsim.jit import LONG_AGO, NEVER, Row, Table, inlined, tick_kernel
+from podsim.jit import LONG_AGO, NEVER, Row, Table, compiled, inlined
 from podsim.signalling.following import SETTLING_TIME
 from podsim.signalling.onboard.driver.approach import hold_back
 from podsim.signalling.onboard.driver.free_run import easing
@@ -175,17 +175,16 @@ def _count(vehicle: Row, unit: Row, meters: Meters, ages: Row, tick: int) -> Non
     ages.v2i_oldest = max(ages.v2i_oldest, tick - unit.authority_sent)
 
 
-@tick_kernel
+@compiled
 def drive(
     cabs: Cabs, settings: Settings, active: Table, efforts: Table, restrictions: Table, wishes: Table,
     commands: Table, ghosts: Table, meters: Meters, span: int, tick: int,
-) -> int:  # fmt: skip
-    """Chooses each vehicle's command, and returns how many hindrances it has noted.
+) -> None:  # fmt: skip
+    """Chooses each vehicle's command.
 
     `wishes` is NaN where the model-based follower drives, and `span` is the row of `meters.ages` for this tick.
     """
     tally, ages = meters.tally[0], meters.ages[span]
-    meters.hindrance_count[0] = 0
     for v in active:
         vehicle, unit = cabs.motion[v], cabs.onboard[v]
         kind = cabs.types[vehicle.type]
@@ -224,4 +223,3 @@ def drive(
         _count(vehicle, unit, meters, ages, tick)
         if vehicle.speed == 0 and not unit.alerts & DEPARTED:  # its next place may be where it stands
             arrive_if_there(cabs, v, settings, meters, tick)
-    return meters.hindrance_count[0]

@@ -6,7 +6,7 @@ own, and which its `route_limit` leaves out. Only while the two are the same do 
 
 import math
 
-from podsim.jit import LONG_AGO, NONE, Row, Table, inlined, tick_kernel
+from podsim.jit import LONG_AGO, NONE, Row, Table, compiled, inlined
 from podsim.signalling.onboard.modes import drop_link
 from podsim.signalling.onboard.protection import end_of_authority
 from podsim.signalling.onboard.state import PARTING, SILENT, Cabs
@@ -120,7 +120,7 @@ def _rank(unit: Row, beacon: Row, shift: float) -> tuple[bool, float, int, int]:
     return not is_predecessor(unit, beacon.sender, beacon.trip), beacon.front + shift, beacon.sender, beacon.sent
 
 
-@tick_kernel
+@compiled
 def choose_leaders(
     cabs: Cabs, settings: Settings, beacons: Table, shifts: Table, type_of: Table, plain: Table, tick: int
 ) -> None:

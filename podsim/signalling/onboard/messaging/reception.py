@@ -3,7 +3,7 @@
 import math
 
 from podsim.comms.messages import LOST, count_arrival
-from podsim.jit import Row, Table, inlined, tick_kernel, unsigned
+from podsim.jit import Row, Table, compiled, inlined, unsigned
 from podsim.signalling.onboard.driver.approach import hear_of_berth, is_clear_to_berth
 from podsim.signalling.onboard.messaging.contact import is_connected
 from podsim.signalling.onboard.messaging.neighbours import is_predecessor, may_lead, note_predecessor
@@ -22,7 +22,7 @@ from podsim.signalling.settings import Settings
 from podsim.world.dynamics.motion import ABSENT, GONE, PRESENT
 
 
-@tick_kernel
+@compiled
 def hear_authorities(
     cabs: Cabs, settings: Settings, batch: Table, restrictions: bool, shadows: Table, traffic: Table, tick: int
 ) -> None:
@@ -74,11 +74,12 @@ def _hear_leader(cabs: Cabs, v: int, beacon: Row, settings: Settings, tick: int)
         alert(cabs, v, LEADER_CHANGED)
 
 
-@tick_kernel
+@compiled
 def hear_beacons(
-    cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table, tick: int, aside: Table, count: int
+    cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table, tick: int, aside: Table
 ) -> int:
-    """Those that may change who leads are put `aside`, after the `count` that are there. Returns the new count."""
+    """Those that may change who leads are put `aside`. Returns how many."""
+    count = 0
     for beacon in batch:
         if beacon.due == LOST:
             continue
@@ -107,7 +108,7 @@ def hear_beacons(
     return count
 
 
-@tick_kernel
+@compiled
 def hear_wait_calls(cabs: Cabs, settings: Settings, batch: Table, shadows: Table, traffic: Table) -> None:
     for call in batch:
         if call.due == LOST:

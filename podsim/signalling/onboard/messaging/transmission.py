@@ -4,7 +4,7 @@ import math
 
 from podsim.comms.messages import LOST, address
 from podsim.comms.reasons import CONTACT
-from podsim.jit import AHEAD, NONE, Table, prefetch, tick_kernel, unsigned
+from podsim.jit import AHEAD, NONE, Table, compiled, prefetch, shared_kernel, unsigned
 from podsim.signalling.onboard.driver.approach import announce_berth
 from podsim.signalling.onboard.messaging.neighbours import awaits_leader, forget_leader
 from podsim.signalling.onboard.state import JOINED, SILENT, Cabs, has_coverage
@@ -12,7 +12,7 @@ from podsim.signalling.settings import Settings
 from podsim.world.dynamics.motion import ABSENT, EXPECTED, ON_LINE, PRESENT, leg_index, place
 
 
-@tick_kernel
+@shared_kernel
 def answer_roll_call(cabs: Cabs, settings: Settings, active: Table, tick: int, out: Table) -> int:
     """A vehicle stops listening to a leader that has long been silent, unless the trackside says that it is near."""
     count = 0
@@ -32,7 +32,7 @@ def answer_roll_call(cabs: Cabs, settings: Settings, active: Table, tick: int, o
     return count
 
 
-@tick_kernel
+@compiled
 def write_beacons(
     cabs: Cabs, receptions: Table, listening: int, total: int, shadows: Table, tick: int, out: Table
 ) -> tuple[int, int]:
@@ -61,7 +61,7 @@ def write_beacons(
     return listeners, count
 
 
-@tick_kernel
+@compiled
 def write_wait_calls(cabs: Cabs, active: Table, shadows: Table, tick: int, out: Table) -> int:
     """A call goes from member to member up to the platoon's leader."""
     count = 0
@@ -76,7 +76,7 @@ def write_wait_calls(cabs: Cabs, active: Table, shadows: Table, tick: int, out: 
     return count
 
 
-@tick_kernel
+@compiled
 def write_reports(cabs: Cabs, active: Table, interlocking_of: Table, shadows: Table, tick: int, out: Table) -> int:
     count = 0
     for v in active:

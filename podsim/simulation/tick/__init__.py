@@ -1,0 +1,1 @@
+"""The tick: its stages, which one kernel runs, and the turns that Python has between them."""

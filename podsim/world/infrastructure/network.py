@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
+from podsim.graphs import connected_parts
 from podsim.jit import NONE
 from podsim.scenario import schema
 from podsim.world.infrastructure.sidings import Piece, with_sidings
@@ -189,15 +190,11 @@ class Network:
     @cached_property
     def component(self) -> list[int]:
         """For each node, the number of the connected network that it lies in."""
-        parent = list(range(len(self.nodes)))
-
-        def root(node: int) -> int:
-            while parent[node] != node:
-                parent[node] = parent[parent[node]]
-                node = parent[node]
-            return node
-
+        nodes = range(len(self.nodes))
+        neighbours: list[list[int]] = [[] for _ in nodes]
         for track in self.tracks:
-            parent[root(track.destination)] = root(track.origin)
+            neighbours[track.origin].append(track.destination)
+            neighbours[track.destination].append(track.origin)
+        parts = connected_parts(nodes, neighbours.__getitem__, neighbours.__getitem__)
         numbers: dict[int, int] = {}
-        return [numbers.setdefault(root(node), len(numbers)) for node in range(len(self.nodes))]
+        return [numbers.setdefault(parts[node], len(numbers)) for node in nodes]

@@ -1,17 +1,17 @@
 """Shortest paths and distances in the network."""
 
-import heapq
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import groupby, pairwise, takewhile
+from itertools import chain, groupby, pairwise, takewhile
 
+from podsim.graphs import Dijkstra
 from podsim.jit import NONE
 from podsim.world.infrastructure.network import Network
 from podsim.world.routing.trees import Hop as Hop
 from podsim.world.routing.trees import WayFinder, WayTree
 
 _Place = tuple[int, int, int]  # stops made, via points passed, and the track
-_START = (-1, -1, -1)
+_Cost = tuple[int, float]  # reversals on the line, and seconds
 
 
 def _search(
@@ -28,39 +28,37 @@ def _search(
     Those with the fewest reversals on the line come first, and among them the nearest.
     """
     tracks = network.tracks
-    queue: list[tuple[int, float, _Place, _Place]] = []
-    came_from: dict[_Place, _Place] = {}
 
-    def extend(reversals: int, time: float, made: int, passed: int, options: Iterable[int], before: _Place) -> None:
+    def steps(cost: _Cost, made: int, passed: int, options: Iterable[int]) -> Iterator[tuple[_Cost, _Place]]:
+        reversals, time = cost
         for t in options:
-            if t not in closed and (made, passed, t) not in came_from:
-                running = tracks[t].length / min(tracks[t].speed, top_speed)
-                heapq.heappush(queue, (reversals, time + running, (made, passed, t), before))
+            if t not in closed:
+                speed = tracks[t].speed
+                yield (
+                    (reversals, time + tracks[t].length / (speed if speed < top_speed else top_speed)),
+                    (made, passed, t),
+                )
 
-    extend(0, 0.0, 0, 0, first, _START)
-    while queue:
-        reversals, time, place, before = heapq.heappop(queue)
-        if place in came_from:
-            continue
-        came_from[place] = before
+    def onward(cost: _Cost, place: _Place) -> Iterator[tuple[_Cost, _Place]]:
         made, passed, track = place
         node = tracks[track].destination
-        if made < len(calls) and node == calls[made]:
-            inline = network.nodes[node].inline
-            extend(reversals, time, made + 1, passed, network.onward(track) if inline else network.leaving[node], place)
-            extend(reversals + 1, time, made + 1, passed, network.back(track) if inline else (), place)
-            if not via:
-                continue
-        elif made == len(calls) and passed == len(via) and goal in (None, node) and network.nodes[node].platforms:
-            backwards: list[list[int]] = [[] for _ in range(len(calls) + 1)]
-            step = place
-            while step != _START:
-                backwards[step[0]].append(step[2])
-                step = came_from[step]
-            yield node, [tuple(reversed(hop)) for hop in backwards]
-        extend(
-            reversals, time, made, passed + (passed < len(via) and node == via[passed]), network.onward(track), place
-        )
+        passing = steps(cost, made, passed + (passed < len(via) and node == via[passed]), network.onward(track))
+        if made == len(calls) or node != calls[made]:
+            return passing
+        inline = network.nodes[node].inline
+        calling = steps(cost, made + 1, passed, network.onward(track) if inline else network.leaving[node])
+        reversing = steps((cost[0] + 1, cost[1]), made + 1, passed, network.back(track) if inline else ())
+        return chain(calling, reversing, passing if via else ())
+
+    search = Dijkstra(steps((0, 0.0), 0, 0, first), onward)
+    for _, place in search:
+        made, passed, track = place
+        node = tracks[track].destination
+        if made == len(calls) and passed == len(via) and goal in (None, node) and network.nodes[node].platforms:
+            hops: list[list[int]] = [[] for _ in range(len(calls) + 1)]
+            for made, _, track in reversed(search.way_back(place)):
+                hops[made].append(track)
+            yield node, [tuple(hop) for hop in hops]
 
 
 def fastest_hops(
@@ -169,17 +167,14 @@ def cramped_reversal(network: Network, hops: Sequence[Hop], length: float) -> in
 
 def distances_from(network: Network, sources: Iterable[int], reach: float) -> dict[int, float]:
     """Metres along the rails, whichever way they run, to every node within `reach` of the nodes `sources`."""
-    found: dict[int, float] = {}
-    queue = sorted((0.0, source) for source in sources)
-    while queue:
-        distance, node = heapq.heappop(queue)
-        if node not in found:
-            found[node] = distance
-            for t in network.entering[node] + network.leaving[node]:
-                track = network.tracks[t]
-                if distance + track.length <= reach:
-                    heapq.heappush(queue, (distance + track.length, track.origin + track.destination - node))
-    return found
+
+    def onward(distance: float, node: int) -> Iterator[tuple[float, int]]:
+        for t in network.entering[node] + network.leaving[node]:
+            track = network.tracks[t]
+            if distance + track.length <= reach:
+                yield distance + track.length, track.origin + track.destination - node
+
+    return {node: distance for distance, node in Dijkstra(((0.0, source) for source in sources), onward)}
 
 
 class Ruler:

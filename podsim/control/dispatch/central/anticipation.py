@@ -8,6 +8,7 @@ prices of that matching say what one more carrier at any place and time would sa
 import numpy as np
 
 from podsim.control.dispatch.central.arrays import Arrays
+from podsim.control.dispatch.central.soft_matching import SoftMatching, Supply
 from podsim.control.dispatch.central.strategy import CUT_OFF
 from podsim.control.dispatch.fleet.map import WAITING_COST
 from podsim.control.dispatch.forecast import HORIZON
@@ -45,7 +46,7 @@ class Anticipation:
         spell = min(pods_per_carrier * len(chains) / rates.sum(), HORIZON) / _SPELLS
         origins = np.flatnonzero(rates > 1e-12)
         self._asks = self._now + spell * (np.arange(_SPELLS) + 0.5)
-        self._pods = np.tile(rates[origins] * spell, _SPELLS)
+        self._pods = np.tile(rates[origins] * spell, (_SPELLS, 1))
 
         ways = (self._times > 0) & (self._times < CUT_OFF)
         mean, nearest = self._times[ways].mean(), np.where(ways, self._times, np.inf).min(axis=1)
@@ -54,24 +55,25 @@ class Anticipation:
         self._fallback = np.exp(-fallback / self._softness)
         self._spacing = (_SPELLS * spell + notice + mean) / (_TIMES - 1)
 
-        runs = self._times[:, None, origins]
-        self._for_running, self._for_waiting = self._weight(runs), self._weight(WAITING_COST * runs)
-        self._carriers = self._affinity(*arrays.load.outcome(chains)[1:])
+        # The weight of a sum is the product of the weights, so no pair of carrier and pod needs an exponential.
+        runs = self._times if len(origins) == len(rates) else self._times.take(origins, axis=1)
+        running = self._weight(runs)
+        waiting = running if WAITING_COST == 1 else self._weight(WAITING_COST * runs)
+        self._matching = SoftMatching(running, waiting, self._head_start(np.array([self._now])).max())
+        _, station, time = arrays.load.outcome(chains)
+        self._carriers = Supply(station, self._head_start(time))
         self._prices, self._saving = self._settled(self._carriers, self._pods)
 
     def prospects(self) -> Prospects:
-        times = self._now + self._spacing * np.arange(_TIMES)
-        stations = np.arange(len(self._times))
-        worth = [self.worth(stations, np.full(len(stations), time)) for time in times]
-        return Prospects(np.array(worth).T, self._now, self._spacing)
-
-    def worth(self, station: Table, time: Table) -> Table:
-        return self._softness * np.log1p((self._affinity(station, time) * self._prices).sum(axis=1))
+        count, head_start = len(self._times), self._head_start(self._now + self._spacing * np.arange(_TIMES))
+        anywhere = Supply(np.repeat(np.arange(count), _TIMES), np.tile(head_start, (count, 1)))
+        worth = self._softness * np.log1p(self._matching.offers(anywhere, self._prices))
+        return Prospects(worth.reshape(count, _TIMES), self._now, self._spacing)
 
     def move_if_it_saves(self, carrier: int, station: int, time: float, least: float) -> bool:
         """Has the carrier be free there and then instead, if the expected pods gain more than `least` seconds."""
-        carriers = self._carriers.copy()
-        carriers[carrier] = self._affinity(np.array([station]), np.array([time]))[0]
+        carriers = Supply(*map(np.copy, self._carriers))
+        carriers.station[carrier], carriers.head_start[carrier] = station, self._head_start(np.array([time]))[0]
         prices, saving = self._settled(carriers, self._prices)
         # Further rounds alone may change the figure, so the plan without the move gets as many.
         self._prices, self._saving = self._settled(self._carriers, self._prices)
@@ -79,24 +81,17 @@ class Anticipation:
             self._carriers, self._prices, self._saving = carriers, prices, saving
         return pays
 
-    def _affinity(self, station: Table, time: Table) -> Table:
+    def _head_start(self, time: Table) -> Table:
         """A row for each carrier. It cannot set off for a pod before that has asked."""
-        # The weight of a sum is the product of the weights, so no pair of carrier and pod needs an exponential.
-        head_start = self._weight(WAITING_COST * (np.maximum(time[:, None] - self._asks, 0) - self._notice))
-        affinity = head_start[:, :, None] * self._for_waiting[station]
-        np.minimum(affinity, 1, out=affinity)
-        affinity *= self._for_running[station]
-        return affinity.reshape(len(station), -1)
+        return self._weight(WAITING_COST * (np.maximum(time[:, None] - self._asks, 0) - self._notice))
 
     def _weight(self, cost: Table) -> Table:
         """Bounded, so that no product of three leaves the range of a float."""
-        return np.exp(-np.clip(cost / self._softness, -2 * _SHARPEST, 2 * _SHARPEST))
+        power = cost / -self._softness
+        return np.exp(power.clip(-2 * _SHARPEST, 2 * _SHARPEST, out=power), out=power)
 
-    def _settled(self, carriers: Table, prices: Table) -> tuple[Table, float]:
+    def _settled(self, carriers: Supply, prices: Table) -> tuple[Table, float]:
         """The pods' prices, and what the matching saves but for a constant."""
-        # Unlike a matrix product, einsum adds in the same order on any number of threads.
-        for _ in range(_ROUNDS):
-            spare = 1 / (1 + np.einsum("cp,p->c", carriers, prices))
-            prices = self._pods / (np.einsum("cp,c->p", carriers, spare) + self._fallback)
-        used = np.log1p(np.einsum("cp,p->c", carriers, prices)).sum()
+        prices, offers = self._matching.settle(carriers, prices, self._pods, self._fallback, _ROUNDS)
+        used = np.log1p(offers).sum()
         return prices, self._softness * float(used + (self._fallback * prices - self._pods * np.log(prices)).sum())

@@ -5,8 +5,8 @@ from random import Random
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from podsim.coordinator.assignment.matching.pairing import linear_sum_assignment
 from podsim.coordinator.assignment.matching.successors import LOYALTY, relax
 from podsim.coordinator.assignment.matching.workload import Chains, Workload
 

@@ -9,6 +9,7 @@ relaxation make promising.
 import highspy
 import numpy as np
 
+from podsim.coordinator.assignment.matching.arcs import Stands, cheapest_arcs
 from podsim.coordinator.assignment.matching.exchange import Matched, improve, relaxed_plan
 from podsim.coordinator.assignment.matching.successors import LOYALTY
 from podsim.coordinator.assignment.matching.workload import Chains, Workload
@@ -69,7 +70,6 @@ class _Model:
         self._add_plan(first)
         self._first = np.ones(count + len(self._heads))
         self._first[[job for chain in first for job in chain]] = 0
-        self._from_start = self._costs(load.station[:, None], load.free[:, None], load.jobs)
         self._prices: Table | None = None
         self.add_promising_arcs()
         self.relax()
@@ -78,19 +78,18 @@ class _Model:
         """Extends the cheapest chains at the present prices, one job at a time. Says whether any arc is new."""
         load, count, priced = self._load, len(self._load.jobs), self._prices is not None
         prices = np.zeros(self._first_stand) if self._prices is None else self._prices
-        stand, station, time = np.arange(self._carriers), load.station, load.free
-        value, done = -prices[: self._carriers], np.zeros((self._carriers, count), bool)
-        for depth in range(_DEPTH if priced else _FIRST_DEPTH):
-            cost, delivery = self._costs(station[:, None], time[:, None], load.jobs) if depth else self._from_start
-            values = np.where(done, np.inf, value[:, None] + cost - prices[self._carriers :])
-            limit = np.minimum(values.min(axis=0), 0) + _NEARLY if priced and count > _FEW_JOBS else np.inf
-            tail, job = _least_of_columns(values, limit)
+        stand = np.arange(self._carriers)
+        stands = Stands(load.station, load.free, -prices[: self._carriers], np.zeros((self._carriers, count), bool))
+        for _ in range(_DEPTH if priced else _FIRST_DEPTH):
+            ranked = cheapest_arcs(load, stands, prices[self._carriers :], _BREADTH)
+            limit = np.minimum(ranked["value"][0], 0) + _NEARLY if priced and count > _FEW_JOBS else np.inf
+            rank, job = np.nonzero(ranked["value"] < limit)
             if not len(job):
                 break
-            station, time = load.jobs["destination"][job], delivery[tail, job]
-            stand = self._add_arcs(stand[tail], job, time, cost[tail, job])
-            value, done = values[tail, job], done[tail]
-            done[np.arange(len(job)), job] = True
+            tail, value, cost, delivery = (ranked[field][rank, job] for field in ("tail", "value", "cost", "delivery"))
+            stand = self._add_arcs(stand[tail], job, delivery, cost)
+            stands = Stands(load.jobs["destination"][job], delivery, value, stands.done[tail])
+            stands.done[np.arange(len(job)), job] = True
         return bool(self._new)
 
     def relax(self) -> None:
@@ -158,15 +157,3 @@ class _Model:
         starts, entries = len(factors) * np.arange(count), rows.ravel().astype(np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
         self._highs.addCols(count, costs, *bounds, len(entries), starts, entries, np.tile(factors, count))
-
-
-def _least_of_columns(values: Table, limit: Table | float) -> tuple[Table, Table]:
-    """The rows and columns of the few least values in each column, as far as they are under its limit."""
-    left, each, rows, columns = values.T.copy(), np.arange(values.shape[1]), [], []
-    for _ in range(_BREADTH):
-        least = left.argmin(axis=1)
-        under = np.flatnonzero(left[each, least] < limit)
-        rows.append(least[under])
-        columns.append(under)
-        left[each, least] = np.inf
-    return np.concatenate(rows), np.concatenate(columns)

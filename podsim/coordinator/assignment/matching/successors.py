@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from podsim.coordinator.assignment.matching.pairing import linear_sum_assignment
 from podsim.coordinator.assignment.matching.workload import Chains, Workload
 
 LOYALTY = 1.0  # seconds by which a job's present place is preferred, so that ties change no plan
+_BLOCK = 16_000  # pairs whose costs are worked out together, so that they stay in the processor's cache
 
 
 class Relaxed(NamedTuple):
@@ -23,13 +24,19 @@ def relax(load: Workload, present: Chains | None = None) -> Relaxed:
     station = np.concatenate([load.station, jobs["destination"]])
     time = np.concatenate([load.free, load.delivery(jobs, jobs["ready"])])
     worth = load.worth(station, time)
-    costs, _ = load.serve(station[:, None], time[:, None], jobs)
-    costs[carriers + each, each] = 0
-    costs += worth[:, None]
-    preferred = costs.copy() if present else costs
-    for carrier, chain in enumerate(present or ()):
-        preferred[[carrier, *(carriers + job for job in chain)][: len(chain)], chain] -= LOYALTY
-    rows, columns = linear_sum_assignment(preferred)
+    costs, rows_in_block = np.empty((len(station), len(jobs))), 1 + _BLOCK // max(1, len(jobs))
+    for first in range(0, len(station), rows_in_block):
+        block = slice(first, first + rows_in_block)
+        costs[block] = load.serve(station[block, None], time[block, None], jobs)[0] + worth[block, None]
+    costs[carriers + each, each] = worth[carriers:]
+    held = [job for chain in present or () for job in chain]
+    after = [
+        carriers + chain[i - 1] if i else row for row, chain in enumerate(present or ()) for i in range(len(chain))
+    ]
+    plain = costs[after, held]
+    costs[after, held] = plain - LOYALTY
+    rows, columns = linear_sum_assignment(costs)
+    costs[after, held] = plain
     successor = dict(zip(rows.tolist(), columns.tolist(), strict=True))
     chains: Chains = [[] for _ in range(carriers)]
     for row, chain in enumerate(chains):

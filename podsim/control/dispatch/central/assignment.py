@@ -24,8 +24,13 @@ class InUnits:
         self.windows = [self._window(request) for request in situation["requests"]]
         self.earliest = [max(0, _units(one.get("deliver_from", 0.0) - start)) for one in situation["requests"]]
 
+    def time_between(self, origin: int, end: int) -> float:
+        """Of the stations at these places in the matrix; infinite without a way."""
+        seconds = self.matrix.times.item(origin, end)
+        return 0 if origin == end else max(1, math.ceil(seconds / _UNIT)) if seconds < CUT_OFF else math.inf
+
     def times_to(self, station: str) -> Table:
-        """From every station; infinite without a way."""
+        """Likewise from every station."""
         place = self.matrix.place[station]
         seconds = self.matrix.times[:, place]
         times = np.where(seconds < CUT_OFF, np.maximum(1, np.ceil(seconds / _UNIT)), np.inf)

@@ -36,8 +36,8 @@ class Berthing:
         fleet_map = self._map
         booked: dict[int, list[float]] = defaultdict(list)
         for prospect in self._prospects.values():
-            if prospect.loads:
-                booked[prospect.loads[0]].append(prospect.loads[1])
+            if loads := prospect.report.loads(fleet_map):
+                booked[loads[0]].append(loads[1])
             for ride, pickup in prospect.begun:
                 booked[ride.origin].append(pickup)
         timed: dict[int, list[Ride]] = {carrier: [] for carrier in jobs}
@@ -51,8 +51,9 @@ class Berthing:
                 arrival = self._travel.pickup(job, station, free_at)
                 heapq.heappush(queue, (arrival, (-job.priority, job.deadline), carrier, place, station, free_at))
 
-        for carrier in jobs:
-            line_up(carrier, 0, *self._prospects[carrier][:2])
+        for carrier, planned in jobs.items():
+            if planned:
+                line_up(carrier, 0, *self._prospects[carrier][:2])
         while queue:
             arrival, _, carrier, place, station, free_at = heapq.heappop(queue)
             job = jobs[carrier][place]
@@ -67,6 +68,6 @@ class Berthing:
             if job.id not in promised:
                 newest[job.origin] = job.id
             slot = min(pickup, job.deadline - fleet_map.reserve) if pickup > arrival else 0.0
-            timed[carrier].append(replace(job, slot=float(round(slot))))
+            timed[carrier].append(job if job.slot == round(slot) else replace(job, slot=float(round(slot))))
             line_up(carrier, place + 1, job.destination, self._travel.delivery(job, pickup))
         return timed, culprits

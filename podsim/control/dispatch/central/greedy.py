@@ -35,12 +35,13 @@ def _plan(situation: Situation, units: InUnits, *, by_priority: bool) -> dict[st
     def give(number: int, carrier: int | None) -> None:
         """To that carrier or else the earliest, if it is in time."""
         request, (first, last) = requests[number], units.windows[number]
-        arrivals = free + units.times_to(request["origin"])[station]
-        carrier = int(arrivals.argmin()) if carrier is None else carrier
-        running = units.times_to(request["destination"])[place[request["origin"]]]
-        if (pickup := max(arrivals[carrier], first)) <= last and running < math.inf:
+        origin, destination = place[request["origin"]], place[request["destination"]]
+        if carrier is None:
+            carrier = int((free + units.times_to(request["origin"])[station]).argmin())
+        pickup = max(free.item(carrier) + units.time_between(station.item(carrier), origin), first)
+        if pickup <= last and (running := units.time_between(origin, destination)) < math.inf:
             free[carrier] = max(pickup + units.loading + running + units.unloading, units.earliest[number])
-            station[carrier] = place[request["destination"]]
+            station[carrier] = destination
             jobs[carriers[carrier]["id"]].append(request["id"])
             del waiting[request["id"]]
 

@@ -96,10 +96,7 @@ class Planning(AgentProtocol[Messenger]):
         rides = self._waiting(berths, travel)
         prospects = self._prospects(rides, travel, effective)
         rides = {name: ride for name, ride in rides.items() if ride.deadline >= effective}
-        reported = {carrier: self._carriers[carrier].report.sent for carrier in prospects}
-        situation = self._builder.situation(
-            self.now, effective, prospects, reported, rides, self._promised, berths, travel
-        )
+        situation = self._builder.situation(self.now, effective, prospects, rides, self._promised, berths, travel)
         if self._control.strategy == "central":
             cast(CentralSituation, situation)["set_off"] = [one.jobs[0].id for one in prospects.values() if one.set_off]
         began = time.perf_counter()
@@ -110,7 +107,8 @@ class Planning(AgentProtocol[Messenger]):
         self.solves += bool(rides)
         timed = Berthing(self._map, travel, berths, prospects).timed(jobs, self._promised)
         for carrier, prospect in prospects.items():
-            self._order(carrier, [ride for ride, _ in prospect.begun] + timed[carrier], parking.get(carrier), effective)
+            planned = [ride for ride, _ in prospect.begun] + timed[carrier] if prospect.begun else timed[carrier]
+            self._order(carrier, planned, parking.get(carrier), effective)
 
     def _effective(self, decided: float) -> float:
         """When orders reach the carriers."""
@@ -135,11 +133,12 @@ class Planning(AgentProtocol[Messenger]):
     def _prospects(self, rides: dict[str, Ride], travel: TravelTimes, effective: float) -> dict[int, Prospect]:
         """Of the carriers that can be given orders. What they will have begun is taken out of `rides`."""
         usual = statistics.median_low(one.report.sent for one in self._carriers.values())
-        prospects = {}
-        for carrier, known in sorted(self._carriers.items()):
-            if known.report.free_at < math.inf and known.report.sent >= usual - _SILENT * self._map.heartbeat:
-                prospects[carrier] = known.prospect(self._map, travel, rides, self.now, effective)
-                for ride, _ in prospects[carrier].begun:
+        prospects, now, heard_since = {}, self.now, usual - _SILENT * self._map.heartbeat
+        for carrier in sorted(self._carriers):
+            known = self._carriers[carrier]
+            if known.report.free_at < math.inf and known.report.sent >= heard_since:
+                prospect = prospects[carrier] = known.prospect(self._map, travel, rides, now, effective)
+                for ride, _ in prospect.begun:
                     del rides[ride.id]
             elif known.jobs:
                 self._order(carrier, [], None, effective)
@@ -151,10 +150,11 @@ class Planning(AgentProtocol[Messenger]):
         """A carrier that is given no `jobs` keeps those that have not gone to another."""
         railway = self.model.railway
         given = {name for order in orders for name in order.get("jobs", ())}
-        jobs = {
-            carrier: [rides[job.id] for job in prospect.jobs if job.id in rides and job.id not in given]
-            for carrier, prospect in prospects.items()
-        }
+        jobs: dict[int, list[Ride]] = {carrier: [] for carrier in prospects}
+        for carrier, prospect in prospects.items():
+            for job in prospect.jobs:
+                if job.id in rides and job.id not in given:
+                    jobs[carrier].append(rides[job.id])
         parking = {}
         for order in orders:
             carrier = railway.vehicle_index[order["carrier"]]

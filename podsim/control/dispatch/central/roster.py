@@ -28,6 +28,13 @@ class Report(NamedTuple):
     def stands_ready_at(self, station: int) -> bool:
         return self.berth == station and self.ride is None and self.free_at <= self.sent
 
+    def loads(self, fleet_map: FleetMap) -> tuple[int, float] | None:
+        """Where it is loading, and since when."""
+        if self.ride is None or self.berth is None or self.berth == self.station:
+            return None
+        running = self.slowness * fleet_map.running_time(self.berth, self.station)
+        return self.berth, self.free_at - fleet_map.unloading - running - fleet_map.loading
+
 
 class Prospect(NamedTuple):
     """A carrier as it will be when the next orders reach it."""
@@ -36,7 +43,7 @@ class Prospect(NamedTuple):
     free_at: float
     begun: list[tuple[Ride, float]]  # jobs that can no longer be taken from it, and their pickups
     jobs: list[Ride]
-    loads: tuple[int, float] | None  # where it was loading when it reported, and since when
+    report: Report
     set_off: bool  # it is running empty to the first of `jobs`
 
 
@@ -69,7 +76,7 @@ class Assignment:
         report, begun = self.report, []
         station, time = report.station, report.free_at
         if not self.jobs and self.parking is None:
-            return Prospect(station, max(time, effective), [], [], self._loading(fleet_map), False)
+            return Prospect(station, max(time, effective), [], [], report, False)
         jobs = [job for job in self.jobs if job.id in wanted]
         runs_empty = report.ride is None and report.berth != station
         if not jobs and self.parking is not None and travel.open_now(station, self.parking, max(time, now)):
@@ -89,11 +96,4 @@ class Assignment:
             begun.append((jobs.pop(0), pickup))
             station, time, runs_empty = job.destination, travel.delivery(job, pickup), False
         set_off = runs_empty and bool(jobs) and jobs[0].origin == station
-        return Prospect(station, max(time, effective), begun, jobs, self._loading(fleet_map), set_off)
-
-    def _loading(self, fleet_map: FleetMap) -> tuple[int, float] | None:
-        report = self.report
-        if report.ride is None or report.berth is None or report.berth == report.station:
-            return None
-        running = report.slowness * fleet_map.running_time(report.berth, report.station)
-        return report.berth, report.free_at - fleet_map.unloading - running - fleet_map.loading
+        return Prospect(station, max(time, effective), begun, jobs, report, set_off)

@@ -34,7 +34,6 @@ class SituationBuilder:
         now: float,
         effective: float,
         prospects: Mapping[int, Prospect],
-        reported: Mapping[int, float],
         rides: Mapping[str, Ride],
         promised: Container[str],
         berths: Mapping[int, int],
@@ -54,7 +53,7 @@ class SituationBuilder:
                     "station": names[prospect.station],
                     "free_at": prospect.free_at,
                     "jobs": [job.id for job in prospect.jobs if job.id in rides],
-                    "reported_at": reported[carrier],
+                    "reported_at": prospect.report.sent,
                 }
                 for carrier, prospect in prospects.items()
             ],
@@ -106,4 +105,8 @@ class SituationBuilder:
                 (pickup + self._map.demand.loading, ride.origin),
                 (travel.delivery(ride, pickup), ride.destination),
             ]
-        return {station: time for time, station in sorted(departures, reverse=True)}
+        first: dict[int, float] = {}
+        for time, station in departures:
+            if station not in first or time < first[station]:
+                first[station] = time
+        return first

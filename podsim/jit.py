@@ -50,14 +50,14 @@ def _source_stamp() -> str:
 _STAMP = _source_stamp()
 
 
-def kernel(function: Function, linkable: bool = False, **options: Any) -> Function:
-    """Compiled, cached on disk, and called from Python. Only a `linkable` one can be called by kernels too."""
+def cached_dispatcher(function: Callable[..., Any], linkable: bool = False, **options: Any) -> Any:
+    """Numba's own object for a kernel, with a cache on disk. Other kernels can call only a `linkable` one."""
     # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
     function.__qualname__ += f"_{_STAMP}"
     dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
     if _JIT:
         dispatcher._cache = _cache_for(function, _OptionalCache if linkable else _LeanCache) or dispatcher._cache
-    return cast(Function, dispatcher)
+    return dispatcher
 
 
 class _OptionalCache(FunctionCache):
@@ -124,6 +124,7 @@ class _Deferred(partial[Any]):
     """Stands in for a Numba dispatcher until that is needed. Making all of them would slow every start."""
 
     make: Callable[[], Any]
+    linkable: bool
 
     @cached_property
     def dispatcher(self) -> Any:
@@ -131,34 +132,41 @@ class _Deferred(partial[Any]):
 
     @property
     def _numba_type_(self) -> Any:
-        return self.dispatcher._numba_type_
+        return self.dispatcher._numba_type_ if self.linkable else None
 
 
-def _deferred(function: Function, make: Callable[[Function], Any]) -> Function:
-    """Numba's check of the argument types takes longer than a small run's work, so only the first call has it."""
+def _deferred(function: Function, make: Callable[[Function], Any], *, linkable: bool, checked: bool) -> Function:
     if not _JIT:
         return function
 
     def first_call(*arguments: Any) -> Any:
-        if any(map(_is_strided, arguments)):
+        if not checked and any(map(_is_strided, arguments)):
             raise TypeError(f"{function.__name__} takes whole tables, and was given a column or a slice with gaps")
         entry = call.dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        call.__setstate__((entry, (), None, vars(call)))  # from now on, no Python frame lies in between
+        call.__setstate__((call.dispatcher if checked else entry, (), None, vars(call)))  # no Python frame in between
         return entry(*arguments)
 
     call: Any = update_wrapper(_Deferred(first_call), function)
-    call.make = partial(make, function)
+    call.make, call.linkable = partial(make, function), linkable
     return cast(Function, call)
 
 
+def kernel(function: Function) -> Function:
+    """Compiled, cached on disk, and called from Python."""
+    return _deferred(function, cached_dispatcher, linkable=False, checked=True)
+
+
 def tick_kernel(function: Function) -> Function:
-    """A kernel that Python calls often, and always with contiguous arrays of the same dtypes."""
-    return _deferred(function, kernel)
+    """A kernel that Python calls often, and always with contiguous arrays of the same dtypes.
+
+    Numba's check of the argument types takes longer than a small run's work, so only the first call has it.
+    """
+    return _deferred(function, cached_dispatcher, linkable=False, checked=False)
 
 
 def shared_kernel(function: Function) -> Function:
     """Likewise, and other kernels call it too."""
-    return _deferred(function, partial(kernel, linkable=True))
+    return _deferred(function, partial(cached_dispatcher, linkable=True), linkable=True, checked=False)
 
 
 def _is_strided(argument: Any) -> bool:
@@ -186,7 +194,7 @@ def spliced(function: Function) -> Function:
 
 
 def _part(function: Function, **options: Any) -> Function:
-    return _deferred(function, lambda plain: numba.njit(**_OPTIONS, **_NO_WRAPPER, **options)(plain))
+    return _deferred(function, numba.njit(**_OPTIONS, **_NO_WRAPPER, **options), linkable=True, checked=True)
 
 
 def routine(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """How much memory podsim may count on. The limits on its inputs follow from that."""
 
+import gc
 import math
 import os
 import sys
@@ -41,6 +42,11 @@ def spare_address_space() -> None:
     """Under `ulimit -v`, the gigabyte that Arrow's allocator reserves in advance is lost to the work."""
     if _address_space() < math.inf:
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+
+
+def collect_garbage_rarely() -> None:
+    """For a process of podsim's own. Imports and set-up make a million objects that each collection would visit."""
+    gc.set_threshold(500_000, 5, 5)
 
 
 def shortage(needed: float) -> str | None:

@@ -12,7 +12,7 @@ import typer
 
 from podsim.cli import startup
 from podsim.errors import PodsimError, RunError
-from podsim.memory import spare_address_space
+from podsim.memory import collect_garbage_rarely, spare_address_space
 from podsim.version import __version__
 
 # In the order of the help.
@@ -78,7 +78,7 @@ def _plain_warning(message: Warning | str, *_: object, **__: object) -> str:
 
 def main() -> None:
     warnings.formatwarning = _plain_warning
-    startup.collect_garbage_rarely()
+    collect_garbage_rarely()
     spare_address_space()
     try:
         with _machine_failures_explained():

@@ -2,6 +2,7 @@
 
 import gc
 import inspect
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,8 +10,13 @@ from importlib import import_module
 from types import FrameType, ModuleType
 from typing import Any
 
-# Mesa imports these for its spaces and data collectors. Together they take longer than a small run.
-_UNUSED_BY_A_RUN = ("networkx", "pandas", "mesa.experimental.continuous_space")
+# Mesa imports these for its spaces, data collectors and batches. Together they take longer than a small run.
+_UNUSED_BY_A_RUN = ("networkx", "pandas", "mesa.experimental.continuous_space", "tqdm.auto")
+
+
+def _progress_bar(*arguments: Any, **options: Any) -> Any:
+    """For Mesa's batch runner. Importing tqdm would bring in asyncio."""
+    return import_module("tqdm.auto").tqdm(*arguments, **options)
 
 
 class _Postponed(ModuleType):
@@ -41,11 +47,25 @@ def _quick_frame_lookup() -> Iterator[None]:
         vars(inspect)["getmodule"] = search
 
 
+@contextmanager
+def _one_thread_for_algebra() -> Iterator[None]:
+    """NumPy's further threads would spin as they start, and a run has no work for them."""
+    unset = "OPENBLAS_NUM_THREADS" not in os.environ
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        yield
+    finally:
+        if unset:
+            del os.environ["OPENBLAS_NUM_THREADS"]
+
+
 def import_lightly() -> None:
     stand_ins = {name: _Postponed(name) for name in _UNUSED_BY_A_RUN if name not in sys.modules}
+    if "tqdm.auto" in stand_ins:
+        vars(stand_ins["tqdm.auto"]).update(tqdm=_progress_bar, __path__=[])
     sys.modules.update(stand_ins)
     try:
-        with _quick_frame_lookup():
+        with _quick_frame_lookup(), _one_thread_for_algebra():
             import_module("mesa")
     finally:
         for name, stand_in in stand_ins.items():
@@ -69,11 +89,6 @@ def announce_compiling() -> None:
             pass
 
     event.register("numba:compile", Announcer())
-
-
-def collect_garbage_rarely() -> None:
-    """Imports and set-up make a million objects that all stay, and each collection would visit them."""
-    gc.set_threshold(500_000, 5, 5)
 
 
 def skip_the_last_collection() -> None:

@@ -262,20 +262,24 @@ class Channel:
         """Whether what is due now is lost. What is due in an outage's first tick has arrived before it began."""
         return bool(self._outages) and any(start < tick < end for start, end in self._outages)
 
-    def stamp_letters(self, letters: list[list[Any]], tick: int) -> None:
-        """`mute` and `stamp`, for lists that begin with a header. A channel that loses nothing needs no table."""
-        if self._sure_timing is None or self._outages or any(letter[DUE] == LOST for letter in letters):
+    def stamp_letters(self, letters: list[list[Any]], tick: int) -> list[list[Any]]:
+        """`mute` and `stamp`, for lists that begin with a header. Returns those that arrive."""
+        if self._sure_timing is None or self._outages:
             words = np.array([letter[: DELAY + 1] for letter in letters], np.int32)
             words[:, SENT] = tick
             self.mute(words, tick)
             self.stamp(words, tick)
-            for letter, header in zip(letters, words.tolist(), strict=True):
-                letter[: DELAY + 1] = header
-            return
-        ticks, units = self._sure_timing
-        for letter in letters:
-            letter[DUE], letter[SENT], letter[DELAY] = tick + ticks, tick, units
+            stamped = zip(words.tolist(), letters, strict=True)
+            return [header + letter[DELAY + 1 :] for header, letter in stamped if header[DUE] != LOST]
+        due, units, arriving = tick + self._sure_timing[0], self._sure_timing[1], []
+        for letter in letters:  # a channel that loses nothing needs no table
+            if letter[DUE] == LOST:
+                self._counts.lost[0] += 1
+            else:
+                letter[DUE], letter[SENT], letter[DELAY] = due, tick, units
+                arriving.append(letter)
         self._counts.sent[0] += len(letters)
+        return arriving
 
     def stamp(self, words: Table, tick: int, waits: Table = NO_WAITS, **seen: Any) -> None:
         """Fills in when each message sent at `tick` is due, after its wait in a queue, and counts them."""

@@ -1,7 +1,7 @@
 """The way of every message: through its channel model, over the bus, and into an inbox until it is due."""
 
 from collections import defaultdict
-from operator import itemgetter
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ from podsim.scenario import schema
 from podsim.world.railway import Railway
 
 _LETTER_SEQUENCES = -(2**31)  # letters draw from another range of counters than periodic messages, which use the tick
-_ORDER_OF_SENDING = itemgetter(slice(SENT, DELAY))
+_as_letter = partial(tuple.__new__, Letter)  # `Letter._make`, without its Python
 _CHANNEL_OF = tuple(kind.channel for kind in PERIODIC)
 _NAMES = (*(kind.name for kind in PERIODIC), "letters")  # of an envelope's parts
 _KINDS = {name: kind for kind, name in enumerate(_NAMES)}
@@ -123,10 +123,9 @@ class Radio:
             return
         letters = []
         for channel, posted in self.posted.items():
-            self.channels[channel].stamp_letters(posted, tick)
-            letters += posted
+            letters += self.channels[channel].stamp_letters(posted, tick)
         self.posted.clear()
-        self._carry({}, letters)
+        self._carry({"letters": letters})
 
     def transmit(self, tick: int, active: Table, motion: Table) -> None:
         """Stamps and sends what this tick has gathered. The tables are those of this process's vehicles."""
@@ -152,11 +151,11 @@ class Radio:
                 return
             self.air.judge(bursts, [bulletin], 0, tick)
         letters = self._finish(bursts)
-        self._carry(self.outbox.take(), letters)
+        self._carry(self.outbox.take() | letters)
 
     def flush(self) -> None:
         """Takes the periodic messages of the outbox over the bus, as one envelope. They must have been stamped."""
-        self._carry(self.outbox.take(), [])
+        self._carry(self.outbox.take())
 
     def bulletins(self) -> list[Bulletin]:
         """In a partitioned run, those of the ticks whose messages wait for `release`."""
@@ -168,7 +167,7 @@ class Radio:
         for (tick, bursts, _), *of_tick in zip(self._held, *bulletins, strict=True):
             self.air.judge(bursts, [Bulletin(*one) for one in of_tick], own, tick)
             letters = self._finish(bursts)
-            self._carry({burst.kind: burst.words.data.cast("B") for burst in bursts if not burst.letters}, letters)
+            self._carry({_NAMES[burst.kind]: burst.words.tobytes() for burst in bursts if not burst.letters} | letters)
         self._held.clear()
 
     def accept(self, parts: Parts) -> None:
@@ -176,8 +175,8 @@ class Radio:
             if (kind := _KINDS[name]) != LETTERS:
                 self.inbox.put(kind, content)
                 continue
-            for letter in content:
-                self.letters_due[letter[DUE]].append(tuple.__new__(Letter, letter))
+            for letter in map(_as_letter, content):
+                self.letters_due[letter.due].append(letter)
 
     def screen_arrivals(self, tick: int) -> None:
         """Before the periodic messages that are due are read: shows them to the log, and loses them in an outage."""
@@ -192,7 +191,7 @@ class Radio:
 
     def letters(self, tick: int) -> list[Letter]:
         """In the order of sending, which does not depend on the process that they came from."""
-        return sorted(self.letters_due.pop(tick, ()), key=_ORDER_OF_SENDING)
+        return sorted(self.letters_due.pop(tick, ()))
 
     def fades_at_lineside(self, letter: Letter, place: tuple[int, float]) -> bool:
         """Whether a V2V letter that is due is lost to distance. Between vehicles, its sending settled that."""
@@ -259,34 +258,32 @@ class Radio:
         hosted[:, SEQUENCE] ^= guests[:, 0] * 40503 + guests[:, 1] * 69069
         return burst._replace(hosted=hosted)
 
-    def _finish(self, bursts: list[Burst]) -> list[list[Any]]:
-        """Keeps the order on each link of the stamped bursts, where that is asked for. Returns their letters."""
+    def _finish(self, bursts: list[Burst]) -> Parts:
+        """Keeps the order on each link of the stamped bursts, where that is asked for. Returns the letters' part."""
         whole_letters = []
         for kind, channel, words, records, letters, _, in_order in bursts:
             if letters:
                 whole_letters += [header + letter for header, letter in zip(words.tolist(), letters, strict=True)]
             elif records is not None and self._keeps_order[channel]:
                 self._keep_order(PERIODIC[kind], records[:in_order])
-        return whole_letters
+        arriving = [letter for letter in whole_letters if letter[DUE] != LOST]
+        return {"letters": arriving} if arriving else {}
 
-    def _carry(self, batches: dict[int, memoryview], letters: list[list[Any]]) -> None:
-        """Those for this process go over its bus at once, and the others are set aside."""
-        letters = [letter for letter in letters if letter[DUE] != LOST]
+    def _carry(self, parts: Parts) -> None:
+        """What is for this process goes over its bus at once, and the rest is set aside."""
         if self.foreign is not None:
-            batches = {kind: self._own_part(kind, batch, self.foreign) for kind, batch in batches.items()}
-            letters = self._own_letters(letters, self.foreign)
-        parts: Parts = {_NAMES[kind]: batch for kind, batch in batches.items()}
-        if letters:
-            parts["letters"] = letters
+            parts = {name: self._own_part(_KINDS[name], content, self.foreign) for name, content in parts.items()}
         if parts:
             self.accept(bus.carry(parts))
 
-    def _own_part(self, kind: int, batch: memoryview, foreign: Table) -> memoryview:
-        words = headers(np.frombuffer(batch, PERIODIC[kind].dtype))
+    def _own_part(self, kind: int, content: Any, foreign: Table) -> Any:
+        if kind == LETTERS:
+            return self._own_letters(content, foreign)
+        words = headers(np.frombuffer(content, PERIODIC[kind].dtype))
         if not (goes := foreign.take(words[:, RECEIVER])).any():
-            return batch
+            return content
         self._outbound[kind].append(words[goes])
-        return words[~goes].ravel().view(np.uint8).data
+        return words[~goes].tobytes()
 
     def _own_letters(self, letters: list[list[Any]], foreign: Table) -> list[list[Any]]:
         own: list[list[Any]] = []

@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from podsim.comms.messages import DUE, LOST, PERIODIC, RECEIVER, headers
+from podsim.comms.transport.bus import LARGE
 from podsim.jit import NEVER, Columns, Row, Table, inlined, record, shared_kernel, spliced, table
 
 _LEAST_ROWS = 512
+_NAMES, _SIZES = [kind.name for kind in PERIODIC], [kind.dtype.itemsize for kind in PERIODIC]
 
 # The rows before `stamped` have been through their channel model. Of those after it, the first `in_order` are on links
 # whose order can be kept. `first_due` is the earliest tick at which the bus must have brought one.
@@ -48,7 +50,8 @@ class Outbox(_Box):
 
     def __init__(self, vehicles: int) -> None:
         super().__init__(table(_OUT, len(PERIODIC), first_due=NEVER), 2 * vehicles)
-        self._empty = self._marks.tobytes()
+        self._raw_marks = self._marks.view(np.uint8)
+        self._empty = self._raw_marks.copy()
 
     def __bool__(self) -> bool:
         return any(self._at.end.tolist())
@@ -74,15 +77,15 @@ class Outbox(_Box):
         self._at.stamped[:] = self._at.end
         return batches
 
-    def take(self) -> dict[int, memoryview]:
-        """Everything, by kind. It is valid until the next is written."""
-        taken = {
-            kind: self._bytes[kind].data[: end * self._tables[kind].itemsize]
-            for kind, end in enumerate(self._at.end.tolist())
-            if end
-        }
-        self._marks.view(np.uint8).data[:] = self._empty
-        return taken
+    def take(self) -> dict[str, Any]:
+        """Everything, as the parts of an envelope. They are valid until the next message is written."""
+        parts = {}
+        for kind, end in enumerate(self._at.end.tolist()):
+            if end:
+                content = self._bytes[kind][: end * _SIZES[kind]]
+                parts[_NAMES[kind]] = content.data if len(content) > LARGE else content.tobytes()
+        self._raw_marks[...] = self._empty
+        return parts
 
 
 @spliced
@@ -115,11 +118,11 @@ class Inbox(_Box):
 
     def put(self, kind: int, content: Any) -> None:
         """Takes the bytes of whole records. Those that were due last must have been read."""
-        size, end = self._tables[kind].itemsize, self._at.end.item(kind)
-        if end * size + len(content) > len(self._bytes[kind]):
-            end = self._make_room(kind, len(content) // size)
-        self._bytes[kind].data[end * size : end * size + len(content)] = content
-        self._at.end[kind] = end + len(content) // size
+        size, ends, rows = _SIZES[kind], self._at.end, len(content) // _SIZES[kind]
+        if (end := ends.item(kind)) + rows > len(self._tables[kind]):
+            end = self._make_room(kind, rows)
+        self._bytes[kind].data[end * size : (end + rows) * size] = content
+        ends[kind] = end + rows
 
     def bring_due(self, tick: int) -> None:
         bring_due(self.trays.words, self._marks, tick)

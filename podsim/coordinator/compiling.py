@@ -13,7 +13,7 @@ from typing import Any, cast
 import numba
 from numba.core import event
 
-from podsim.jit import kernel
+from podsim.jit import cached_dispatcher
 
 
 class SearchKernel:
@@ -31,7 +31,7 @@ class SearchKernel:
         sources = (file.read_bytes() for file in sorted(Path(self.function.__code__.co_filename).parent.glob("*.py")))
         # Numba checks only a kernel's own file for changes.
         self.function.__qualname__ += f"_{zlib.crc32(b''.join(one for one in sources if b'podsim.jit' in one)):08x}"
-        return kernel(self.function, nogil=True)
+        return cached_dispatcher(self.function, nogil=True)
 
     def compiled(self) -> Callable[..., Any]:
         """From the cache on disk, or else compiled now. It does not check the types of its arguments."""

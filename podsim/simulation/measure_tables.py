@@ -34,24 +34,22 @@ def write_stops(rows: Iterator[Sequence[Any]], path: Path) -> None:
     stream.close()
 
 
-def journey_table(railway: Railway, journeys: Sequence[Journey]) -> pa.Table:
+def journey_rows(railway: Railway, journeys: Sequence[Journey]) -> list[tuple[Any, ...]]:
     nodes = railway.network.nodes
-    rows = [
+    return [
         (railway.vehicles[vehicle].id, service, nodes[origin].id, nodes[destination].id,
          start, end, alone, round(end - start - alone, 6) + 0.0, *causes)
         for vehicle, service, origin, destination, start, end, alone, causes in journeys
     ]  # fmt: skip
-    return from_rows(rows, JOURNEY_COLUMNS)
 
 
-def passage_table(railway: Railway, passages: Table) -> pa.Table:
+def passage_rows(railway: Railway, passages: Table) -> list[tuple[Any, ...]]:
     vehicles, nodes, tracks = railway.vehicles, railway.network.nodes, railway.network.tracks
-    rows = [
+    return [
         (time, vehicles[vehicle].id, nodes[node].id, None if way_in == NONE else nodes[tracks[way_in].origin].id,
          None if way_out == NONE else nodes[tracks[way_out].destination].id, speed)
         for time, speed, vehicle, node, way_in, way_out in passages.tolist()
     ]  # fmt: skip
-    return from_rows(rows, PASSAGE_COLUMNS)
 
 
 def age_table(ages: Table, span: int, step: float) -> pa.Table:

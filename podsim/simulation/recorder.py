@@ -44,9 +44,9 @@ class Recorder:
             if railway.scenario.record.messages:
                 self._messages = radio_tables.MessageTable(folder / "messages.parquet", self._names)
             self._trajectories = tables.TableStream(folder / "trajectories.parquet", tables.TRAJECTORY_COLUMNS)
-            self._events = tables.TableStream(folder / "events.parquet", tables.EVENT_COLUMNS)
-            self._journeys = tables.TableStream(folder / "journeys.parquet", measure_tables.JOURNEY_COLUMNS)
-            self._passages = tables.TableStream(folder / "passages.parquet", measure_tables.PASSAGE_COLUMNS)
+            self._events = tables.RowStream(folder / "events.parquet", tables.EVENT_COLUMNS)
+            self._journeys = tables.RowStream(folder / "journeys.parquet", measure_tables.JOURNEY_COLUMNS)
+            self._passages = tables.RowStream(folder / "passages.parquet", measure_tables.PASSAGE_COLUMNS)
 
     def take(self, parts: Sequence[Records]) -> None:
         """The records of each process, all of the same ticks."""
@@ -62,12 +62,9 @@ class Recorder:
         self._last_tick = max(0, parts[0].tick - 1)
         if self._messages and (logged := [part.messages for part in parts if part.messages]):
             self._messages.add(logged, parts[0].tick - parts[0].finished)  # nothing is received in the last tick
-        if events:
-            self._events.add(tables.event_table(self._railway, events))
-        if journeys:
-            self._journeys.add(measure_tables.journey_table(self._railway, journeys))
-        if len(passages):
-            self._passages.add(measure_tables.passage_table(self._railway, passages))
+        self._events.add_rows(tables.event_rows(self._railway, events))
+        self._journeys.add_rows(measure_tables.journey_rows(self._railway, journeys))
+        self._passages.add_rows(measure_tables.passage_rows(self._railway, passages))
         samples = np.concatenate([part.samples for part in parts], dtype=SAMPLE)
         if len(parts) > 1:
             samples = samples[np.lexsort((samples["vehicle"], samples["tick"]))]

@@ -1,6 +1,6 @@
 """The tables of a run folder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from podsim.signalling.onboard.state import MODES
 from podsim.simulation.arrow import column, from_rows, numbers, picked
 from podsim.world.railway import Railway
 
+_ROWS_A_TABLE = 5000
 TEXT, NUMBER = pa.string(), pa.float64()
 POD_COLUMNS = pa.schema(
     {"id": TEXT, "from": TEXT, "to": TEXT, "ready": NUMBER, "picked_up": NUMBER, "delivered": NUMBER,
@@ -71,8 +72,8 @@ def pod_table(rows: Sequence[Sequence[Any]]) -> pa.Table:
     return from_rows(rows, POD_COLUMNS)
 
 
-def event_table(railway: Railway, events: Sequence[Event]) -> pa.Table:
-    return from_rows([(railway.clock.seconds(event.tick), *event[2:]) for event in events], EVENT_COLUMNS)
+def event_rows(railway: Railway, events: Sequence[Event]) -> list[tuple[Any, ...]]:
+    return [(railway.clock.seconds(event.tick), *event[2:]) for event in events]
 
 
 class Names:
@@ -137,3 +138,26 @@ class TableStream:
         if self._parts:
             self._writer.write_table(pa.concat_tables(self._parts))
             self._parts = []
+
+
+class RowStream(TableStream):
+    """Likewise for rows. They are gathered first, as making a table takes as long as a hundred rows of it."""
+
+    def __init__(self, path: Path, columns: pa.Schema) -> None:
+        super().__init__(path, columns)
+        self._columns = columns
+        self._rows: list[Sequence[Any]] = []
+
+    def add_rows(self, rows: Iterable[Sequence[Any]]) -> None:
+        self._rows += rows
+        if len(self._rows) >= _ROWS_A_TABLE:
+            self._tabulate()
+
+    def close(self) -> None:
+        self._tabulate()
+        super().close()
+
+    def _tabulate(self) -> None:
+        if self._rows:
+            self.add(from_rows(self._rows, self._columns))
+            self._rows = []

@@ -22,6 +22,6 @@ def test_every_message_that_is_not_lost_is_read_once_and_when_due(delays_by_tick
             batch["sent"], batch["sender"] = tick, range(len(batch))
             expected += batch[["due", "sent", "sender"]][batch["due"] != LOST].tolist()
             outbox.put(BEACONS, batch)
-            inbox.put(BEACONS, outbox.take()[BEACONS])
+            inbox.put(BEACONS, outbox.take()["beacon"])
     assert sorted(read) == sorted(expected)
     assert not inbox and not outbox

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 from podsim.cluster.regions.model import RegionModel
 from podsim.comms.transport.mesh import Contact, LostContactError, Mesh
 from podsim.errors import InputError, RunError
+from podsim.memory import collect_garbage_rarely
+from podsim.parallel.session import inside_ray_worker
 from podsim.scenario.plugs import plugins_blamed
 from podsim.scenario.schema import Scenario
 from podsim.simulation import records
@@ -25,6 +27,8 @@ class Region:
 
     def __init__(self, region: int, host: str | None = None) -> None:
         self._region, self._host, self._resources = region, host, ExitStack()
+        if inside_ray_worker():
+            collect_garbage_rarely()
 
     def contact(self) -> Contact:
         self._mesh = Mesh(self._region, host=self._host)

@@ -8,10 +8,10 @@ from typing import Any
 import zmq
 import zmq.backend
 
-from podsim.comms.transport.wire import new_sealer, unseal
+from podsim.comms.transport.wire import VERSION, new_packer, unseal
 
 _bus_numbers = count()
-_LARGE = 16384  # bytes
+LARGE = 16384  # bytes, from which a part is better given as a memoryview
 _of_this_thread = threading.local()
 _send = zmq.backend.Socket.send  # the wrapper around it takes as long again
 
@@ -28,7 +28,7 @@ class _Loop:
     """Two sockets of one process, joined to each other."""
 
     def __init__(self) -> None:
-        name, self._seal = f"inproc://podsim-{next(_bus_numbers)}", new_sealer()
+        name, self._pack = f"inproc://podsim-{next(_bus_numbers)}", new_packer()
         self.inlet, self.outlet = lossless_socket(zmq.PAIR), lossless_socket(zmq.PAIR)
         self.outlet.bind(name)
         self.inlet.connect(name)
@@ -38,13 +38,14 @@ class _Loop:
         self.outlet.close()
 
     def carry(self, parts: dict[str, Any]) -> dict[str, Any]:
-        """A large memoryview goes as a frame of its own behind the envelope, which spares it two copies."""
-        large = [name for name, part in parts.items() if type(part) is memoryview and len(part) > _LARGE]
-        if not large:
-            _send(self.inlet, self._seal(parts))
+        """A memoryview goes as a frame of its own behind the envelope, which spares it two copies."""
+        if memoryview not in map(type, parts.values()):
+            _send(self.inlet, self._pack((VERSION, parts)))
             return unseal(self.outlet.recv())
+        large = [name for name, part in parts.items() if type(part) is memoryview]
         frames = [parts.pop(name) for name in large]
-        for frame in (self._seal({**parts, "frames": large}), *frames):  # send_multipart takes half as long again
+        envelope = self._pack((VERSION, {**parts, "frames": large}))
+        for frame in (envelope, *frames):  # send_multipart takes half as long again
             _send(self.inlet, frame)
         received = unseal(self.outlet.recv())
         for name in received.pop("frames"):

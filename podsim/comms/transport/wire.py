@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import msgpack
 import numpy as np
@@ -31,10 +31,9 @@ def seal(parts: dict[str, Any]) -> bytes:
     return msgpack.packb([VERSION, parts], default=_plain)
 
 
-def new_sealer() -> Callable[[dict[str, Any]], bytes]:
-    """A quicker `seal` for one thread, which keeps its buffer."""
-    pack = msgpack.Packer(default=_plain).pack
-    return lambda parts: pack([VERSION, parts])
+def new_packer() -> Callable[[Any], bytes]:
+    """With the pair of VERSION and the parts, a quicker `seal` for one thread, which keeps its buffer."""
+    return cast(Callable[[Any], bytes], msgpack.Packer(default=_plain).pack)
 
 
 def unseal(envelope: Any) -> dict[str, Any]:
@@ -42,7 +41,7 @@ def unseal(envelope: Any) -> dict[str, Any]:
         content = msgpack.unpackb(envelope, strict_map_key=False)
     except (ValueError, TypeError, msgpack.UnpackException) as error:
         raise RunError(f"a message on the bus is not msgpack ({error or type(error).__name__})") from None
-    if not (isinstance(content, list) and len(content) == 2 and isinstance(content[1], dict)):
+    if not (type(content) is list and len(content) == 2 and type(content[1]) is dict):
         raise RunError("a message on the bus is not an envelope [version, {parts}]")
     if content[0] != VERSION:
         raise RunError(f"a message on the bus has version {content[0]!r}; this podsim speaks version {VERSION}")

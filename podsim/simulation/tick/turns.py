@@ -95,12 +95,15 @@ class Ticker:
             if tick == model.equipment.final_tick:
                 model.equipment.alert_those_cut_off()
             model.wake_agents(tick)
-            self._post_letters(tick)
+            if model.radio.posted:
+                model.radio.post_letters(tick)
         self._plan_for_agents(tick + 1, tick)
 
     def _after_track(self, tick: int, wanting: int) -> None:
-        self._model.interlocking.give_turns(wanting, tick)
-        self._post_letters(tick)
+        model = self._model
+        model.interlocking.give_turns(wanting, tick)
+        if model.radio.posted:
+            model.radio.post_letters(tick)
         self._plan_for_agents(tick + 1, tick)
 
     def _after_transmit(self, tick: int, _: int) -> None:
@@ -128,10 +131,6 @@ class Ticker:
         if model.next_closing(tick) == tick:
             model.close_window(tick)
         self._plan_for_agents(tick + 1, tick + 1)
-
-    def _post_letters(self, tick: int) -> None:
-        if self._model.radio.posted:
-            self._model.radio.post_letters(tick)
 
 
 _TURNS = {

@@ -81,4 +81,4 @@ def _rounds(
                 prices[spell, origin] = pods[spell, origin] / cover[spell, origin]
 
 
-_settle = kernel(_rounds, fastmath={"reassoc"})  # which lets it add several terms at once
+_settle = kernel(_rounds)

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from podsim.comms.messages import DUE, LOST, PERIODIC, RECEIVER, headers
-from podsim.comms.transport.bus import LARGE
 from podsim.jit import NEVER, Columns, Row, Table, inlined, record, shared_kernel, spliced, table
 
 _LEAST_ROWS = 512
@@ -14,6 +13,7 @@ _NAMES, _SIZES = [kind.name for kind in PERIODIC], [kind.dtype.itemsize for kind
 # The rows before `stamped` have been through their channel model. Of those after it, the first `in_order` are on links
 # whose order can be kept. `first_due` is the earliest tick at which the bus must have brought one.
 _OUT = record(stamped="i8", end="i8", in_order="i8", first_due="i8")
+_EMPTY_OUT = table(_OUT, len(PERIODIC), first_due=NEVER).tobytes()
 # The rows from `first` to `read` are due now. Unless they are `mixed`, those up to `checked` are in the order of `due`.
 _IN = record(first="i8", read="i8", checked="i8", end="i8", latest_due="i8", mixed="?")
 
@@ -31,30 +31,36 @@ class Trays(NamedTuple):
 
 class _Box:
     def __init__(self, marks: Table, rows: int) -> None:
-        self._marks, self._at = marks, Columns(marks)
-        self._furnish([np.zeros(max(rows, _LEAST_ROWS), kind.dtype) for kind in PERIODIC])
+        self._furnish(marks, [np.zeros(max(rows, _LEAST_ROWS), kind.dtype) for kind in PERIODIC])
 
-    def _furnish(self, tables: list[Table]) -> None:
-        self.trays = Trays._make([*tables, tuple(map(headers, tables)), self._marks])
-        self._tables, self._bytes = tables, [rows.view(np.uint8) for rows in tables]
+    def __getstate__(self) -> tuple[Table, list[Table]]:
+        return self._marks, self._tables
+
+    def __setstate__(self, state: tuple[Table, list[Table]]) -> None:
+        self._furnish(*state)
+
+    def _furnish(self, marks: Table, tables: list[Table]) -> None:
+        self._marks, self._at, self._tables = marks, Columns(marks), tables
+        self.trays = Trays._make([*tables, tuple(map(headers, tables)), marks])
+        # For what happens in nearly every tick: a memoryview takes a fraction of an array's time.
+        self._bytes, self._raw_marks = [rows.view(np.uint8).data for rows in tables], marks.view(np.uint8).data
+        self._ends = marks["end"].data
 
     def _enlarge(self, kind: int, rows: int) -> None:
         tables, kept = list(self._tables), self._at.end.item(kind)
         tables[kind] = np.zeros(rows, PERIODIC[kind].dtype)
         headers(tables[kind])[:kept] = self.trays.words[kind][:kept]
-        self._furnish(tables)
+        self._furnish(self._marks, tables)
 
 
 class Outbox(_Box):
     """It is emptied once a table is half full, so that the other half always has room for one tick's messages."""
 
     def __init__(self, vehicles: int) -> None:
-        super().__init__(table(_OUT, len(PERIODIC), first_due=NEVER), 2 * vehicles)
-        self._raw_marks = self._marks.view(np.uint8)
-        self._empty = self._raw_marks.copy()
+        super().__init__(np.frombuffer(_EMPTY_OUT, _OUT).copy(), 2 * vehicles)
 
     def __bool__(self) -> bool:
-        return any(self._at.end.tolist())
+        return any(self._ends)
 
     def make_room(self, kind: int, rows_a_tick: int) -> None:
         if len(self._tables[kind]) < 2 * rows_a_tick:
@@ -80,11 +86,10 @@ class Outbox(_Box):
     def take(self) -> dict[str, Any]:
         """Everything, as the parts of an envelope. They are valid until the next message is written."""
         parts = {}
-        for kind, end in enumerate(self._at.end.tolist()):
+        for kind, end in enumerate(self._ends):
             if end:
-                content = self._bytes[kind][: end * _SIZES[kind]]
-                parts[_NAMES[kind]] = content.data if len(content) > LARGE else content.tobytes()
-        self._raw_marks[...] = self._empty
+                parts[_NAMES[kind]] = self._bytes[kind][: end * _SIZES[kind]]
+        self._raw_marks[:] = _EMPTY_OUT
         return parts
 
 
@@ -118,11 +123,11 @@ class Inbox(_Box):
 
     def put(self, kind: int, content: Any) -> None:
         """Takes the bytes of whole records. Those that were due last must have been read."""
-        size, ends, rows = _SIZES[kind], self._at.end, len(content) // _SIZES[kind]
-        if (end := ends.item(kind)) + rows > len(self._tables[kind]):
-            end = self._make_room(kind, rows)
-        self._bytes[kind].data[end * size : (end + rows) * size] = content
-        ends[kind] = end + rows
+        size, end = _SIZES[kind], self._ends[kind]
+        if end * size + len(content) > len(self._bytes[kind]):
+            end = self._make_room(kind, len(content) // size)
+        self._bytes[kind][end * size : end * size + len(content)] = content
+        self._ends[kind] = end + len(content) // size
 
     def bring_due(self, tick: int) -> None:
         bring_due(self.trays.words, self._marks, tick)

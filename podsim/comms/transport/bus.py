@@ -11,7 +11,7 @@ import zmq.backend
 from podsim.comms.transport.wire import VERSION, new_packer, unseal
 
 _bus_numbers = count()
-LARGE = 16384  # bytes, from which a part is better given as a memoryview
+_LARGE = 16384  # bytes
 _of_this_thread = threading.local()
 _send = zmq.backend.Socket.send  # the wrapper around it takes as long again
 
@@ -32,24 +32,28 @@ class _Loop:
         self.inlet, self.outlet = lossless_socket(zmq.PAIR), lossless_socket(zmq.PAIR)
         self.outlet.bind(name)
         self.inlet.connect(name)
+        self._receive = self.outlet.recv
 
     def __del__(self) -> None:
         self.inlet.close()
         self.outlet.close()
 
     def carry(self, parts: dict[str, Any]) -> dict[str, Any]:
-        """A memoryview goes as a frame of its own behind the envelope, which spares it two copies."""
-        if memoryview not in map(type, parts.values()):
+        """A large memoryview goes as a frame of its own behind the envelope, which spares it two copies."""
+        large = []
+        for name, part in parts.items():
+            if type(part) is memoryview and len(part) > _LARGE:
+                large.append(name)
+        if not large:
             _send(self.inlet, self._pack((VERSION, parts)))
-            return unseal(self.outlet.recv())
-        large = [name for name, part in parts.items() if type(part) is memoryview]
+            return unseal(self._receive())
         frames = [parts.pop(name) for name in large]
         envelope = self._pack((VERSION, {**parts, "frames": large}))
         for frame in (envelope, *frames):  # send_multipart takes half as long again
             _send(self.inlet, frame)
-        received = unseal(self.outlet.recv())
+        received = unseal(self._receive())
         for name in received.pop("frames"):
-            received[name] = self.outlet.recv(copy=False).buffer
+            received[name] = self._receive(copy=False).buffer
         return received
 
 

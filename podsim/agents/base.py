@@ -12,7 +12,7 @@ import numpy as np
 from podsim.agents import mistakes
 from podsim.agents.context import Context, Event, time_now
 from podsim.agents.protocol import pack_protocol, unpack_protocol
-from podsim.comms.conversations import CHANNEL_OF, EACH, IN_ORDER, LATEST, V2V_TRIES, Conversation
+from podsim.comms.conversations import CHANNEL_OF, EACH, IN_ORDER, LATEST, PROMISES, V2V_TRIES, Conversation
 from podsim.comms.messages import FIRST_GUEST, V2I, V2V, Letter
 from podsim.comms.transport.wire import thaw
 from podsim.errors import RunError
@@ -55,7 +55,7 @@ class Messenger(mesa.Agent):
         self.leaving = False  # it has been removed, and only repeats what it has sent
         self.timers: dict[int, list[tuple[str, tuple[Any, ...]]]] = {}
         self.protocols: list[str] = []  # the attributes that hold them
-        self._conversations: dict[tuple[int, int], Conversation] = {}
+        self._conversations: dict[int, Conversation] = {}
         self._own_handlers: dict[str, Callable[..., None]] = {}  # by kind, for podsim's own messages
         self._transmissions = self._draws = 0
         self._number()
@@ -283,7 +283,8 @@ class Messenger(mesa.Agent):
 
     def untold(self, to: int) -> list[dict[str, Any]]:
         """The body that the next `tell_neighbour` would replace, if there is one."""
-        return [body for _, body in self._conversation(to, LATEST).unacknowledged.values()]
+        waiting = self._conversation(to, LATEST).unacknowledged
+        return [body for _, body in waiting.values()] if waiting else []
 
     def leave_for(self, host: int) -> None:
         """As a guest, goes off the air until the new host, told by a message, calls `arrive`. Its timers go on."""
@@ -310,7 +311,7 @@ class Messenger(mesa.Agent):
         promise, number, oldest = numbering
         conversation = self._conversation(letter.sender, promise)
         if kind == _ACKNOWLEDGEMENT:
-            conversation.unacknowledged.pop(number, None)
+            conversation.stop_repeating(number)
             return
         self.model.delivery.dispatch(self, letter.sender, letter.channel, (_ACKNOWLEDGEMENT, numbering, None))
         for message in conversation.hear(number, oldest, (kind, body)):
@@ -394,30 +395,26 @@ class Messenger(mesa.Agent):
         raise mistakes.unhandled(self, kind, self.id_of(sender), body, handler)
 
     def _conversation(self, peer: int, promise: int) -> Conversation:
-        if (conversation := self._conversations.get((peer, promise))) is None:
-            conversation = self._conversations[peer, promise] = Conversation(promise)
+        if (conversation := self._conversations.get(key := PROMISES * peer + promise)) is None:
+            conversation = self._conversations[key] = Conversation(promise)
         return conversation
 
     def _begin(self, to: int, promise: int, kind: str, body: dict[str, Any] | tuple[Any, ...]) -> None:
         self._repeat(to, promise, self._conversation(to, promise).add((kind, body)), 0)
 
     def _repeat(self, to: int, promise: int, number: int, tries: int) -> None:
-        waiting, channel, delivery = (
-            self._conversations[to, promise].unacknowledged,
-            CHANNEL_OF[promise],
-            self.model.delivery,
-        )
-        if (channel == V2V and tries >= V2V_TRIES) or (tries and to in delivery.directory.gone):
-            waiting.pop(number, None)
-        if number not in waiting:
-            if self.leaving and not self._awaits_acknowledgement():
-                self._leave()
-            return
-        kind, body = waiting[number]
-        delivery.dispatch(self, to, channel, (kind, (promise, number, next(iter(waiting))), body))
-        self._wake_at_tick(
-            self.model.tick + delivery.repeat_after[channel], "_repeat", (to, promise, number, tries + 1)
-        )
+        conversation = self._conversations[PROMISES * to + promise]
+        if (waiting := conversation.unacknowledged) and number in waiting:
+            channel, delivery = CHANNEL_OF[promise], self.model.delivery
+            if not (tries and (to in delivery.directory.gone or (channel == V2V and tries >= V2V_TRIES))):
+                kind, body = waiting[number]
+                delivery.dispatch(self, to, channel, (kind, (promise, number, next(iter(waiting))), body))
+                again = self.model.tick + delivery.repeat_after[channel]
+                self._wake_at_tick(again, "_repeat", (to, promise, number, tries + 1))
+                return
+            conversation.stop_repeating(number)
+        if self.leaving and not self._awaits_acknowledgement():
+            self._leave()
 
     def _wake_at_tick(self, tick: int, method: str, arguments: tuple[Any, ...]) -> None:
         if self.leaving and method != "_repeat":

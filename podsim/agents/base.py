@@ -273,6 +273,7 @@ class Messenger(mesa.Agent):
             self._leave()
             return
         self.leaving = True
+        self._own_handlers.clear()
         for timers in self.timers.values():
             timers[:] = [timer for timer in timers if timer[0] == "_repeat"]
         super().remove()

@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections import defaultdict
+from collections.abc import Callable
 from functools import lru_cache
 from operator import attrgetter
 from typing import Any, Protocol
@@ -33,6 +34,7 @@ class Addressee(Protocol):
     offline: bool
     timers: dict[int, list[tuple[str, tuple[Any, ...]]]]
     _transmissions: int  # so many letters it has sent
+    _own_handlers: dict[str, Callable[..., None]]  # by kind: those that podsim's own messages have been taken by
 
     @property
     def place(self) -> tuple[int, float]: ...
@@ -113,15 +115,18 @@ class Delivery:
         delivered, delays = [0, 0], [0, 0]  # by channel; to add each to the radio's table would take longer
         try:
             for letter in radio.letters(tick):
-                receiver, channel = letter.receiver, letter.channel
+                _, _, sender, receiver, _, delay, channel, _, _, (kind, numbering, body) = letter
                 if radio.foreign is not None and receiver >= FIRST_GUEST and not self._answers_for(receiver):
                     continue
                 if (agent := agents.get(receiver)) is None:
                     radio.lose(letter, ABSENT)
                 elif (channel == V2I and reaches_all and not agent.offline) or self._is_heard(letter, agent):
                     delivered[channel] += 1
-                    delays[channel] += letter.delay
-                    agent.receive(letter)
+                    delays[channel] += delay
+                    if numbering is None and type(body) is list and (handler := agent._own_handlers.get(kind)):
+                        handler(sender, *body)  # where `receive` would come to, for most of a fleet's letters
+                    else:
+                        agent.receive(letter)
         finally:
             for channel, count in enumerate(delivered):
                 if count:

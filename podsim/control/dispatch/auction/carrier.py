@@ -23,10 +23,9 @@ class Bidder(CarrierSide):
         if queue.has_begun(ride):
             return
         price, _ = self._price(ride)
-        held = queue.holds(ride)
-        if price < to_beat or held:
+        if price < to_beat or queue.holds(ride):
             self._inform_once(ride.address, "dispatch.bid", price)
-        if ride.priority > 1 and price < to_beat == math.inf and not held:
+        if ride.priority > 1 and price < to_beat == math.inf and not queue.holds(ride):
             self._courted = {pod: one for pod, one in self._courted.items() if one[1] > self.now}
             self._courted[ride.id] = (ride.priority, self.now + self._round + self.map.delay)
 
@@ -66,10 +65,9 @@ class Bidder(CarrierSide):
         return 3 * self.map.delay + 1.0
 
     def _price(self, ride: Ride) -> tuple[float, int]:
-        answer = self.agent.price(ride)
-        if type(self.agent) is FleetCarrier:
-            return answer
-        match answer:
+        if type(self.agent) is FleetCarrier:  # whose answer needs no check
+            return self.agent.price(ride)
+        match answer := self.agent.price(ride):
             case (Real() as price, Integral() as place) if not math.isnan(price):
                 return float(price), int(place)
         raise RunError(

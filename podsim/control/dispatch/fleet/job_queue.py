@@ -42,11 +42,14 @@ class JobQueue(FleetService[FleetCarrier]):
         return ride.id in self.finished or (self.ride is not None and self.ride.id == ride.id)
 
     def holds(self, ride: Ride) -> bool:
-        return bool(self.jobs) and ride.id in [job.id for job in self.jobs]
+        return any(job.id == ride.id for job in self.jobs)
 
     def price(self, ride: Ride) -> tuple[float, int]:
-        options = self._options(ride)
-        return min([option[:2] for option in options]) if options else (math.inf, 0)
+        best = (math.inf, 0)
+        for price, place, _ in self._options(ride):
+            if price < best[0]:
+                best = price, place
+        return best
 
     def displaced_by(self, ride: Ride, place: int) -> tuple[Ride, ...]:
         options = [option for option in self._options(ride) if option[1] == place]

@@ -8,7 +8,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from podsim.jit import NONE
+import numpy as np
+
+from podsim.jit import NONE, Table
 from podsim.signalling.trackside.fleet.steps import Steps
 from podsim.world.infrastructure.resources import Resources
 
@@ -40,33 +42,45 @@ class Place(NamedTuple):
 class Board:
     """Services that have yet to appear come from the place NONE, and those that leave go there."""
 
-    def __init__(self, steps: Steps, resources: Resources) -> None:
+    def __init__(self, steps: Steps, resources: Resources, occupied: Iterable[int], carriers: Table) -> None:
+        """`carriers` has the place of each that shares it with no other kind of piece. All others are `put`.
+
+        Services are tried in the order in which their places are `occupied`.
+        """
         self.steps, self._resources = steps, resources
         self.lines = resources.lines
         self.turns: list[Turn] = []  # made so far
-        self.obstructed: set[int] = set()  # full, or a line on which some wait
-        self._places: dict[int, Place] = {}
+        self._carriers = np.bincount(carriers, minlength=len(resources.places))
+        full = carriers[self._carriers[carriers] >= resources.places[carriers]]
+        # Full, or a line on which some wait.
+        self.obstructed = set(full.tolist()) | set(carriers.tolist()).intersection(self.lines)
+        # Of a large fleet's places few are ever looked at, so those are None until they change.
+        self._places: dict[int, Place | None] = dict.fromkeys(occupied)
         self._trail: list[tuple[int, Place]] = []
         self._trail_before: list[int] = []  # each turn
 
     def __getitem__(self, number: int) -> Place:
-        return self._places.get(number) or Place(self._resources.places.item(number))
+        if place := self._places.get(number):
+            return place
+        count = self._carriers.item(number) if number != NONE else 0
+        return Place(self._resources.places.item(number) - count, ((CARRIER,),) * count)
 
     @property
     def position(self) -> tuple[tuple[int, tuple[Party, ...]], ...]:
-        occupied = sorted((number, place.queue) for number, place in self._places.items() if place.queue)
+        occupied = sorted((number, queue) for number in self._places if (queue := self[number].queue))
         return tuple((number, queue if number in self.lines else tuple(sorted(queue))) for number, queue in occupied)
 
     def services(self) -> list[tuple[int, Party]]:
         """The parties with a service, and their places; of those on a line only the first."""
         found = []
         for number, place in self._places.items():
-            parties = list(dict.fromkeys(party for party in place.queue if party[-1] >= 0))
-            found += [(number, party) for party in (parties[:1] if number in self.lines else parties)]
+            if place:
+                parties = list(dict.fromkeys(party for party in place.queue if party[-1] >= 0))
+                found += [(number, party) for party in (parties[:1] if number in self.lines else parties)]
         return found
 
     def find(self, piece: int) -> int:
-        return next(number for number, place in self._places.items() if (piece,) in place.queue)
+        return next(number for number in self._places if (piece,) in self[number].queue)
 
     def can_leave(self, number: int, party: Party) -> bool:
         queue = self[number].queue

@@ -27,27 +27,31 @@ class MakingRoom:
         self._errands: dict[int, tuple[int, int]] = {}  # the trip and route key that each last request would begin
         self.hopeless: set[int] = set()  # the routes of services that could not start, whichever carrier moved
 
-    def clear_berths(self, watched: Table, tick: int) -> list[int]:
-        """Asks idle carriers to leave stations that others are bound for. Returns those that stay."""
+    def clear_berths(self, watched: Table, tick: int) -> None:
+        """Asks idle carriers to leave stations that others are bound for."""
         railway, trains = self._railway, self._trains
         self.asked = {
             v: (trip, refuge, asked_at) for v, (trip, refuge, asked_at) in self.asked.items()
             if trains.trip[v] == trip and tick < asked_at + railway.clock.ticks(_ASK_AGAIN)
         }  # fmt: skip
-        idle = watched[trains.movable[watched] & (trains.state[watched] == BERTHED)]
+        if (free := self._prospects(watched)).min() >= 0:
+            return
+        idle, is_open = self.idle(watched), self._closures.allow
         stations = railway.resources.node[trains.booked[idle]]
-        may_be_asked = trains.booked[idle] == railway.resources.berths(0) + stations
-        if self.asked:
-            may_be_asked &= ~np.isin(idle, list(self.asked))
-        idle, stations, free = idle[may_be_asked], stations[may_be_asked], self._prospects(watched)
-        stays, is_open = np.ones(len(idle), bool), self._closures.allow
         for i in np.flatnonzero(free[stations] < 0).tolist():
-            nearby = railway.reachable(station) if free[station := stations.item(i)] < 0 else {}
-            refuge = next((node for node in nearby if free[node] > 0 and is_open(nearby[node])), None)
-            if refuge is not None:
-                self.ask_to_leave(idle.item(i), refuge, tick)
-                free[station], free[refuge], stays[i] = free[station] + 1, free[refuge] - 1, False
-        return idle[stays].tolist()
+            if free[station := stations.item(i)] < 0:
+                nearby = railway.reachable(station)
+                refuge = next((node for node in nearby if free[node] > 0 and is_open(nearby[node])), None)
+                if refuge is not None:
+                    self.ask_to_leave(idle.item(i), refuge, tick)
+                    free[station], free[refuge] = free[station] + 1, free[refuge] - 1
+
+    def idle(self, watched: Table) -> Table:
+        """The carriers that could leave their berths, and have not been asked to."""
+        trains, resources = self._trains, self._railway.resources
+        idle = watched[trains.movable[watched] & (trains.state[watched] == BERTHED)]
+        idle = idle[trains.booked[idle] == resources.berths(0) + resources.node[trains.booked[idle]]]
+        return idle[~np.isin(idle, list(self.asked))] if self.asked else idle
 
     def ask_to_leave(self, vehicle: int, refuge: int, tick: int) -> None:
         self.asked[vehicle] = (self._trains.trip.item(vehicle), refuge, tick)
@@ -64,9 +68,11 @@ class MakingRoom:
         trains, resources, nodes = self._trains, self._railway.resources, len(self._railway.network.nodes)
         carriers = watched[trains.on_demand[watched]]
         goals = self._railway.routes.columns.node[trains.route[carriers] + trains.size[carriers] - 1]
-        goals[np.searchsorted(carriers, list(self.asked))] = [refuge for _, refuge, _ in self.asked.values()]
+        if self.asked:
+            goals[np.searchsorted(carriers, list(self.asked))] = [refuge for _, refuge, _ in self.asked.values()]
         free = resources.places[resources.berths(0) : resources.berths(nodes)] - np.bincount(goals, minlength=nodes)
-        free[list(map(resources.station, self._needed_by_services(watched)))] -= 1
+        if len(carriers) < len(watched):
+            free[list(map(resources.station, self._needed_by_services(watched)))] -= 1
         return free
 
     def _needed_by_services(self, vehicles: Table) -> set[int]:

@@ -32,14 +32,16 @@ class Marshal:
         self.vetting = Vetting(railway, interlocking, exits, vehicles)
         self._making_room = MakingRoom(railway, interlocking, rerouter.closures, ask)
         self._directing = Directing(railway, interlocking, self.vetting, rerouter, self._making_room)
-        self._untangling = Untangling(railway, interlocking, self.vetting, self._directing)
+        self._untangling = Untangling(railway, interlocking, self.vetting, self._directing, self._making_room)
 
     def go_round(self, watched: Table, tick: int) -> Verdict:
         """A service that is kept out is named only once."""
         self.vetting.vetoed.clear()
-        idle = self._making_room.clear_berths(watched, tick)
-        verdict = self._untangling.go_round(watched, idle, tick)
+        self._making_room.clear_berths(watched, tick)
+        verdict = self._untangling.go_round(watched, tick)
         self._directing.go_round(watched, tick)
+        if not verdict.kept_out:
+            return verdict
         hopeless, routes = self._making_room.hopeless, self._trains.route
         kept_out = [v for v in verdict.kept_out if routes[v] not in hopeless]
         hopeless.update(routes[kept_out].tolist())

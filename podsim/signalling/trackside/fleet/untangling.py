@@ -8,6 +8,7 @@ import numpy as np
 from podsim.jit import LONG_AGO, NEVER, NONE, Table
 from podsim.signalling.trackside.fleet.board import CHOSEN, Move, Turn, step_by_step
 from podsim.signalling.trackside.fleet.directing import Directing
+from podsim.signalling.trackside.fleet.making_room import MakingRoom
 from podsim.signalling.trackside.fleet.rehearsal import Rehearsal
 from podsim.signalling.trackside.fleet.shunting import Shunting
 from podsim.signalling.trackside.fleet.standstill import Standstill
@@ -31,19 +32,29 @@ class Verdict(NamedTuple):
 class Untangling:
     """Finds moves that end a standstill, and has them made."""
 
-    def __init__(self, railway: Railway, interlocking: Interlocking, vetting: Vetting, directing: Directing) -> None:
+    def __init__(
+        self,
+        railway: Railway,
+        interlocking: Interlocking,
+        vetting: Vetting,
+        directing: Directing,
+        making_room: MakingRoom,
+    ) -> None:
         self._railway, self._interlocking, self._trains = railway, interlocking, interlocking.trains
-        self._vetting, self._directing = vetting, directing
+        self._vetting, self._directing, self._making_room = vetting, directing, making_room
         self._stuck_before: set[int] = set()
         self._searches_at = LONG_AGO
 
-    def go_round(self, watched: Table, idle: list[int], tick: int) -> Verdict:
+    def go_round(self, watched: Table, tick: int) -> Verdict:
         """Pins moves if some are needed."""
         trains, vetting, clock = self._trains, self._vetting, self._railway.clock
-        waiting = self._waiting(watched, tick)
+        if not len(waiting := self._waiting(watched, tick)):
+            self._stuck_before = set()
+            return Verdict()
+        idle = self._making_room.idle(watched).tolist()
         standstill = Standstill(self._interlocking, self._railway.resources, watched, waiting, idle)
         stuck, self._stuck_before = standstill.stuck & self._stuck_before, standstill.stuck
-        if vetting.pinned or tick < self._searches_at or not len(waiting):
+        if vetting.pinned or tick < self._searches_at:
             return Verdict()
         overdue = ~trains.on_demand[waiting] & (trains.wanting_since[waiting] <= tick - clock.ticks(_SERVICE_PATIENCE))
         if not (due := self._one_of_each(waiting[overdue | np.isin(waiting, list(stuck))])):
@@ -62,7 +73,10 @@ class Untangling:
     def _waiting(self, watched: Table, tick: int) -> Table:
         """For room, and for nothing else. Those that are under way come first, and then the longest wait."""
         trains, legs = self._trains, self._railway.routes.columns
-        refusal, since = trains.refusal[watched], trains.wanting_since[watched]
+        refusal = trains.refusal[watched]
+        if not ((refusal == NO_ROOM) | (refusal == ROOM_KEPT)).any():
+            return watched[:0]
+        since = trains.wanting_since[watched]
         kept_out = (refusal == ROOM_KEPT) & (since <= tick - self._railway.clock.ticks(_PATIENCE))
         found = watched[((refusal == NO_ROOM) | kept_out) & (since != NEVER)]
         found = found[trains.held_at[found] > legs.next_holding[trains.route[found] + trains.claimed[found]]]

@@ -7,6 +7,8 @@ only if it has such a plan for what follows. Moves that are *pinned* must stay p
 
 from collections import defaultdict
 
+import numpy as np
+
 from podsim.jit import NONE, Table
 from podsim.signalling.trackside.fleet.board import (
     CARRIER,
@@ -86,19 +88,29 @@ class Vetting:
         """With every vehicle at its booking, and the mover at that leg, which it `enters` now or later."""
         trains, vehicles = self._trains, self._vehicles
         vehicles = vehicles[(trains.booked[vehicles] != NONE) | (vehicles == mover)]
-        columns = (trains.route, trains.size, trains.booked, trains.booked_leg, trains.claimed, trains.on_demand)
+        places, legs = trains.booked[vehicles], trains.booked_leg[vehicles]
+        moves = vehicles == mover
+        if mover != NONE and leg != trains.booked_leg[mover]:
+            places[moves], legs[moves] = self._place_at(mover, leg), leg
+        has_entered, on_board = (legs < trains.claimed[vehicles]) | (moves & enters), places != NONE
+        is_special = on_board & (~trains.on_demand[vehicles] | (vehicles == chosen))
+        is_mixed = np.zeros(len(self._railway.resources.places), bool)
+        is_mixed[places[is_special]] = True
+        occupied = places[on_board & has_entered].tolist() + places[on_board & ~has_entered].tolist()
+        board = Board(self.steps, self._railway.resources, occupied, places[on_board & ~is_mixed[places]])
+
         entered: dict[int, dict[int, int]] = defaultdict(dict)  # the piece of each vehicle, in each place
         coming: dict[int, list[int]] = defaultdict(list)
-        rows = zip(vehicles.tolist(), *(column[vehicles].tolist() for column in columns), strict=True)
-        for v, route, size, booked, booked_leg, claimed, on_demand in rows:
-            place, k = (self._place_at(v, leg), leg) if v == mover and leg != booked_leg else (booked, booked_leg)
-            if place != NONE:
-                piece = (CHOSEN if v == chosen else CARRIER) if on_demand else self.steps.after(route, size, k)
-                if k < claimed or (v == mover and enters):
-                    entered[place][v] = piece
-                else:
-                    coming[place].append(piece)
-        board = Board(self.steps, self._railway.resources)
+        for i in np.flatnonzero(on_board & is_mixed[places]).tolist():
+            v, place = vehicles.item(i), places.item(i)
+            if trains.on_demand[v]:
+                piece = CHOSEN if v == chosen else CARRIER
+            else:
+                piece = self.steps.after(trains.route.item(v), trains.size.item(v), legs.item(i))
+            if has_entered[i]:
+                entered[place][v] = piece
+            else:
+                coming[place].append(piece)
         for place, pieces in entered.items():
             in_question = place in board.lines and len(set(pieces.values())) > 1
             for v in self.in_order(place, list(pieces)) if in_question else pieces:

@@ -78,7 +78,8 @@ def compare_taxis(options: Namespace) -> None:
     print_heading("Carriers", "Pods", "SUMO", *(f"`{strategy}`" for strategy in STRATEGIES), "Ratios")
     for carriers in options.carriers[:1] if options.quick else options.carriers:
         scenario = city(carriers, seed=1)
-        run_fleet(scenario | {"duration": 1000}, "greedy")  # compiles the kernels
+        for strategy in STRATEGIES:
+            run_fleet(scenario | {"duration": 1000}, strategy)  # compiles the kernels
         sides = (partial(run_taxis, scenario), *(partial(run_fleet, scenario, strategy) for strategy in STRATEGIES))
         seconds, delivered = zip(*_median_of_turns(sides, options.repeat), strict=True)
         pods = len(scenario["demand"]["requests"])

@@ -1,12 +1,11 @@
 """Measurements from inside a run. Each wants a fresh process, and imports podsim only there."""
 
 import resource
+import statistics
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
-from unittest.mock import patch
+from typing import NamedTuple
 
 import psutil
 
@@ -17,7 +16,6 @@ from benchmarks.workloads import Scenario
 class Ticks(NamedTuple):
     seconds: float
     vehicle_steps: int
-    interlocking_seconds: float  # seen with one worker only
 
 
 class Memory(NamedTuple):
@@ -25,29 +23,16 @@ class Memory(NamedTuple):
     peak: int
 
 
-class _Stopwatch:
-    def __init__(self) -> None:
-        self.seconds = 0.0
-
-    def around(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        def timed(*arguments: Any) -> Any:
-            began = time.perf_counter()
-            result = function(*arguments)
-            self.seconds += time.perf_counter() - began
-            return result
-
-        return timed
-
-
 def time_ticks(scenario: Scenario, workers: int) -> Ticks:
     """The ticks after the first simulated minute, in which the kernels are loaded. The recorder is left out."""
     from podsim.cluster.regions.partition import on_ray
+    from podsim.memory import collect_garbage_rarely
     from podsim.scenario.loader import load_scenario
-    from podsim.signalling.trackside.interlocking import Interlocking
     from podsim.simulation.run import in_this_process
     from podsim.world.railway import Railway
 
-    railway, ticks, interlocking = Railway(load_scenario(scenario)), _Stopwatch(), _Stopwatch()
+    collect_garbage_rarely()
+    railway = Railway(load_scenario(scenario))
     minute = railway.clock.ticks(60)
 
     with on_ray(railway, workers) if workers > 1 else in_this_process(railway) as engine:
@@ -55,15 +40,28 @@ def time_ticks(scenario: Scenario, workers: int) -> Ticks:
         def steps_so_far() -> int:
             return sum(part.tally["steps"] for part in engine.totals())
 
-        part, advance = engine.advance(minute)[0], ticks.around(engine.advance)
-        untimed_steps = steps_so_far()
-        watched: dict[str, Any] = {
-            name: interlocking.around(getattr(Interlocking, name)) for name in ("receive", "cycle")
-        }
-        with patch.multiple(Interlocking, **watched):
-            while not part.finished:
-                part = advance(part.tick + minute)[0]
-        return Ticks(ticks.seconds, steps_so_far() - untimed_steps, interlocking.seconds)
+        part = engine.advance(minute)[0]
+        untimed_steps, began = steps_so_far(), time.perf_counter()
+        while not part.finished:
+            part = engine.advance(part.tick + minute)[0]
+        return Ticks(time.perf_counter() - began, steps_so_far() - untimed_steps)
+
+
+def interlocking_share(scenario: Scenario) -> float:
+    """Of the time of the ticks: by how much those with a working cycle take longer than the usual one."""
+    from podsim.scenario.loader import load_scenario
+    from podsim.simulation.model import RailModel
+    from podsim.world.railway import Railway
+
+    model = RailModel(Railway(load_scenario(scenario)))
+    model.populate()
+    model.run_until(model.railway.clock.ticks(60))
+    seconds = [0.0] * model.equipment.settings.v2i_period  # by the tick's place in the period
+    while model.tick < model.last_tick:
+        place, began = (model.tick - model.interlocking.desk.phase) % len(seconds), time.perf_counter()
+        model.run_until(model.tick + 1)
+        seconds[place] += time.perf_counter() - began
+    return (seconds[0] - statistics.median(seconds[2::2])) / sum(seconds)  # the bus has its turn in every second tick
 
 
 def memory_during_run(source: Scenario | Path, overrides: list[str], marks: list[int]) -> tuple[Memory, int]:

@@ -10,6 +10,7 @@ from podsim.agents.context import ARRIVES, SETS_OFF, Milestone
 from podsim.jit import Table
 from podsim.measures.free_runs import FreeRuns
 from podsim.measures.lost_time import Hindrance, losses_on_hop, still_owed
+from podsim.signalling.onboard.driver.free_run import prepare_free_profiles
 from podsim.world.causes import BERTH_TAKEN, CAUSES, DISTURBANCE, DRIVING
 from podsim.world.railway import Railway
 from podsim.world.routing.routes import Itinerary
@@ -47,6 +48,7 @@ class Journeys:
 
     def __init__(self, railway: Railway) -> None:
         self._railway, self._clock, self._free = railway, railway.clock, FreeRuns(railway)
+        prepare_free_profiles(railway)
         self._under_way: dict[int, _Progress] = {}
         self._hindrances: dict[int, list[Hindrance]] = defaultdict(list)
 

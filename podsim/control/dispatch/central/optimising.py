@@ -9,6 +9,7 @@ from podsim.control.dispatch.central.arrays import PRIORITY_WORTH, Arrays
 from podsim.control.dispatch.central.assignment import as_problem, present_jobs
 from podsim.control.dispatch.central.situation import CentralSituation
 from podsim.control.dispatch.central.strategy import Order
+from podsim.coordinator.assignment.matching.arcs import prepare_arcs
 from podsim.coordinator.assignment.matching.milp import optimise
 from podsim.coordinator.assignment.matching.successors import LOYALTY, relax
 from podsim.coordinator.assignment.matching.workload import Chains, Workload
@@ -27,6 +28,7 @@ class Central:
         self._notice = time_to_fetch(scenario)
         self._workers = scenario.control.workers or 1
         self._hold_pool()
+        prepare_arcs()
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_held"}

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from podsim.coordinator.assignment.matching.workload import Prospects, Workload
+from podsim.coordinator.assignment.matching.workload import JOB, Prospects, Workload
 from podsim.jit import Table, inlined, kernel, record
 
 ARC = record(tail="i8", value="f8", cost="f8", delivery="f8")
@@ -27,6 +27,13 @@ def cheapest_arcs(load: Workload, stands: Stands, prices: Table, breadth: int) -
     columns = tuple(map(np.ascontiguousarray, stands))
     _rank(load.times, load.jobs, (worth, float(start), float(spacing)), columns, prices, arcs)
     return arcs
+
+
+def prepare_arcs() -> None:
+    """Compiles the kernel with the others, and not in the middle of some later run."""
+    stations, times = np.zeros(0, np.int64), np.zeros(0)
+    nothing = Workload(np.zeros((1, 1)), stations, times, np.zeros(0, JOB))
+    cheapest_arcs(nothing, Stands(stations, times, times, np.zeros((0, 0), bool)), times, 1)
 
 
 @kernel

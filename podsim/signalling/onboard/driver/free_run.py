@@ -51,6 +51,8 @@ def _trace(
     out: Table,
 ) -> int:  # fmt: skip
     """Fills `out` with (front, steps), and returns how many rows there are, which may be more than it holds."""
+    if len(vehicles) == 0:
+        return 0
     vehicle, ghost = vehicles[0], ghosts[0]
     count, steps, taken = 0, 0, 1
     while taken > 0 and count < _LONGEST:
@@ -60,6 +62,12 @@ def _trace(
         taken = free_step(vehicle, ghost, types[vehicle.type], efforts, legs, restrictions, step)
         steps += taken
     return count
+
+
+def prepare_free_profiles(railway: Railway) -> None:
+    """Compiles the kernel with the others, and not at the first arrival in some later run."""
+    tables = (railway.types, railway.efforts, railway.routes.legs, np.zeros(0, RESTRICTION))
+    _trace(np.zeros(0, MOTION), np.zeros(0, ONBOARD), *tables, railway.clock.step, np.zeros((0, 2)))
 
 
 def free_profile(railway: Railway, kind: int, route: int, stop_number: int) -> tuple[Table, Table] | None:

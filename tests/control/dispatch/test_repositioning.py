@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 import podsim
+from podsim.control.dispatch.central.soft_matching import SoftMatching, Supply
 from podsim.control.dispatch.forecast import Forecast
 from podsim.scenario.schema import Demand
 from tests.control.dispatch.runs import STRATEGIES, Run, line
@@ -56,3 +58,15 @@ def test_a_forecast_takes_chance_for_no_pattern():
     for time, station in enumerate([0, 0, 1, 0, 1]):
         forecast.note(station, 100 * time)
     assert forecast.pods(400)[0] == forecast.pods(400)[1] > 0
+
+
+def test_the_soft_matching_equals_one_over_all_pairs():
+    rng = np.random.default_rng(1)
+    running, waiting, pods = rng.random((7, 5)), rng.random((7, 5)), rng.random((3, 5))
+    supply = Supply(rng.integers(7, size=9), rng.uniform(0, 2, (9, 3)))
+    affinity = np.minimum(supply.head_start[:, :, None] * waiting[supply.station, None], 1)
+    affinity, prices = (affinity * running[supply.station, None]).reshape(9, -1), pods.ravel()
+    for _ in range(4):
+        prices = pods.ravel() / (1 / (1 + affinity @ prices) @ affinity + 0.1)
+    found, offers = SoftMatching(running, waiting, 2.0).settle(supply, pods, pods, 0.1, 4)
+    assert found.ravel() == pytest.approx(prices) and offers == pytest.approx(affinity @ prices)

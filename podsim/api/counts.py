@@ -7,7 +7,7 @@ import numpy as np
 
 from podsim.agents.context import Event
 from podsim.simulation.episodes import LastBroken, episodes
-from podsim.simulation.observer import Finding
+from podsim.simulation.tick.observer import Finding
 from podsim.world.railway import Railway
 
 _COLUMNS = {

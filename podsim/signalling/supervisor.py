@@ -21,7 +21,7 @@ from podsim.world.railway import Railway
 __all__ = ["RULES", "Supervisor"]
 
 _MOST_FINDINGS = 5  # on one mark
-_USUAL_MARKS = 2  # of one vehicle
+_USUAL_MARKS = 3  # of one vehicle
 
 
 class Watchtower(NamedTuple):
@@ -62,7 +62,7 @@ class Supervisor:
         self.sight = 2 * float(np.max(stopping, initial=0))
         if settings.system == FIXED_BLOCK:  # the required gap reaches back over a block
             self.sight += max((track.block_length for track in railway.network.tracks), default=0.0)
-        marks = _USUAL_MARKS * len(railway.vehicles) + 16
+        marks = _USUAL_MARKS * len(railway.vehicles)
         self.tower = Watchtower(
             np.zeros(marks, MARK), np.zeros(_MOST_FINDINGS * marks, FINDING), _after_a_merge(railway.network),
             table(USE, railway.resources.count, tick=LONG_AGO, held_at=LONG_AGO, setup=setup), self.sightings[:0],

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from podsim.agents.context import Event
 from podsim.jit import NONE
 from podsim.signalling.findings import BREACHES, COLLISION, RULES
-from podsim.simulation.observer import Finding
+from podsim.simulation.tick.observer import Finding
 from podsim.world.railway import Railway
 
 LastBroken = dict[tuple[int, str], int]  # the tick, by vehicle and kind of episode

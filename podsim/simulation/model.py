@@ -24,11 +24,11 @@ from podsim.signalling.settings import Settings
 from podsim.signalling.trackside.interlocking import Interlocking
 from podsim.simulation.events import EventSchedule
 from podsim.simulation.mesa_versions import PortableModel
-from podsim.simulation.observer import Observer
 from podsim.simulation.own_agents import OwnAgents
-from podsim.simulation.stepping import Steppers
+from podsim.simulation.tick.observer import Observer
+from podsim.simulation.tick.stepping import Steppers
 from podsim.simulation.tick.turns import Ticker
-from podsim.simulation.window import synchronisation_window
+from podsim.simulation.tick.window import synchronisation_window
 from podsim.world.railway import Railway
 from podsim.world.routing.conflicts import PlannedConflicts
 

@@ -12,8 +12,8 @@ from podsim.measures.collection import Measures
 from podsim.scenario.writer import scenario_yaml
 from podsim.simulation import measure_tables, radio_tables, tables
 from podsim.simulation.episodes import LastBroken, episodes
-from podsim.simulation.observer import SAMPLE
 from podsim.simulation.records import Records, Totals, merged_ages
+from podsim.simulation.tick.observer import SAMPLE
 from podsim.world.railway import Railway
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from podsim.comms.air.log import LoggedMessages
 from podsim.jit import Table
 from podsim.measures.collection import Facts
 from podsim.simulation.model import RailModel
-from podsim.simulation.observer import SAMPLE, Finding
+from podsim.simulation.tick.observer import SAMPLE, Finding
 from podsim.world.dynamics.passages import passages_of
 
 METERS = ("distance", "loaded_distance", "traction_work", "braking_work", "moving_steps", "jerk_squares", "max_jerk")

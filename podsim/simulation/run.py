@@ -15,7 +15,7 @@ from podsim.simulation import records
 from podsim.simulation.model import RailModel
 from podsim.simulation.recorder import Recorder
 from podsim.simulation.summary import summarise
-from podsim.simulation.window import synchronisation_window
+from podsim.simulation.tick.window import synchronisation_window
 from podsim.world.railway import Railway
 
 _STRIDE_TICKS, _STRIDE_SAMPLES = 600, 200_000

@@ -16,7 +16,7 @@ from podsim.comms.messages import headers
 from podsim.comms.transport.mesh import Mesh
 from podsim.signalling.marks import MARK
 from podsim.simulation.model import RailModel
-from podsim.simulation.observer import Snapshot
+from podsim.simulation.tick.observer import Snapshot
 from podsim.world.railway import Railway
 
 _WINDOWS_BETWEEN_HANDOVERS = 10

@@ -13,11 +13,10 @@ from benchmarks import messaging
 from benchmarks.measuring import measure, option_parser, podsim_run, print_heading, print_row, require
 from benchmarks.sumo_peer import CACC, RAIL, Traffic, run_sumo
 from benchmarks.sumo_taxis import run_taxis
-from benchmarks.workloads import CITIES, Scenario, city, corridors, junctions, vehicle_count
+from benchmarks.workloads import CITIES, STRATEGIES, Scenario, city, corridors, junctions, vehicle_count
 
 Timed = TypeVar("Timed", Traffic, tuple[float, int])  # seconds first
 
-STRATEGIES = ("greedy", "auction", "central")
 DURATIONS = {100: 3600, 1000: 900, 10000: 450}  # of the corridors, by their vehicles
 SENDERS = 1000
 _QUICK = (20, 400)  # vehicles, duration

@@ -6,12 +6,13 @@ It needs a quiet machine with two cores.
 import statistics
 import tempfile
 from argparse import Namespace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from benchmarks import probes
 from benchmarks.measuring import in_fresh_process, option_parser, podsim, podsim_run, print_heading, print_row, require
-from benchmarks.workloads import corridors, junctions, steady_timetable
+from benchmarks.workloads import DAY, STRATEGIES, city_day, corridors, junctions, steady_timetable
 
 DEMO = Path(__file__).resolve().parents[1] / "scenarios/demo.yaml"
 
@@ -31,6 +32,22 @@ def size(options: Namespace) -> None:
         print_row(
             started, f"{steps / 1e6:.1f}", f"{run.seconds:.1f} s", f"{1e9 * run.seconds / steps:.0f} ns",
             f"{1e9 * ticks.seconds / ticks.vehicle_steps:.0f} ns", f"{run.peak_memory / 1e6:,.0f} MB",
+        )  # fmt: skip
+
+
+def fleet(options: Namespace) -> None:
+    print_heading(
+        "Carriers", "Strategy", "Pods delivered", "Rejected", "Mean wait", "Million km", "Whole process", "Per km",
+        "Peak memory",
+    )  # fmt: skip
+    for carriers, strategy in product([30] if options.quick else options.fleets, options.strategies):
+        podsim_run(city_day(30, 1000), "--set", f"control.strategy={strategy}")  # compiles the kernels
+        run = podsim_run(city_day(carriers, 2000 if options.quick else DAY), "--set", f"control.strategy={strategy}")
+        pods, kilometres = run.json()["pods"], run.json()["distance"]["total"] / 1000
+        print_row(
+            carriers, f"`{strategy}`", pods["delivered"], pods["rejected"], f"{pods['mean_wait']:.1f} s",
+            f"{kilometres / 1e6:.2f}", f"{run.seconds / 60:.1f} min", f"{1e3 * run.seconds / kilometres:.2f} ms",
+            f"{run.peak_memory / 1e9:.2f} GB",
         )  # fmt: skip
 
 
@@ -82,7 +99,7 @@ def workers(options: Namespace) -> None:
         ticks = [in_fresh_process(probes.time_ticks, scenario, count) for count in (1, 2)]
         print_row(
             name, one["vehicles"]["started"], *_speed_up(whole[0].seconds, whole[1].seconds),
-            *_speed_up(ticks[0].seconds, ticks[1].seconds), f"{ticks[0].interlocking_seconds / ticks[0].seconds:.1%}",
+            *_speed_up(ticks[0].seconds, ticks[1].seconds), f"{in_fresh_process(probes.interlocking_share, scenario):.1%}",
         )  # fmt: skip
 
 
@@ -95,9 +112,11 @@ def _speed_up(one: float, two: float) -> tuple[str, str]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (size, day, runs, start, workers)}
+    parts = {part.__name__: part for part in (size, fleet, day, runs, start, workers)}
     parser = option_parser(__doc__, parts)
     parser.add_argument("--sizes", nargs="+", type=int, default=[10_000, 100_000], metavar="N", help="vehicles in size")
+    parser.add_argument("--fleets", nargs="+", type=int, default=[300, 3000], metavar="N", help="carriers in fleet")
+    parser.add_argument("--strategies", nargs="+", choices=STRATEGIES, default=STRATEGIES, help="in fleet")
     parser.add_argument("--split", type=int, default=10_000, metavar="N", help="vehicles in workers")
     parser.add_argument("--on-demand", type=Path, default=DEMO, metavar="FILE", help="the on-demand scenario in day")
     options = parser.parse_args()

@@ -1,5 +1,6 @@
 """The traffic of the benchmarks, as podsim scenarios. SUMO's input is translated from the same data."""
 
+import math
 from itertools import pairwise, product
 from random import Random
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 Scenario = dict[str, Any]
 
 SPEED = 40
+DAY = 86_400
+STRATEGIES = ("greedy", "auction", "central")
 PER_CORRIDOR = 10
 CITIES = {30: (4, 180), 300: (10, 1400)}  # by carriers: the stations along a side, and the requests of an hour
 _BLOCK = 2000  # between two stations of a city
@@ -63,6 +66,24 @@ def junctions(lines: int, per_line: int, duration: int | None = None) -> Scenari
 def city(carriers: int, seed: int) -> Scenario:
     """A square grid with an hour of requests. They are listed, so a strategy knows only those that it has heard."""
     side, count = CITIES[carriers]
+    scenario = _grid_city(side, carriers, seed, 6000)
+    draws, names, trips = Random(seed), sorted(node["id"] for node in scenario["network"]["nodes"]), []
+    for _ in range(count):
+        ready = draws.randrange(300, 3900)
+        trips.append((ready, *draws.sample(names, 2)))
+    requests = [{"id": f"r{i}", "from": a, "to": b, "ready": ready} for i, (ready, a, b) in enumerate(sorted(trips))]
+    scenario["demand"]["requests"] = requests
+    return scenario
+
+
+def city_day(carriers: int, duration: int = DAY) -> Scenario:
+    """Three carriers a station, and 100 pods a day for every three carriers, between any two stations."""
+    scenario = _grid_city(round(math.sqrt(carriers / 3)), carriers, 1, duration)
+    scenario["demand"] |= {"rate": 100 * carriers / 3 / 24, "until": duration}
+    return scenario
+
+
+def _grid_city(side: int, carriers: int, seed: int, duration: int) -> Scenario:
     grid = {place: "s{}_{}".format(*place) for place in product(range(side), repeat=2)}
     nodes = [{"id": name, "platforms": 6, "x": i * _BLOCK, "y": j * _BLOCK} for (i, j), name in grid.items()]
     tracks = [
@@ -71,14 +92,9 @@ def city(carriers: int, seed: int) -> Scenario:
         for neighbour in ((i + 1, j), (i, j + 1))
         if neighbour in grid
     ]
-    draws, names, trips = Random(seed), sorted(grid.values()), []
-    for _ in range(count):
-        ready = draws.randrange(300, 3900)
-        trips.append((ready, *draws.sample(names, 2)))
-    requests = [{"id": f"r{i}", "from": a, "to": b, "ready": ready} for i, (ready, a, b) in enumerate(sorted(trips))]
     return {
         "seed": seed,
-        "duration": 6000,
+        "duration": duration,
         "step": 0.1,
         "record": {"every": 0},
         "network": {"nodes": nodes, "tracks": tracks},
@@ -86,7 +102,7 @@ def city(carriers: int, seed: int) -> Scenario:
         "signalling": {"margin": 30},
         "comms": {"v2v": {"delay": 0.2}, "v2i": {"delay": 0.5}},
         "fleet": {"carriers": carriers},
-        "demand": {"max_wait": 900, "loading": 60, "unloading": 30, "requests": requests},
+        "demand": {"max_wait": 900, "loading": 60, "unloading": 30},
     }
 
 

@@ -43,7 +43,7 @@ def fleet(options: Namespace) -> None:
     for carriers, strategy in product([30] if options.quick else options.fleets, options.strategies):
         podsim_run(city_day(30, 1000), "--set", f"control.strategy={strategy}")  # compiles the kernels
         run = podsim_run(city_day(carriers, 2000 if options.quick else DAY), "--set", f"control.strategy={strategy}")
-        pods, kilometres = run.json()["pods"], run.json()["distance"]["total"] / 1000
+        pods, kilometres = run.json()["pods"], sum(run.json()["distance"].values()) / 1000
         print_row(
             carriers, f"`{strategy}`", pods["delivered"], pods["rejected"], f"{pods['mean_wait']:.1f} s",
             f"{kilometres / 1e6:.2f}", f"{run.seconds / 60:.1f} min", f"{1e3 * run.seconds / kilometres:.2f} ms",
@@ -97,9 +97,10 @@ def workers(options: Namespace) -> None:
         one, two = (_without_wall_clock(run.json()) for run in whole)
         require(one == two, f"{name}: the summaries of one and two workers differ:\n{one}\n{two}")
         ticks = [in_fresh_process(probes.time_ticks, scenario, count) for count in (1, 2)]
+        share = in_fresh_process(probes.interlocking_share, scenario)
         print_row(
             name, one["vehicles"]["started"], *_speed_up(whole[0].seconds, whole[1].seconds),
-            *_speed_up(ticks[0].seconds, ticks[1].seconds), f"{in_fresh_process(probes.interlocking_share, scenario):.1%}",
+            *_speed_up(ticks[0].seconds, ticks[1].seconds), f"{share:.1%}",
         )  # fmt: skip
 
 

@@ -1,13 +1,15 @@
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
 import pytest
 
 from podsim.coordinator.assignment.matching import bounds
+from podsim.coordinator.assignment.matching.arcs import Stands, cheapest_arcs
 from podsim.coordinator.assignment.matching.exchange import match
 from podsim.coordinator.assignment.matching.milp import optimise
 from podsim.coordinator.assignment.matching.successors import relax
-from podsim.coordinator.assignment.matching.workload import JOB, Workload
+from podsim.coordinator.assignment.matching.workload import JOB, Prospects, Workload
 
 
 def workload(seed, count=5):
@@ -75,3 +77,18 @@ def test_a_plan_is_changed_only_for_a_gain(seed, planner):
     second = planner(load, first.chains)
     assert len(jobs := [job for chain in first.chains for job in chain]) == len(set(jobs))
     assert second.chains == first.chains or second.cost < first.cost
+
+
+def test_the_cheapest_arcs_are_those_of_the_whole_table():
+    rng, load = np.random.default_rng(0), workload(0)
+    load.jobs["not_before"], load.jobs["due"], load.jobs["lateness_cost"] = 500, 600, 2
+    load = replace(load, prospects=Prospects(rng.uniform(0, 99, (4, 3)), 100.0, 300.0))
+    stands = Stands(rng.integers(0, 4, 12), rng.uniform(0, 700, 12), rng.uniform(0, 99, 12), rng.random((12, 5)) < 0.2)
+    prices, station, time = rng.uniform(0, 99, 5), stands.station[:, None], stands.time[:, None]
+    cost, delivery = load.serve(station, time, load.jobs)
+    cost += load.jobs["reward"] + load.worth(station, time) - load.worth(load.jobs["destination"], delivery)
+    values = np.where(stands.done, np.inf, stands.value[:, None] + cost - prices)
+    arcs = cheapest_arcs(load, stands, prices, 4)
+    found = arcs["value"] < np.inf
+    assert arcs["value"] == pytest.approx(np.sort(values, axis=0)[:4]) and found.sum() > 10
+    assert (arcs["tail"] == values.argsort(axis=0)[:4])[found].all()

@@ -94,7 +94,7 @@ class Planning(AgentProtocol[Messenger]):
         self._congestion.fade(self.now)
         effective, travel, berths = self._effective(self.now), self._travel(), self._usable_berths()
         rides = self._waiting(berths, travel)
-        prospects = self._prospects(rides, travel, effective)
+        prospects = self._prospects(self._muster(effective), rides, travel, effective)
         rides = {name: ride for name, ride in rides.items() if ride.deadline >= effective}
         situation = self._builder.situation(self.now, effective, prospects, rides, self._promised, berths, travel)
         if self._control.strategy == "central":
@@ -119,7 +119,8 @@ class Planning(AgentProtocol[Messenger]):
 
     def _usable_berths(self) -> dict[int, int]:
         broken = Counter(one.report.berth for one in self._carriers.values() if one.report.free_at == math.inf)
-        return {station: max(0, berths - broken[station]) for station, berths in self._map.berths.items()}
+        berths = self._map.berths
+        return berths | {station: max(0, berths[station] - broken[station]) for station in berths.keys() & broken}
 
     def _waiting(self, berths: Mapping[int, int], travel: TravelTimes) -> dict[str, Ride]:
         """The requests that no carrier is known to be loading, and that have a berth at both ends and a way."""
@@ -130,18 +131,27 @@ class Planning(AgentProtocol[Messenger]):
             if name not in loading and berths[ride.origin] and berths[ride.destination] and travel.can_carry(ride)
         }
 
-    def _prospects(self, rides: dict[str, Ride], travel: TravelTimes, effective: float) -> dict[int, Prospect]:
-        """Of the carriers that can be given orders. What they will have begun is taken out of `rides`."""
-        usual = statistics.median_low(one.report.sent for one in self._carriers.values())
-        prospects, now, heard_since = {}, self.now, usual - _SILENT * self._map.heartbeat
+    def _muster(self, effective: float) -> dict[int, Assignment]:
+        """The carriers that can be given orders. The others have their jobs taken away."""
+        usual = statistics.median_low([one.report.sent for one in self._carriers.values()])
+        able, heard_since = {}, usual - _SILENT * self._map.heartbeat
         for carrier in sorted(self._carriers):
             known = self._carriers[carrier]
             if known.report.free_at < math.inf and known.report.sent >= heard_since:
-                prospect = prospects[carrier] = known.prospect(self._map, travel, rides, now, effective)
-                for ride, _ in prospect.begun:
-                    del rides[ride.id]
+                able[carrier] = known
             elif known.jobs:
                 self._order(carrier, [], None, effective)
+        return able
+
+    def _prospects(
+        self, carriers: Mapping[int, Assignment], rides: dict[str, Ride], travel: TravelTimes, effective: float
+    ) -> dict[int, Prospect]:
+        """What the carriers will have begun is taken out of `rides`."""
+        prospects, now = {}, self.now
+        for carrier, known in carriers.items():
+            prospect = prospects[carrier] = known.prospect(self._map, travel, rides, now, effective)
+            for ride, _ in prospect.begun:
+                del rides[ride.id]
         return prospects
 
     def _read(

@@ -1,7 +1,7 @@
 """Acting between two plans, for pods that cannot wait for the next."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from podsim.agents.base import Messenger
 from podsim.agents.ride import Ride
 from podsim.control.dispatch.central.planned_times import PlannedTimes
 from podsim.control.dispatch.central.planning import Planning
+from podsim.control.dispatch.central.roster import Report
 from podsim.control.dispatch.central.strategy import Strategy
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.jit import Table
@@ -96,17 +97,21 @@ class PromptPlanning(Planning):
                 self._plan()
 
     def _waiting_loses_a_pod(self) -> bool:
-        travel, effective, stations, times = self._travel(), self._effective(self.now), [], []
-        rides = self._waiting(self._usable_berths(), travel)
-        for station, time, _, jobs, _, _ in self._prospects(rides, travel, effective).values():
+        travel, effective, later = self._travel(), self._effective(self.now), self._effective(self._next_plan)
+        rides, carriers = self._waiting(self._usable_berths(), travel), self._muster(effective)
+        reserve = self._map.reserve
+        spare, new = reserve + _ROUNDING, [ride for name, ride in rides.items() if name in self._unplanned]
+        unemployed = [one.report for one in carriers.values() if not one.jobs and one.parking is None]
+        if _each_has_plenty(new, unemployed, travel, later, spare):
+            return False  # as is usual in a large fleet, whose other carriers then need not be followed
+        stations, times = [], []
+        for station, time, _, jobs, _, _ in self._prospects(carriers, rides, travel, effective).values():
             for job in jobs:
                 station, time = job.destination, travel.delivery(job, travel.pickup(job, station, time))
             stations.append(travel.place[station])
             times.append(time)
         ends = _Ends(np.array(stations, int), np.array(times, float))
-        new = [ride for name, ride in rides.items() if name in self._unplanned]
-        later, reserve = self._effective(self._next_plan), self._map.reserve
-        spare = reserve + _ROUNDING
+        new = [ride for ride in new if ride.id in rides]
         if _served(new, ends, travel, later, spare) == len(new) or _each_has_a_carrier(new, ends, travel, later, spare):
             return False
         # Carriers that are busy anyway gain nothing by an early order.
@@ -152,6 +157,18 @@ class PromptPlanning(Planning):
         rivals = (one for one in waiting.values() if one.origin == ride.origin and one.priority > ride.priority)
         urgent = sum(one.id not in met and one.deadline - self._map.last_call <= arrives for one in rivals)
         return min(idle)[-1] if len(idle) > urgent else None
+
+
+def _each_has_plenty(
+    rides: Sequence[Ride], carriers: Sequence[Report], travel: PlannedTimes, effective: float, spare: float
+) -> bool:
+    """Whether as many of these carriers can be in time for each pod as there are pods."""
+    station = np.array([travel.place[one.station] for one in carriers], int)
+    free = np.maximum([one.free_at for one in carriers], effective)
+    return all(
+        np.count_nonzero(travel.pickups(ride, station, free) <= max(ride.deadline - spare, ride.ready)) >= len(rides)
+        for ride in rides
+    )
 
 
 def _each_has_a_carrier(

@@ -27,20 +27,22 @@ def parking_moves(situation: Situation, jobs: Mapping[str, Sequence[str]], notic
     homes, room, moves = np.array(list(idle)), _room(situation, jobs), {}
     # At the present prices, which overstate what a whole carrier changes.
     prospects = future.prospects()
-    gains = prospects.at(np.arange(len(stations)), now + times[homes]) - prospects.worth[homes, :1]
-    gains -= MOVE_MARGIN * times[homes]
-    for _ in range(_MOST_TRIED):
-        gains[:, [room[station] < 1 for station in stations]] = 0
-        row, target = map(int, np.unravel_index(gains.argmax(), gains.shape))
-        if gains[row, target] <= 1:
+    worth, runs = prospects.worth, times[homes]
+    rows, targets = np.nonzero(MOVE_MARGIN * runs < worth.max(axis=1) - worth[homes, :1])  # no other move can pay
+    runs = runs[rows, targets]
+    gains = prospects.at(targets, now + runs) - worth[homes[rows], 0] - MOVE_MARGIN * runs
+    for _ in range(_MOST_TRIED if len(gains) else 0):
+        gains[np.array([room[station] < 1 for station in stations])[targets]] = 0
+        best = gains.argmax()
+        if gains[best] <= 1:
             break
-        home, run = homes[row], times[homes[row], target]
+        home, target, run = homes[rows[best]], targets[best], runs[best]
         if future.move_if_it_saves(idle[home][-1], target, now + run, MOVE_MARGIN * run):
             moves[carriers[idle[home].pop()]["id"]] = stations[target]
             room.update({stations[target]: -1, stations[home]: 1})
-            gains[row] *= bool(idle[home])
+            gains[rows == rows[best]] *= bool(idle[home])
         else:
-            gains[row, target] = 0
+            gains[best] = 0
     return moves
 
 

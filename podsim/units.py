@@ -68,7 +68,8 @@ def to_si(value: Any, kind: str) -> float:
 
 def whole_steps(seconds: float, step: float, most: int = 2**62) -> int:
     """The fewest steps that last at least so long."""
-    return math.ceil(min(seconds / step - 1e-6, most))
+    steps = seconds / step - 1e-6
+    return most if steps > most else math.ceil(steps)
 
 
 def clock_seconds(text: str) -> float | None:

@@ -29,7 +29,7 @@ class AgentProtocol(Generic[AgentT]):
     It sends as its agent, with `self.agent.send`, and moves between processes with it.
     """
 
-    # Attributes that belong to a process, and that `_attach` or `relocated` sets anew. All others must be plain data.
+    # Attributes that belong to a process, which `_belong_to` or `relocated` sets. All others must be plain data.
     _local: ClassVar[tuple[str, ...]] = ("agent", "model")
     now = property(time_now)
 
@@ -40,7 +40,7 @@ class AgentProtocol(Generic[AgentT]):
     def __init__(self, agent: AgentT, slot: str) -> None:
         """Becomes the attribute `slot` of the agent."""
         self.slot = slot
-        self._attach(agent)
+        self._belong_to(agent)
         setattr(agent, slot, self)
         vars(agent)["protocols"].append(slot)
 
@@ -58,7 +58,7 @@ class AgentProtocol(Generic[AgentT]):
     def closed(self) -> None:
         """Its agent leaves this process, or the run."""
 
-    def _attach(self, agent: AgentT) -> None:
+    def _belong_to(self, agent: AgentT) -> None:
         self.agent, self.model = agent, agent.model
 
     def _inform(self, to: int, kind: str, *arguments: Any) -> None:
@@ -82,5 +82,5 @@ def pack_protocol(protocol: AgentProtocol[Any]) -> tuple[str, dict[str, Any]]:
 def unpack_protocol(agent: Owner, kind: str, state: dict[str, Any]) -> AgentProtocol[Any]:
     protocol = object.__new__(_classes[kind])
     vars(protocol).update(state)
-    protocol._attach(agent)
+    protocol._belong_to(agent)
     return protocol

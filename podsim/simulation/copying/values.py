@@ -1,5 +1,6 @@
 """The standard types that saved data can hold besides lists and dicts: how each is taken apart, and put together."""
 
+import array as typed_lists
 import itertools
 import random
 from collections.abc import Callable
@@ -47,6 +48,7 @@ def _array(memory: Any, *layout: Any) -> Any:
 RECIPES: dict[type, Recipe] = {
     tuple: Recipe("tuple", list, lambda *items: items),
     frozenset: Recipe("frozenset", list, lambda *items: frozenset(items)),
+    typed_lists.array: Recipe("typed list", lambda one: (one.typecode, one.tobytes()), typed_lists.array),
     range: Recipe("range", lambda one: (one.start, one.stop, one.step), range),
     complex: Recipe("complex", lambda one: (one.real, one.imag), complex),
     type(Path()): Recipe("path", lambda one: [str(one)], Path),

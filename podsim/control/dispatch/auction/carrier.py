@@ -14,6 +14,7 @@ class Bidder(CarrierSide):
 
     def start(self) -> None:
         self._courted: dict[str, tuple[int, float]] = {}  # pods without a carrier: priority, and until when bids hold
+        self.agent.job_queue.listeners.remove(self.slot)  # its outlook matters only to its `Registrant`
 
     def gave_up(self, ride: Ride) -> None:
         self._inform(ride.address, "dispatch.resign")

@@ -50,7 +50,7 @@ class PlannedTimes(TravelTimes):
     @cached_property
     def _on_open_lines(self) -> Table:
         """`expected` from each station to each."""
-        free = np.array([self.map.times.trips(origin).times for origin in self.place])
+        free = np.array([np.frombuffer(self.map.times.trips(origin).times) for origin in self.place])
         times = self.slowness * free
         times += self._delays
         free *= min(self.slowness, 1.0)

@@ -24,8 +24,8 @@ class Navigation(FleetService[Carrier]):
         self._trip = (0.0, 0)  # when and where it began
         super().__init__(carrier, "navigation")
 
-    def _attach(self, agent: Carrier) -> None:
-        super()._attach(agent)
+    def _belong_to(self, agent: Carrier) -> None:
+        super()._belong_to(agent)
         self.travel = TravelTimes(self.map, self.reopenings, self.slowness)
 
     def begin_trip(self, ready: float) -> None:

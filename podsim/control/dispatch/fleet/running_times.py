@@ -1,6 +1,7 @@
 """How long a fleet carrier takes between stations, by the map alone."""
 
 import math
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -28,12 +29,14 @@ class Trips(Mapping[int, Trip]):
 
     def __init__(self, place: dict[int, int], stations: list[int], times: Sequence[float] | Table) -> None:
         self._place, self._stations = place, stations
-        self.times = np.full(len(place), np.inf)  # by the `place` of each station; infinite out of reach
-        self.times[[place[station] for station in stations]] = times
+        row = np.full(len(place), np.inf)
+        row[[place[station] for station in stations]] = times
+        # By the `place` of each station; infinite out of reach. One by one, it is read quicker than NumPy's array.
+        self.times = array("d", row.tobytes())
         self.reversals: dict[int, int] = {}  # the first stops that are not the destination
 
     def __getitem__(self, station: int) -> Trip:
-        if (time := self.times.item(self._place[station])) == math.inf:
+        if (time := self.times[self._place[station]]) == math.inf:
             raise KeyError(station)
         return Trip(time, self.reversals.get(station, station))
 
@@ -66,9 +69,10 @@ class RunningTimes:
     def between(self, origin: int, destination: int) -> float:
         """With every line open; infinite if there is no way."""
         try:
-            return self._free[origin].times.item(self.place[destination])
+            return self._free[origin].times[self.place[destination]]
         except KeyError:
-            return self.trips(origin).times.item(self.place[destination])
+            trip = self.trips(origin).get(destination)
+            return trip.time if trip else math.inf
 
     def over(self, hop: Sequence[int]) -> float:
         """For a trip over these tracks."""

@@ -11,6 +11,6 @@ class FleetService(AgentProtocol[AgentT]):
 
     _local: ClassVar[tuple[str, ...]] = (*AgentProtocol._local, "map")
 
-    def _attach(self, agent: AgentT) -> None:
-        super()._attach(agent)
+    def _belong_to(self, agent: AgentT) -> None:
+        super()._belong_to(agent)
         self.map: FleetMap = self.model.on_demand.map

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from podsim.agents.ride import Ride
-from podsim.control.dispatch.central.congestion import Congestion
-from podsim.control.dispatch.central.planned_times import PlannedTimes
+from podsim.control.dispatch.central.times.congestion import Congestion
+from podsim.control.dispatch.central.times.planned_times import PlannedTimes
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.fleet.travel_times import TravelTimes
 from podsim.scenario.loader import load_scenario

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from podsim.control.dispatch.central.strategy import CUT_OFF, OpenRequest, Situation
-from podsim.control.dispatch.central.time_matrix import TimeMatrix
+from podsim.control.dispatch.central.times.time_matrix import TimeMatrix
 from podsim.control.dispatch.fleet.map import WAITING_COST
 from podsim.coordinator.assignment.matching.workload import JOB, Chains, Workload
 

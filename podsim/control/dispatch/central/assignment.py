@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from podsim.control.dispatch.central.strategy import CUT_OFF, OpenRequest, Situation
-from podsim.control.dispatch.central.time_matrix import TimeMatrix
+from podsim.control.dispatch.central.times.time_matrix import TimeMatrix
 from podsim.control.dispatch.fleet.map import WAITING_COST
 from podsim.coordinator.assignment.problem import Carrier, Line, Problem, Request
 from podsim.jit import Table

@@ -13,11 +13,11 @@ from podsim.agents.ride import Ride
 from podsim.comms.messages import V2I
 from podsim.control.dispatch.central.anticipation import time_to_fetch
 from podsim.control.dispatch.central.berthing import Berthing
-from podsim.control.dispatch.central.congestion import Congestion
-from podsim.control.dispatch.central.planned_times import PlannedTimes
 from podsim.control.dispatch.central.roster import Assignment, Prospect, Report
 from podsim.control.dispatch.central.situation import CentralSituation, SituationBuilder
 from podsim.control.dispatch.central.strategy import Order, Situation, Strategy, ask
+from podsim.control.dispatch.central.times.congestion import Congestion
+from podsim.control.dispatch.central.times.planned_times import PlannedTimes
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.fleet.travel_times import Reopenings, TravelTimes, note_closure
 from podsim.control.dispatch.forecast import Forecast

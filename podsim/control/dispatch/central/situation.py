@@ -7,10 +7,10 @@ from typing import NotRequired
 import numpy as np
 
 from podsim.agents.ride import Ride
-from podsim.control.dispatch.central.planned_times import PlannedTimes
 from podsim.control.dispatch.central.roster import Prospect
 from podsim.control.dispatch.central.strategy import BUILT_IN, CUT_OFF, VERSION, OpenRequest, Situation
-from podsim.control.dispatch.central.time_matrix import TimeMatrix
+from podsim.control.dispatch.central.times.planned_times import PlannedTimes
+from podsim.control.dispatch.central.times.time_matrix import TimeMatrix
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.forecast import Forecast
 

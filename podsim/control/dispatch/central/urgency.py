@@ -8,10 +8,10 @@ import numpy as np
 
 from podsim.agents.base import Messenger
 from podsim.agents.ride import Ride
-from podsim.control.dispatch.central.planned_times import PlannedTimes
 from podsim.control.dispatch.central.planning import Planning
 from podsim.control.dispatch.central.roster import Report
 from podsim.control.dispatch.central.strategy import Strategy
+from podsim.control.dispatch.central.times.planned_times import PlannedTimes
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.jit import Table
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from podsim.agents.ride import Ride
-from podsim.control.dispatch.central.congestion import Congestion
+from podsim.control.dispatch.central.times.congestion import Congestion
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.fleet.travel_times import Reopenings, TravelTimes
 from podsim.jit import Table

@@ -1,0 +1,1 @@
+"""The running times that the coordinator plans with."""

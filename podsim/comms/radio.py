@@ -78,6 +78,7 @@ class Radio:
         self.airwaves = Airwaves(tuple(one.statistics for one in self.channels), tuple(self.shadows), self.traffic)
         self.last_due = np.full(len(railway.vehicles), LOST, [(kind.name, "i4") for kind in PERIODIC])
         self.foreign: Table | None = None  # in a partitioned run, marks the addresses that other processes serve
+        self.rails_leave = True  # for their regions; if not, no periodic message goes to them
         self.directory = Directory(railway)
         self.air = Air(railway, self.channels) if depends_on_places(railway, self.channels) else None
         self.log = self.air.log if self.air else None
@@ -279,6 +280,8 @@ class Radio:
     def _own_part(self, kind: int, content: Any, foreign: Table) -> Any:
         if kind == LETTERS:
             return self._own_letters(content, foreign)
+        if not self.rails_leave:
+            return content
         words = headers(np.frombuffer(content, PERIODIC[kind].dtype))
         if not (goes := foreign.take(words[:, RECEIVER])).any():
             return content

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
@@ -75,6 +76,15 @@ def test_separate_lines_are_not_cut_and_are_supervised_alike(tmp_path, workers):
     regions = divide(Railway(loaded), workers)
     assert set(regions) == set(range(workers)) and (regions[::2] == regions[1::2]).all()
     assert assert_same_when_split(loaded, tmp_path, workers)["safety"]["least_margin"] is not None
+
+
+def test_a_region_that_no_rail_leaves_runs_beside_two_that_share_a_line(tmp_path, monkeypatch):
+    document = chain()
+    document["network"]["nodes"] += [station("X"), station("Y")]
+    document["network"]["tracks"].append(track("X", "Y", 5000, 60))
+    document["services"].append(service("q", "XY", every=10, count=3))
+    monkeypatch.setattr("podsim.cluster.regions.model.divide", lambda *_: np.array([1, 1, 1, 2, 2, 2, 2, 0, 0]))
+    assert assert_same_when_split(podsim.load_scenario(document), tmp_path, 3)["messages"]["v2v"]["delivered"] > 0
 
 
 def test_violations_across_a_border_are_seen_alike(tmp_path):

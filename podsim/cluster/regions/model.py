@@ -44,7 +44,9 @@ class RegionModel(RailModel):
         component = np.asarray(railway.network.component)
         sharing = set(node_region[np.isin(component, component[node_region == region])].tolist()) - {region}
         self._seen_by = {r: surroundings(railway, node_region, r, reach) for r in sharing}
-        self.ticker.roll_period = 0  # the roll is called over all regions
+        self.radio.rails_leave = bool(sharing)
+        if sharing:
+            self.ticker.roll_period = 0  # the roll is then called over all such regions
         self._snapshots: list[Snapshot] = []
         self._moving: list[list[int]] = []  # (vehicle, new owner), as all regions announced at the last exchange
 
@@ -79,7 +81,7 @@ class RegionModel(RailModel):
         self._take_in(self._mesh.exchange(self._outgoing(tick)))
 
     def _outgoing(self, tick: int) -> list[dict[str, Any]]:
-        calls_roll = (tick + 1) % self.roll_period == 0 and self.equipment.sends_beacons
+        calls_roll = (tick + 1) % self.roll_period == 0 and self.equipment.sends_beacons and self._seen_by
         roll = self.equipment.roll_call(tick).tobytes() if calls_roll else None
         parcels: list[list[dict[str, Any]]] = [[] for _ in range(self._regions)]
         for v, owner in self._moving:
@@ -93,7 +95,7 @@ class RegionModel(RailModel):
             if not self.serves(host):
                 guests[self._owners[host]] += give_up_guests(self, host)
         messages = self.radio.outbound(self._owners, self._regions, after_handover=any(parcels))
-        due = (tick + 1) // self.window % _WINDOWS_BETWEEN_HANDOVERS == 0
+        due = (tick + 1) // self.window % _WINDOWS_BETWEEN_HANDOVERS == 0 and self._seen_by
         news: dict[str, Any] = {"moving": self._strays() if due else [], "deadlock": self.deadlock, "roll": roll}
         news["directory"] = self.delivery.directory.take_changes()
         return [
@@ -121,9 +123,9 @@ class RegionModel(RailModel):
             foreign = b"".join(parts["marks"][i] for parts in incoming if parts["marks"])
             self.observer.judge(snapshot, np.frombuffer(foreign, MARK) if foreign else None)
         self._snapshots.clear()
-        if incoming[0]["roll"] is not None:
-            roll = np.frombuffer(b"".join(parts["roll"] for parts in incoming), ROLL)
-            self.equipment.renew_audience(roll[np.argsort(roll["vehicle"], kind="stable")])
+        if incoming[self._region]["roll"] is not None:
+            roll = np.frombuffer(b"".join(parts["roll"] or b"" for parts in incoming), ROLL)
+            self.equipment.renew_audience(roll.take(np.argsort(roll["vehicle"], kind="stable")))
         self._moving = [move for parts in incoming for move in parts["moving"]]
         self.delivery.directory.publish([change for parts in incoming for change in parts["directory"]])
         for parts in incoming:

@@ -1,5 +1,6 @@
 """The entry point: from a problem to the best plan that the allowed effort finds."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal
 
@@ -22,6 +23,7 @@ _MOST_MATCHED = 3000  # requests; a matching's memory grows with their square
 _FEW_REQUESTS = 12  # the search would not beat the whole MILP's plan, even if that is not proved
 _MANY_REQUESTS = 1000  # the greedy plan then takes longer than the search's own first one
 _REQUESTS_PER_ROUND = 100  # sets the default number of rounds without limits
+_COMPILING = "part of the time limit went to compiling the search, which happens once; a second run may do better"
 _LOADING_SECONDS = 0.3  # for Numba and the kernels
 _RAY_SECONDS = 2.0  # to stop Ray; starting takes twice as long
 _WORTH_RAY = 12.0  # seconds
@@ -142,6 +144,7 @@ def _begin_with_limits(
         if not greedy_first:
             best.start_greedily(effort, start)
         by_prices.wait_for_kernels(best, ready, effort)
+        warnings.warn(_COMPILING, stacklevel=3)
     if ready():
         by_prices.search_by_prices(best, effort, workers, address, report)
     if not best.proved and best.plan().priority >= best.bound:

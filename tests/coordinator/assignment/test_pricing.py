@@ -131,7 +131,8 @@ def test_the_milp_improves_on_the_search(monkeypatch):
 def test_a_time_limit_gives_a_plan_while_the_kernels_are_still_being_compiled(monkeypatch):
     monkeypatch.setattr(BackgroundCompiler, "busy", True)
     monkeypatch.setattr(by_prices, "PriceSearch", None)
-    plan = solver.solve(load_instance(shipped("large")), time_limit=0.8)
+    with pytest.warns(UserWarning, match="a second run may do better"):
+        plan = solver.solve(load_instance(shipped("large")), time_limit=0.8)
     assert recount(shipped("large"), plan.as_dict())[0] >= 183
 
 

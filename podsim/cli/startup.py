@@ -83,7 +83,7 @@ def announce_compiling() -> None:
         def on_start(self, started: Any) -> None:
             if self.pending:
                 self.pending = False
-                print("Compiling the simulator. This takes about a minute, and happens once.", file=sys.stderr)
+                print("Compiling the simulator. This takes up to a minute, and happens once.", file=sys.stderr)
 
         def on_end(self, ended: Any) -> None:
             pass

@@ -55,11 +55,11 @@ def interlocking_share(scenario: Scenario) -> float:
 
     model = RailModel(Railway(load_scenario(scenario)))
     model.populate()
-    model.run_until(model.railway.clock.ticks(60))
+    model.run_ticks_before(model.railway.clock.ticks(60))
     seconds = [0.0] * model.equipment.settings.v2i_period  # by the tick's place in the period
     while model.tick < model.last_tick:
         place, began = (model.tick - model.interlocking.desk.phase) % len(seconds), time.perf_counter()
-        model.run_until(model.tick + 1)
+        model.run_ticks_before(model.tick + 1)
         seconds[place] += time.perf_counter() - began
     return (seconds[0] - statistics.median(seconds[2::2])) / sum(seconds)  # the bus has its turn in every second tick
 

@@ -82,7 +82,7 @@ class RailModel(PortableModel):
         self._own_agents = OwnAgents(self)
         self.event_schedule = EventSchedule(self)
         self._admissions: dict[int, list[int]] = defaultdict(list)
-        self.ticker = Ticker(self, self.roll_period if self.equipment.sends_beacons else 0)
+        self._ticker = Ticker(self, self.roll_period if self.equipment.sends_beacons else 0)
 
     def _on_demand_traffic(self) -> "OnDemand | None":
         if not self.railway.scenario.fleet:
@@ -147,15 +147,15 @@ class RailModel(PortableModel):
 
     def sense(self) -> None:
         """The first half of a tick: vehicles move, hear their periodic messages, and choose their next command."""
-        self.ticker.sense()
+        self._ticker.sense()
 
     def act(self) -> None:
         """The second half: events happen, agents and interlockings decide, all transmit, and the supervisors check."""
-        self.ticker.act()
+        self._ticker.act()
 
-    def run_until(self, tick: int) -> None:
+    def run_ticks_before(self, tick: int) -> None:
         """Runs the whole ticks before this one."""
-        self.ticker.run_until(tick)
+        self._ticker.run_ticks_before(tick)
 
     def next_busy_tick(self) -> int:
         """The present one, unless nothing at all is going on; then the first for which something is planned."""
@@ -166,7 +166,7 @@ class RailModel(PortableModel):
         return min([self.last_tick, *self._admissions, *self.event_schedule.due, *self.delivery.alarms])
 
     def next_waking(self, tick: int) -> int:
-        """No tick from this one up to the answer needs `wake_agents`, unless a vehicle's equipment raises an alert."""
+        """No tick from this one up to the answer needs `_wake_agents`, unless a vehicle's equipment raises an alert."""
         if self._steppers.agents:
             return tick
         alarms, letters, events = self.delivery.alarms, self.radio.letters_due, self.event_schedule.due
@@ -175,11 +175,11 @@ class RailModel(PortableModel):
                 return later
         return tick + _LOOK_AHEAD
 
-    def next_look(self, tick: int) -> int:
-        """The first tick from this one on that needs `look`."""
+    def next_supervision(self, tick: int) -> int:
+        """The first tick from this one on that needs `supervise`."""
         return self.observer.next_look(tick)
 
-    def look(self, tick: int) -> None:
+    def supervise(self, tick: int) -> None:
         self.observer.judge(self.observer.look(tick))
 
     def next_closing(self, tick: int) -> int:
@@ -205,7 +205,7 @@ class RailModel(PortableModel):
             if close := getattr(part, "close", None):
                 close()
 
-    def wake_agents(self, tick: int) -> None:
+    def _wake_agents(self, tick: int) -> None:
         self.delivery.waking = True
         for v in self._admissions.pop(tick, ()):
             self._admit(v)

@@ -47,7 +47,7 @@ class Totals(NamedTuple):
 def advance(model: RailModel, until: int) -> Records:
     """Runs the ticks before `until`."""
     model.tick = min(until, model.next_busy_tick())
-    model.run_until(until)
+    model.run_ticks_before(until)
     return take(model)
 
 

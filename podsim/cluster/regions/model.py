@@ -46,7 +46,7 @@ class RegionModel(RailModel):
         self._seen_by = {r: surroundings(railway, node_region, r, reach) for r in sharing}
         self.radio.rails_leave = bool(sharing)
         if sharing:
-            self.ticker.roll_period = 0  # the roll is then called over all such regions
+            self._ticker.roll_period = 0  # the roll is then called over all such regions
         self._snapshots: list[Snapshot] = []
         self._moving: list[list[int]] = []  # (vehicle, new owner), as all regions announced at the last exchange
 
@@ -60,15 +60,15 @@ class RegionModel(RailModel):
         """Another region may be busy."""
         return self.tick
 
-    def next_look(self, tick: int) -> int:
-        return tick if self._seen_by else super().next_look(tick)
+    def next_supervision(self, tick: int) -> int:
+        return tick if self._seen_by else super().next_supervision(tick)
 
-    def look(self, tick: int) -> None:
+    def supervise(self, tick: int) -> None:
         if self._seen_by:
             snapshot = self.observer.look(tick)
             self._snapshots.append(snapshot._replace(marks=headers(snapshot.marks).copy().view(MARK).ravel()))
         else:  # no rail leads to another region
-            super().look(tick)
+            super().supervise(tick)
 
     def next_closing(self, tick: int) -> int:
         return min(self.window_end(tick), self.last_tick)

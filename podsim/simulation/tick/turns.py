@@ -29,7 +29,7 @@ class Ticker:
         self._after_drive(model.tick, 0)
         self._run(DRIVE, model.tick)
 
-    def run_until(self, until: int) -> None:
+    def run_ticks_before(self, until: int) -> None:
         model = self._model
         if model.tick < until and model.tick <= model.last_tick:
             self._plan(model.tick, until)
@@ -65,7 +65,7 @@ class Ticker:
         self._turns[MOVE] = tick if model.equipment.locates else model.radio.next_screening(tick)
         self._turns[RECEIVE] = tick if model.equipment.prepares_driving else NEVER
         self._turns[TRANSMIT] = model.radio.next_transmission(tick)
-        self._turns[SUPERVISE] = model.next_look(tick)
+        self._turns[SUPERVISE] = model.next_supervision(tick)
 
     def _plan_for_agents(self, next_drive: int, next_close: int) -> None:
         """After anything that may have sent a letter, set a timer, changed the directory or ended the run."""
@@ -94,7 +94,7 @@ class Ticker:
         if tick < model.last_tick:
             if tick == model.equipment.final_tick:
                 model.equipment.alert_those_cut_off()
-            model.wake_agents(tick)
+            model._wake_agents(tick)
             if model.radio.posted:
                 model.radio.post_letters(tick)
         self._plan_for_agents(tick + 1, tick)
@@ -115,8 +115,8 @@ class Ticker:
 
     def _after_supervise(self, tick: int, found: int) -> None:
         if found == NONE:
-            self._model.look(tick)
-            self._turns[SUPERVISE] = self._model.next_look(tick + 1)
+            self._model.supervise(tick)
+            self._turns[SUPERVISE] = self._model.next_supervision(tick + 1)
         else:
             self._model.observer.note_found(found, tick)
 

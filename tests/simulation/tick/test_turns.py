@@ -17,7 +17,11 @@ from tests.simulation.steered import assert_same_folders
 
 
 def with_every_turn(monkeypatch):
-    for owner, method in ((radio.Radio, "next_transmission"), (RailModel, "next_look"), (RailModel, "next_waking")):
+    for owner, method in (
+        (radio.Radio, "next_transmission"),
+        (RailModel, "next_supervision"),
+        (RailModel, "next_waking"),
+    ):
         monkeypatch.setattr(owner, method, lambda self, tick: tick)
 
 

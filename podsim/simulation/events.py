@@ -12,11 +12,11 @@ class EventSchedule:
     """The events that are still to begin or end, in the order of time."""
 
     def __init__(self, model: Any) -> None:
-        self._model = model
+        self._model, self.count = model, 0
         self.due: dict[int, list[tuple[schema.Event, bool]]] = defaultdict(list)  # by tick: (event, whether it begins)
 
     def add(self, event: schema.Event) -> None:
-        model = self._model
+        model, self.count = self._model, self.count + 1
         begins, ends = model.railway.clock.span(event.at, event.duration)
         self.due[begins].append((event, True))
         if isinstance(event, schema.VehicleEvent):

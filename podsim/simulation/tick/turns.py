@@ -16,6 +16,7 @@ class Ticker:
         self._model, self.roll_period = model, roll_period
         self._turns = np.full(len(stages.STAGES), NEVER, np.int64)
         self._until = self._closing = NEVER
+        self._events_planned_for = NONE
 
     def sense(self) -> None:
         model = self._model
@@ -61,7 +62,11 @@ class Ticker:
                 return
 
     def _plan(self, tick: int, until: int) -> None:
+        """Each turn plans the next of its kind, so only a new event calls for more."""
         model, self._until = self._model, until
+        if self._events_planned_for == model.event_schedule.count:
+            return
+        self._events_planned_for = model.event_schedule.count
         self._turns[MOVE] = tick if model.equipment.locates else model.radio.next_screening(tick)
         self._turns[RECEIVE] = tick if model.equipment.prepares_driving else NEVER
         self._turns[TRANSMIT] = model.radio.next_transmission(tick)
@@ -70,7 +75,8 @@ class Ticker:
     def _plan_for_agents(self, next_drive: int, next_close: int) -> None:
         """After anything that may have sent a letter, set a timer, changed the directory or ended the run."""
         model = self._model
-        waking, final = next_drive if model.radio.posted else model.next_waking(next_drive), model.equipment.final_tick
+        at_once, final = model.radio.posted or next_drive >= self._until, model.equipment.final_tick
+        waking = next_drive if at_once else model.next_waking(next_drive)
         self._turns[DRIVE] = final if next_drive <= final < waking else waking
         self._turns[CLOSE] = self._closing = min(self._until - 1, model.last_tick, model.next_closing(next_close))
 

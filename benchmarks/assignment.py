@@ -89,13 +89,15 @@ def long_day(requests: int) -> Iterator[Path]:
 
 
 def workers(options: Namespace) -> Targets:
-    """Two workers get less time than one, and must do as well."""
+    """Two workers get less time than one, and must do as well. That shows nothing if one does as well in that time."""
     seconds = 4 if options.quick else ONE_WORKER_SECONDS
     print_heading(*COLUMNS)
     with long_day(3000) as file:
         one = assign(file, "--time-limit", seconds, "--workers", 1)
         two = assign(file, "--time-limit", f"{seconds / SPEED_UP:g}", "--workers", 2)
-    return {"two workers": options.quick or two.json()["priority"] >= one.json()["priority"]}
+        hurried = assign(file, "--time-limit", f"{seconds / SPEED_UP:g}", "--workers", 1)
+    priorities = [run.json()["priority"] for run in (hurried, one, two)]
+    return {"two workers": options.quick or priorities[0] < priorities[1] <= priorities[2]}
 
 
 def counted(options: Namespace) -> Targets:

@@ -47,25 +47,17 @@ def _quick_frame_lookup() -> Iterator[None]:
         vars(inspect)["getmodule"] = search
 
 
-@contextmanager
-def _one_thread_for_algebra() -> Iterator[None]:
-    """NumPy's further threads would spin as they start, and a run has no work for them."""
-    unset = "OPENBLAS_NUM_THREADS" not in os.environ
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        yield
-    finally:
-        if unset:
-            del os.environ["OPENBLAS_NUM_THREADS"]
-
-
 def import_lightly() -> None:
+    from podsim.parallel.settings import environment
+
     stand_ins = {name: _Postponed(name) for name in _UNUSED_BY_A_RUN if name not in sys.modules}
     if "tqdm.auto" in stand_ins:
         vars(stand_ins["tqdm.auto"]).update(tqdm=_progress_bar, __path__=[])
     sys.modules.update(stand_ins)
+    # NumPy's further threads would spin as they start, and a run has no work for them.
+    one_thread = {} if "OPENBLAS_NUM_THREADS" in os.environ else {"OPENBLAS_NUM_THREADS": "1"}
     try:
-        with _quick_frame_lookup(), _one_thread_for_algebra():
+        with _quick_frame_lookup(), environment(one_thread):
             import_module("mesa")
     finally:
         for name, stand_in in stand_ins.items():

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
-from unittest.mock import patch
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
@@ -42,11 +41,15 @@ def without_api_server() -> AbstractContextManager[Any]:
 
     No option turns it off, and podsim does not need it.
     """
+    from unittest.mock import patch  # which brings in asyncio, and every run imports this module
+
     return patch("ray._private.node.Node.start_api_server")
 
 
 def without_public_probe(peer: str) -> AbstractContextManager[Any]:
     """Ray finds this machine's address from the route to a public name server. Use the route to `peer` instead."""
+    from unittest.mock import patch
+
     from ray._private.services import node_ip_address_from_perspective
 
     def facing(address: str | None = None) -> str:

@@ -11,7 +11,7 @@ from podsim.signalling.onboard.cab import Cab
 from podsim.world.infrastructure.lineside import place_beside
 
 
-class Posting(NamedTuple):
+class Placement(NamedTuple):
     """Who and where an agent is."""
 
     address: int
@@ -54,7 +54,7 @@ class Agent(Messenger):
     'crossing'
     """
 
-    _posting: Posting | None = None  # the scenario's, which is set before a subclass's `__init__` runs
+    _placement: Placement | None = None  # the scenario's, which is set before a subclass's `__init__` runs
 
     def __init__(
         self,
@@ -65,17 +65,19 @@ class Agent(Messenger):
         node: str | None = None,
         track: tuple[str, str, float] | None = None,
     ) -> None:
-        posting = self.__dict__.pop("_posting", None) or _post(model, type(self).__name__, id, vehicle, node, track)
-        self._place = posting.place
-        super().__init__(model, posting.address, posting.name)
+        placement = self.__dict__.pop("_placement", None) or _placed(
+            model, type(self).__name__, id, vehicle, node, track
+        )
+        self._place = placement.place
+        super().__init__(model, placement.address, placement.name)
         if not model.delivery.waking:  # between two steps there is one process, and all may know of it at once
             model.delivery.directory.enter(self.address, self.name)
 
     @property
     def carrier(self) -> Carrier | None:
         """The agent of the vehicle that it rides on, which it may read; None if it is on none."""
-        host = self.model.delivery.agents.get(self.host_address)
-        return host if isinstance(host, Carrier) else None
+        parent = self.model.delivery.agents.get(self._parent_address)
+        return parent if isinstance(parent, Carrier) else None
 
     @property
     def cab(self) -> Cab:
@@ -98,7 +100,7 @@ class Agent(Messenger):
         return self._place if (carrier := self.carrier) is None else carrier.place
 
 
-def _post(model: Any, kind: str, name: Any, vehicle: str | None, node: str | None, track: Any) -> Posting:
+def _placed(model: Any, kind: str, name: Any, vehicle: str | None, node: str | None, track: Any) -> Placement:
     """For an agent that is made while the model runs."""
     railway, delivery = model.railway, model.delivery
     if sum(where is not None for where in (vehicle, node, track)) > 1:
@@ -107,20 +109,20 @@ def _post(model: Any, kind: str, name: Any, vehicle: str | None, node: str | Non
         raise InputError(f"{kind}: its id {name!r} is no text; give one such as id='meter'")
     if name is not None and (delivery.directory.find(name) is not None or name in delivery.directory.unpublished_ids()):
         raise InputError(f"{kind}: the id '{name}' is taken; choose another")
-    host, place = len(railway.vehicles), (NONE, 0.0)
+    parent, place = len(railway.vehicles), (NONE, 0.0)
     if vehicle is not None:
         if vehicle not in railway.vehicle_index:
             raise InputError(f"{kind}: unknown vehicle '{vehicle}'; {suggest(str(vehicle), railway.vehicle_index)}")
-        host = delivery.directory.find(vehicle)
+        parent = delivery.directory.find(vehicle)
     elif node is not None or track is not None:
         try:
             place = place_beside(railway.network, node, track)
         except InputError as error:
             raise InputError(f"{kind}: {error}") from None
-    if not model.serves(host):
+    if not model.serves(parent):
         raise InputError(f"{kind}: its place is in another process; declare it in agents.own, or run with one worker")
-    if vehicle is not None and host not in delivery.agents:
+    if vehicle is not None and parent not in delivery.agents:
         raise InputError(f"{kind}: '{vehicle}' is not in the run now; make it later, or declare it in agents.own")
-    address = delivery.directory.new_address(host)
+    address = delivery.directory.new_address(parent)
     number = delivery.directory.origin(address)[0]
-    return Posting(address, name or f"{kind}.{number}" + ("" if vehicle is None else f"@{vehicle}"), place)
+    return Placement(address, name or f"{kind}.{number}" + ("" if vehicle is None else f"@{vehicle}"), place)

@@ -13,7 +13,7 @@ from podsim.agents import mistakes
 from podsim.agents.context import Context, Event, time_now
 from podsim.agents.protocol import pack_protocol, unpack_protocol
 from podsim.comms.conversations import CHANNEL_OF, EACH, IN_ORDER, LATEST, PROMISES, V2V_TRIES, Conversation
-from podsim.comms.messages import FIRST_GUEST, V2I, V2V, Letter
+from podsim.comms.messages import FIRST_ATTACHED, V2I, V2V, Letter
 from podsim.comms.transport.wire import thaw
 from podsim.errors import RunError
 from podsim.jit import NONE
@@ -49,8 +49,8 @@ class Messenger(mesa.Agent):
     def __init__(self, model: Context, address: int, name: str) -> None:
         super().__init__(model)
         self.address, self.name = address, name
-        self.host_address = model.delivery.directory.origin(address)[1]  # its own, unless it is a guest
-        self.in_transit = False  # from one host to the next
+        self._parent_address = model.delivery.directory.origin(address)[1]  # its own, unless it is attached
+        self.in_transit = False  # from one parent to the next
         self.offline = False  # while it is set, letters to this agent are lost, and so are its own
         self.leaving = False  # it has been removed, and only repeats what it has sent
         self.timers: dict[int, list[tuple[str, tuple[Any, ...]]]] = {}
@@ -84,9 +84,9 @@ class Messenger(mesa.Agent):
 
     @property
     def place(self) -> tuple[int, float]:
-        """Track and offset of the antenna. A guest uses its host's; a wired agent has none, and is always covered."""
-        host = self.model.delivery.agents.get(self.host_address)
-        return (NONE, 0.0) if host is None or host is self or self.in_transit else host.place
+        """Track and offset of the antenna. An attached agent uses its parent's; a wired one has none."""
+        parent = self.model.delivery.agents.get(self._parent_address)
+        return (NONE, 0.0) if parent is None or parent is self or self.in_transit else parent.place
 
     def id_of(self, address: int) -> str | None:
         """The id of the agent with an address.
@@ -269,7 +269,7 @@ class Messenger(mesa.Agent):
         """
         if self.leaving or self.model.delivery.agents.get(self.address) is not self:
             return
-        if self.host_address == self.address or self.in_transit or not self._awaits_acknowledgement():
+        if self._parent_address == self.address or self.in_transit or not self._awaits_acknowledgement():
             self._leave()
             return
         self.leaving = True
@@ -287,19 +287,9 @@ class Messenger(mesa.Agent):
         waiting = self._conversation(to, LATEST).unacknowledged
         return [body for _, body in waiting.values()] if waiting else []
 
-    def leave_for(self, host: int) -> None:
-        """As a guest, goes off the air until the new host, told by a message, calls `arrive`. Its timers go on."""
-        self.model.delivery.rehouse(self, host)
-        self.in_transit = self.offline = True
-
     def arrive(self) -> None:
-        """Ends the move that `leave_for` began."""
+        """Ends its move to another parent, and puts it back on the air."""
         self.in_transit = self.offline = False
-
-    def guest(self, address: int) -> Any:
-        """The guest that is with this agent or on its way to it, or None."""
-        guest: Any = self.model.delivery.agents.get(address)
-        return guest if guest and guest.host_address == self.address and not guest.leaving else None
 
     def receive(self, letter: Letter) -> None:
         """Takes a letter from the radio."""
@@ -330,16 +320,35 @@ class Messenger(mesa.Agent):
         self.model.delivery.withdraw(self)
         super().remove()
 
+    # The next three names stay for users' subclasses. A "host" is the parent, and a "guest" an attached agent.
+
+    @property
+    def host_address(self) -> int:
+        """The address of the agent whose radio it uses, which may be its own."""
+        return self._parent_address
+
+    @host_address.setter
+    def host_address(self, address: int) -> None:
+        self._parent_address = address
+
+    def leave_for(self, host: int) -> None:
+        """See `Delivery.transfer`."""
+        self.model.delivery.transfer(self, host)
+
+    def guest(self, address: int) -> Any:
+        """See `Delivery.find_attached`."""
+        return self.model.delivery.find_attached(self.address, address)
+
     def _awaits_acknowledgement(self) -> bool:
         return any(one.unacknowledged for one in self._conversations.values() if one.promise == IN_ORDER)
 
     def _leave(self) -> None:
         delivery = self.model.delivery
-        for guest in delivery.guests_of(self.address):
-            if not guest.in_transit:
-                guest.remove()
-                if guest.address in delivery.agents:  # without its host it has no radio
-                    guest._leave()
+        for agent in delivery.attached_to(self.address):
+            if not agent.in_transit:
+                agent.remove()
+                if agent.address in delivery.agents:  # without its parent it has no radio
+                    agent._leave()
         delivery.directory.goes(self.address)
         self.quit_process()
 
@@ -353,7 +362,7 @@ class Messenger(mesa.Agent):
             getattr(self, slot).relocated()
 
     def _number(self) -> None:
-        if self.address >= FIRST_GUEST:  # Mesa's own count would differ from one process to the next
+        if self.address >= FIRST_ATTACHED:  # Mesa's own count would differ from one process to the next
             self.unique_id = self.address
 
     def _next_seed(self) -> int:

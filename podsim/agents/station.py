@@ -10,7 +10,7 @@ from podsim.agents.ride import Ride
 
 
 class Station(Messenger):
-    """Hosts the pods that set out from its station, and brings them together with the carriers at its platform.
+    """Lends its radio to the pods that set out from its station, and brings them together with the carriers there.
 
     Pods come and go, but it stays, so a carrier gets an answer even about a pod that has long left the model.
     """

@@ -11,7 +11,7 @@ import numpy as np
 
 from podsim.comms.channel import typical_delay
 from podsim.comms.coverage import covered
-from podsim.comms.messages import FIRST_GUEST, V2I, V2V, Letter
+from podsim.comms.messages import FIRST_ATTACHED, V2I, V2V, Letter
 from podsim.comms.radio import Radio
 from podsim.comms.reasons import ABSENT, COVERAGE, DISTANCE, OUTAGE, RANGE
 from podsim.errors import RunError
@@ -29,7 +29,7 @@ class Addressee(Protocol):
 
     address: int
     name: str
-    host_address: int
+    _parent_address: int
     in_transit: bool
     offline: bool
     timers: dict[int, list[tuple[str, tuple[Any, ...]]]]
@@ -51,7 +51,7 @@ class Delivery:
         self.directory = radio.directory
         self.waking = False  # whether agents are having their turn
         self.timed, self.time = 0, 0.0  # the last tick whose time an agent has asked for, and that time
-        self._guests: dict[int, list[int]] = {}  # by host
+        self._attached: dict[int, list[int]] = {}  # by parent
         self._radio = radio
         self._ruler = Ruler(railway.network, railway.scenario.comms.v2v.range)
         self._shadowed = [len(shadows) > 0 for shadows in radio.shadows]
@@ -64,7 +64,7 @@ class Delivery:
 
     def enrol(self, agent: Addressee) -> None:
         self.agents[agent.address] = agent
-        self._lodge(agent)
+        self._attach(agent)
         if self._radio.log:
             self._radio.log.names[agent.address] = agent.name
         for tick in agent.timers:
@@ -72,28 +72,37 @@ class Delivery:
 
     def withdraw(self, agent: Addressee) -> None:
         del self.agents[agent.address]
-        self._dislodge(agent)
+        self._detach(agent)
 
-    def rehouse(self, guest: Addressee, host: int) -> None:
-        self._dislodge(guest)
-        guest.host_address = host
-        self._lodge(guest)
-        self.directory.moves(guest.address, host)
+    def transfer(self, agent: Addressee, parent: int) -> None:
+        """Takes an agent off the air until its new parent, told by a message, calls `arrive`. Its timers go on."""
+        self._detach(agent)
+        agent._parent_address = parent
+        self._attach(agent)
+        self.directory.moves(agent.address, parent)
+        agent.in_transit = agent.offline = True
 
-    def guests_of(self, host: int) -> list[Any]:
-        """Those in this process, by address."""
-        return [self.agents[address] for address in self._guests.get(host, ())]
+    def find_attached(self, parent: int, address: int) -> Any:
+        """The agent with this address if it is attached to the parent or on its way to it, or None."""
+        agent: Any = self.agents.get(address)
+        return agent if agent and agent._parent_address == parent and not agent.leaving else None
+
+    def attached_to(self, parent: int) -> list[Any]:
+        """The agents of this process that use its radio, by address."""
+        return [self.agents[address] for address in self._attached.get(parent, ())]
 
     def resolve(self, sender: Addressee, to: Any) -> int:
-        """The address that `to` stands for. Agents with one host know of each other before the directory does."""
+        """The address that `to` stands for. Agents with one parent know of each other before the directory does."""
         if isinstance(to, str):
             if (address := self.directory.find(to)) is not None:
                 return address
-            for guest in self.guests_of(sender.host_address):
-                if guest.name == to and not (guest.in_transit or sender.in_transit):
-                    return guest.address
+            for agent in self.attached_to(sender._parent_address):
+                if agent.name == to and not (agent.in_transit or sender.in_transit):
+                    return agent.address
             problem = f"but no agent has had that id so far; {self.directory.suggest(to)}"
-        elif isinstance(to, int | np.integer) and (0 <= to < self.directory.hosts or FIRST_GUEST <= to < 2**31):
+        elif isinstance(to, int | np.integer) and (
+            0 <= to < self.directory.parent_count or FIRST_ATTACHED <= to < 2**31
+        ):
             return int(to)
         else:
             problem = "which is no address; give an agent's id, such as 'p.0', or its `address`"
@@ -116,7 +125,7 @@ class Delivery:
         try:
             for letter in radio.letters(tick):
                 _, _, sender, receiver, _, delay, channel, _, _, (kind, numbering, body) = letter
-                if radio.foreign is not None and receiver >= FIRST_GUEST and not self._answers_for(receiver):
+                if radio.foreign is not None and receiver >= FIRST_ATTACHED and not self._answers_for(receiver):
                     continue
                 if (agent := agents.get(receiver)) is None:
                     radio.lose(letter, ABSENT)
@@ -143,18 +152,18 @@ class Delivery:
                     _finder(method)(agent)(*arguments)
                 agent.timers.pop(tick, None)
 
-    def _answers_for(self, guest: int) -> bool:
-        """A letter to a guest goes to every process, and only that of its host takes it."""
+    def _answers_for(self, address: int) -> bool:
+        """A letter to an attached agent goes to every process, and only that of its parent takes it."""
         assert self._radio.foreign is not None
-        return not self._radio.foreign[self.directory.host_of(guest)]
+        return not self._radio.foreign[self.directory.parent_of(address)]
 
-    def _lodge(self, agent: Addressee) -> None:
-        if agent.host_address != agent.address:
-            insort(self._guests.setdefault(agent.host_address, []), agent.address)
+    def _attach(self, agent: Addressee) -> None:
+        if agent._parent_address != agent.address:
+            insort(self._attached.setdefault(agent._parent_address, []), agent.address)
 
-    def _dislodge(self, agent: Addressee) -> None:
-        if agent.host_address != agent.address:
-            self._guests[agent.host_address].remove(agent.address)
+    def _detach(self, agent: Addressee) -> None:
+        if agent._parent_address != agent.address:
+            self._attached[agent._parent_address].remove(agent.address)
 
     def _is_heard(self, letter: Letter, agent: Addressee) -> bool:
         """If not, it is counted as lost."""

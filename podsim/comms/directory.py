@@ -1,20 +1,21 @@
-"""The directory of addresses: which agent has which id, and whose guest it is.
+"""The directory of addresses: which agent has which id, and whose radio it uses.
 
-Vehicles, interlockings and stations have fixed addresses, and are *hosts*. An agent that comes and goes is the *guest*
-of one of them, and lives in its process. Changes are published when a window ends, which is when other processes can
-first know of them; so every process has the same directory at every tick, however many there are.
+Vehicles, interlockings and stations have fixed addresses and radios. An agent that comes and goes, such as a pod or a
+platoon, is attached to one of them, its parent: it uses the parent's radio and lives in the parent's process. Changes
+are published when a window ends, which is when other processes can first know of them; so every process has the same
+directory at every tick, however many there are.
 """
 
 from collections import Counter
 from typing import Any
 
-from podsim.comms.messages import FIRST_GUEST
+from podsim.comms.messages import FIRST_ATTACHED
 from podsim.errors import RunError, suggest
 from podsim.world.railway import Railway
 
 _LAST_ADDRESS = 2**31 - 1
 _APPEARS, _MOVES, _GOES = range(3)
-Change = tuple[int, int, Any]  # the address, what happens, and the id or the new host
+Change = tuple[int, int, Any]  # the address, what happens, and the id or the new parent
 
 
 class Directory:
@@ -22,27 +23,27 @@ class Directory:
 
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
-        self.hosts = len(railway.vehicles)  # the model adds those beside the track
-        self.guests_made: Counter[int] = Counter()  # by host, with which the count moves between processes
+        self.parent_count = len(railway.vehicles)  # the model adds those beside the track
+        self.attached_count: Counter[int] = Counter()  # agents ever made, by parent; it moves with the parent
         self.changes: list[Change] = []  # of this process, not yet published
         self.gone: set[int] = set()
         self._addresses: dict[str, int] = {}
         self._ids: dict[int, str] = {}
         self._moved: dict[int, int] = {}
 
-    def new_address(self, host: int) -> int:
-        """For the next guest that appears at this host. It depends on nothing that happens at another."""
-        address = FIRST_GUEST + self.guests_made[host] * self.hosts + host
+    def new_address(self, parent: int) -> int:
+        """For the next agent that is made at this parent. It depends on nothing that happens at another."""
+        address = FIRST_ATTACHED + self.attached_count[parent] * self.parent_count + parent
         if address > _LAST_ADDRESS:
-            raise RunError(f"{self.guests_made[host]} agents have been made at '{self.id_of(host)}'; make fewer")
-        self.guests_made[host] += 1
+            raise RunError(f"{self.attached_count[parent]} agents have been made at '{self.id_of(parent)}'; make fewer")
+        self.attached_count[parent] += 1
         return address
 
     def origin(self, address: int) -> tuple[int, int]:
-        """How many guests its first host had made before it, and that host."""
-        return divmod(address - FIRST_GUEST, self.hosts) if address >= FIRST_GUEST else (0, address)
+        """How many agents were made at its first parent before it, and that parent."""
+        return divmod(address - FIRST_ATTACHED, self.parent_count) if address >= FIRST_ATTACHED else (0, address)
 
-    def host_of(self, address: int) -> int:
+    def parent_of(self, address: int) -> int:
         return self._moved[address] if address in self._moved else self.origin(address)[1]
 
     def find(self, name: str) -> int | None:
@@ -60,7 +61,7 @@ class Directory:
     def unpublished_ids(self) -> list[str]:
         return [value for _, change, value in self.changes if change == _APPEARS]
 
-    def new_hosts(self) -> list[int]:
+    def new_parents(self) -> list[int]:
         return [value for _, change, value in self.changes if change == _MOVES]
 
     def suggest(self, name: str) -> str:
@@ -75,8 +76,8 @@ class Directory:
         if self.id_of(address) is None:
             self.changes.append((address, _APPEARS, name))
 
-    def moves(self, address: int, host: int) -> None:
-        self.changes.append((address, _MOVES, host))
+    def moves(self, address: int, parent: int) -> None:
+        self.changes.append((address, _MOVES, parent))
 
     def goes(self, address: int) -> None:
         self.changes.append((address, _GOES, None))

@@ -10,7 +10,7 @@ from podsim.jit import LONG_AGO, Row, Table, inlined, record
 V2V, V2I = 0, 1
 CHANNEL_NAMES = ("v2v", "v2i")
 
-FIRST_GUEST = 1_000_000_000  # the addresses from here on are those of agents that come and go
+FIRST_ATTACHED = 1_000_000_000  # the addresses from here on are those of agents that come and go
 
 LOST = LONG_AGO  # as `due`: the message never arrives
 DELAY_UNIT = 1e-5  # whole units add up to the same sum in any order
@@ -94,12 +94,12 @@ class Burst(NamedTuple):
     words: Table  # see `headers`
     records: Table | None = None  # the same memory, of a periodic kind
     letters: list[list[Any]] | None = None  # the fields of each `Letter` that follow its header
-    hosted: Table | None = None  # if any end is a guest: a copy of `words` that names the hosts instead
+    of_parents: Table | None = None  # if any end is an attached agent: a copy of `words` that names the parents
     in_order: int | None = None  # so many records are on links whose order can be kept; None for all
 
     @property
     def on_air(self) -> Table:
-        return self.words if self.hosted is None else self.hosted
+        return self.words if self.of_parents is None else self.of_parents
 
 
 def headers(batch: Table) -> Table:

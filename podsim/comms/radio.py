@@ -14,7 +14,7 @@ from podsim.comms.messages import (
     CHANNEL_NAMES,
     DELAY,
     DUE,
-    FIRST_GUEST,
+    FIRST_ATTACHED,
     LETTERS,
     LOST,
     PERIODIC,
@@ -144,7 +144,7 @@ class Radio:
         else:
             if self.log:
                 self.log.review(motion, self.shadows)
-            bursts = [self._with_hosts(burst) if burst.letters else burst for burst in bursts]
+            bursts = [self._between_parents(burst) if burst.letters else burst for burst in bursts]
             bulletin = self.air.bulletin(active, motion, bursts)
             if self.foreign is not None:
                 self._held.append((tick, [_copied(burst) for burst in bursts], bulletin))
@@ -198,7 +198,7 @@ class Radio:
         """Whether a V2V letter that is due is lost to distance. Between vehicles, its sending settled that."""
         if not (self.air and self.air.direct):
             return False
-        between_vehicles = max(map(self.directory.host_of, (letter.sender, letter.receiver))) < len(self.last_due)
+        between_vehicles = max(map(self.directory.parent_of, (letter.sender, letter.receiver))) < len(self.last_due)
         return not between_vehicles and self.air.direct.fades_at_lineside(letter, place)
 
     def lose(self, letter: Letter, reason: int) -> None:
@@ -218,8 +218,10 @@ class Radio:
                 letters[:] = [letter for letter in letters if not self._moved_away(letter)]
         sorted_parts: list[Parts] = [{} for _ in range(processes)]
         for letter in self._outbound.pop(LETTERS, []):
-            # A guest may be about to move, so every process gets its letters.
-            for parts in sorted_parts if letter[RECEIVER] >= FIRST_GUEST else [sorted_parts[owners[letter[RECEIVER]]]]:
+            # An attached agent may be about to move, so every process gets its letters.
+            for parts in (
+                sorted_parts if letter[RECEIVER] >= FIRST_ATTACHED else [sorted_parts[owners[letter[RECEIVER]]]]
+            ):
                 parts.setdefault("letters", []).append(letter)
         while self._outbound:
             kind, batches = self._outbound.popitem()
@@ -237,7 +239,7 @@ class Radio:
         return min(channel.next_outage(tick) for channel in self.channels)
 
     def _moved_away(self, letter: Letter) -> bool:
-        return self.foreign is not None and letter.receiver < FIRST_GUEST and self.foreign[letter.receiver]
+        return self.foreign is not None and letter.receiver < FIRST_ATTACHED and self.foreign[letter.receiver]
 
     def _letter_bursts(self, tick: int) -> list[Burst]:
         bursts = []
@@ -248,16 +250,16 @@ class Radio:
         self.posted.clear()
         return bursts
 
-    def _with_hosts(self, burst: Burst) -> Burst:
-        """A guest uses its host's antenna. The two guests' addresses go into the number, which keeps draws apart."""
+    def _between_parents(self, burst: Burst) -> Burst:
+        """An attached agent uses its parent's antenna. Its own address goes into the number, to keep draws apart."""
         ends = burst.words[:, SENDER : RECEIVER + 1]
-        if ends.max() < FIRST_GUEST:
+        if ends.max() < FIRST_ATTACHED:
             return burst
-        hosted = burst.words.copy()
-        hosted[:, SENDER : RECEIVER + 1] = [list(map(self.directory.host_of, pair)) for pair in ends.tolist()]
-        guests = np.where(ends >= FIRST_GUEST, ends, 0)
-        hosted[:, SEQUENCE] ^= guests[:, 0] * 40503 + guests[:, 1] * 69069
-        return burst._replace(hosted=hosted)
+        of_parents = burst.words.copy()
+        of_parents[:, SENDER : RECEIVER + 1] = [list(map(self.directory.parent_of, pair)) for pair in ends.tolist()]
+        attached = np.where(ends >= FIRST_ATTACHED, ends, 0)
+        of_parents[:, SEQUENCE] ^= attached[:, 0] * 40503 + attached[:, 1] * 69069
+        return burst._replace(of_parents=of_parents)
 
     def _finish(self, bursts: list[Burst]) -> Parts:
         """Keeps the order on each link of the stamped bursts, where that is asked for. Returns the letters' part."""
@@ -291,7 +293,7 @@ class Radio:
     def _own_letters(self, letters: list[list[Any]], foreign: Table) -> list[list[Any]]:
         own: list[list[Any]] = []
         for letter in letters:
-            goes = letter[RECEIVER] >= FIRST_GUEST or foreign[letter[RECEIVER]]
+            goes = letter[RECEIVER] >= FIRST_ATTACHED or foreign[letter[RECEIVER]]
             (self._outbound[LETTERS] if goes else own).append(letter)
         return own
 

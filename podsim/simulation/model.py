@@ -78,7 +78,7 @@ class RailModel(PortableModel):
             "fleet_carrier", self.on_demand.carrier_class if self.on_demand else Carrier
         )
         self.address_count = self.first_dispatch_address + (self.on_demand.addresses if self.on_demand else 0)
-        self.delivery.directory.hosts = self.address_count
+        self.delivery.directory.parent_count = self.address_count
         self._own_agents = OwnAgents(self)
         self.event_schedule = EventSchedule(self)
         self._admissions: dict[int, list[int]] = defaultdict(list)

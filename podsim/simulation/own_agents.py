@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import Any
 
 from podsim.agents import mistakes
-from podsim.agents.agent import Agent, Posting
+from podsim.agents.agent import Agent, Placement
 from podsim.errors import InputError
 from podsim.plugins import choose
 from podsim.scenario import schema
@@ -15,29 +15,29 @@ from podsim.world.infrastructure.lineside import place_beside
 
 
 class OwnAgents:
-    """Every process gives them the same addresses before the run, and makes those whose host it serves."""
+    """Every process gives them the same addresses before the run, and makes those whose parent it serves."""
 
     def __init__(self, model: Any) -> None:
         self._model, railway, directory = model, model.railway, model.delivery.directory
         declared = railway.scenario.agents.own or {}
         self._classes = {key: _class_of(f"agents.own.{key}", spec) for key, spec in declared.items()}
-        self._waiting: dict[int, list[tuple[str, Posting]]] = defaultdict(list)  # by host
+        self._waiting: dict[int, list[tuple[str, Placement]]] = defaultdict(list)  # by parent
         for key, name, vehicle in declared_agents(railway.scenario):
             spec = declared[key]
-            host = len(railway.vehicles) if vehicle is None else directory.find(vehicle)
-            posting = Posting(directory.new_address(host), name)
+            parent = len(railway.vehicles) if vehicle is None else directory.find(vehicle)
+            placement = Placement(directory.new_address(parent), name)
             if spec.node or spec.track:
                 track = spec.track and (spec.track.origin, spec.track.destination, spec.track.offset)
-                posting = posting._replace(place=place_beside(railway.network, spec.node, track))
-            directory.enter(posting.address, name)
-            self._waiting[host].append((key, posting))
+                placement = placement._replace(place=place_beside(railway.network, spec.node, track))
+            directory.enter(placement.address, name)
+            self._waiting[parent].append((key, placement))
 
-    def make(self, host: int) -> None:
+    def make(self, parent: int) -> None:
         model = self._model
-        for key, posting in self._waiting.pop(host, ()):
+        for key, placement in self._waiting.pop(parent, ()):
             parameters = copy.deepcopy(model.railway.scenario.agents.own[key].parameters)
             agent = object.__new__(self._classes[key])
-            agent._posting = posting
+            agent._placement = placement
             agent.__init__(model, **parameters)
             mistakes.check_made(agent)
 

@@ -185,3 +185,13 @@ def test_a_mistake_in_an_agent_names_its_class_and_the_fix(tmp_path, slip, messa
 def test_a_faulty_declaration_is_refused(tmp_path, agents, message):
     with pytest.raises((podsim.InputError, podsim.RunError), match=message):
         simulate(line() | {"agents": agents}, tmp_path)
+
+
+def test_the_former_names_for_a_parent_and_its_attached_agents_still_work():
+    sim = podsim.Simulation(line())
+    sim.advance(20)
+    rider, office = Listener(sim, vehicle="t"), Listener(sim)
+    carrier = rider.carrier
+    assert rider.host_address == carrier.address and carrier.guest(rider.address) is rider
+    rider.leave_for(host=office.host_address)
+    assert rider.in_transit and rider.carrier is None and carrier.guest(rider.address) is None

@@ -26,7 +26,7 @@ def give_up(model: RailModel, v: int) -> dict[str, Any]:
         "last_due": [model.radio.last_due[name][v] for name in _SENT_BY_VEHICLES],
         "itinerary": model.railway.routes.itineraries[equipment.motion.route[v]],
         "agent": pack(agent) if agent else None,
-        "guests_made": model.delivery.directory.guests_made[v],
+        "attached_count": model.delivery.directory.attached_count[v],
     }
     equipment.motion_rows[v] = 0
     equipment.serve(v, False)
@@ -35,12 +35,12 @@ def give_up(model: RailModel, v: int) -> dict[str, Any]:
     return parcel
 
 
-def give_up_guests(model: RailModel, host: int) -> list[list[Any]]:
-    """Likewise those that are with a host of another process, or on their way to it."""
-    guests = model.delivery.guests_of(host)
-    parcels = [pack(guest) for guest in guests]
-    for guest in guests:
-        guest.quit_process()
+def give_up_attached(model: RailModel, parent: int) -> list[list[Any]]:
+    """Likewise the agents that are attached to a parent of another process, or on their way to it."""
+    attached = model.delivery.attached_to(parent)
+    parcels = [pack(agent) for agent in attached]
+    for agent in attached:
+        agent.quit_process()
     return parcels
 
 
@@ -52,7 +52,7 @@ def take_over(model: RailModel, parcel: dict[str, Any]) -> None:
     for name, due in zip(_SENT_BY_VEHICLES, parcel["last_due"], strict=True):
         model.radio.last_due[name][v] = due
     equipment.motion.route[v] = model.railway.routes.add(Itinerary.from_message(parcel["itinerary"])).first
-    model.delivery.directory.guests_made[v] = parcel["guests_made"]
+    model.delivery.directory.attached_count[v] = parcel["attached_count"]
     if equipment.motion.state[v] != ABSENT:
         equipment.serve(v, True)
         unpack(model, *parcel["agent"])

@@ -10,7 +10,7 @@ import numpy as np
 
 from podsim.agents.base import unpack
 from podsim.cluster.regions.division import divide, surroundings
-from podsim.cluster.regions.handover import give_up, give_up_guests, take_over
+from podsim.cluster.regions.handover import give_up, give_up_attached, take_over
 from podsim.comms.audience import ROLL
 from podsim.comms.messages import headers
 from podsim.comms.transport.mesh import Mesh
@@ -90,16 +90,22 @@ class RegionModel(RailModel):
             self._owners[v] = owner
         if self._moving:
             self.radio.foreign = self._owners != self._region
-        guests: list[list[Any]] = [[] for _ in range(self._regions)]
-        for host in [v for v, _ in self._moving] + self.delivery.directory.new_hosts():
-            if not self.serves(host):
-                guests[self._owners[host]] += give_up_guests(self, host)
+        attached: list[list[Any]] = [[] for _ in range(self._regions)]
+        for parent in [v for v, _ in self._moving] + self.delivery.directory.new_parents():
+            if not self.serves(parent):
+                attached[self._owners[parent]] += give_up_attached(self, parent)
         messages = self.radio.outbound(self._owners, self._regions, after_handover=any(parcels))
         due = (tick + 1) // self.window % _WINDOWS_BETWEEN_HANDOVERS == 0 and self._seen_by
         news: dict[str, Any] = {"moving": self._strays() if due else [], "deadlock": self.deadlock, "roll": roll}
         news["directory"] = self.delivery.directory.take_changes()
         return [
-            {"messages": messages[r], "vehicles": parcels[r], "guests": guests[r], "marks": self._marks_for(r), **news}
+            {
+                "messages": messages[r],
+                "vehicles": parcels[r],
+                "attached": attached[r],
+                "marks": self._marks_for(r),
+                **news,
+            }
             for r in range(self._regions)
         ]
 
@@ -132,7 +138,7 @@ class RegionModel(RailModel):
             self.radio.accept(parts["messages"])
             for parcel in parts["vehicles"]:
                 take_over(self, parcel)
-            for parcel in parts["guests"]:
+            for parcel in parts["attached"]:
                 unpack(self, *parcel)
             if parts["deadlock"]:
                 self.stop_for_deadlock(*parts["deadlock"])

@@ -87,8 +87,8 @@ class Air:
         links = self._antennas.links(burst.on_air, burst.channel == V2V)
         if direct:
             direct.judge(burst.on_air, links, burst.records if burst.kind == BEACONS else None)
-            if burst.hosted is not None:
-                burst.words[:, [DUE, DELAY]] = burst.hosted[:, [DUE, DELAY]]
+            if burst.of_parents is not None:
+                burst.words[:, [DUE, DELAY]] = burst.of_parents[:, [DUE, DELAY]]
         seen = {"places": self._antennas.places(links)} if channel.sees_places else {}
         channel.stamp(burst.words, tick, waits, **seen)
         if self.log:

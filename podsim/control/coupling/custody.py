@@ -20,8 +20,8 @@ def patience(carrier: Carrier) -> float:
 
 
 def on_board(carrier: Carrier) -> list[Platoon]:
-    guests = carrier.model.delivery.guests_of(carrier.address)
-    return [guest for guest in guests if isinstance(guest, Platoon) and not (guest.in_transit or guest.leaving)]
+    attached = carrier.model.delivery.attached_to(carrier.address)
+    return [agent for agent in attached if isinstance(agent, Platoon) and not (agent.in_transit or agent.leaving)]
 
 
 def candidate(carrier: Carrier) -> Platoon:
@@ -32,14 +32,14 @@ def candidate(carrier: Carrier) -> Platoon:
 
 def send_off(carrier: Carrier, platoon: Platoon, to: int) -> Ticket:
     platoon.moves_begun += 1
-    platoon.leave_for(to)
+    platoon.model.delivery.transfer(platoon, to)
     platoon.wake_at(carrier.now + 2 * patience(carrier), "give_up", platoon.moves_begun)
     return [platoon.address, platoon.moves_begun]
 
 
 def take_in(carrier: Carrier, tickets: list[Ticket]) -> None:
     for address, move in tickets:
-        if (platoon := carrier.guest(address)) and platoon.moves_begun == move:
+        if (platoon := carrier.model.delivery.find_attached(carrier.address, address)) and platoon.moves_begun == move:
             platoon.arrive()
 
 

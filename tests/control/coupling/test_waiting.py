@@ -45,3 +45,14 @@ def test_a_coupled_queue_enters_a_station_at_the_best_headway():
     slow_radio = headway("comms.v2v={delay: 8, timeout: 20}")
     assert headway() < slow_radio
     assert slow_radio <= headway("signalling.system=moving_block")
+
+
+def test_a_follower_that_is_still_fast_enters_a_station_no_later_than_under_moving_block():
+    document = scenario(
+        [station("A"), station("B")], [track("A", "B", 9000, 33)], [service("p", "AB", every=22, count=2)]
+    )
+
+    def journey(override):
+        return podsim.run(document, overrides=["record.every=0", override])["journeys"]["mean_time"]
+
+    assert journey("comms.v2v={delay: 16, timeout: 30}") <= journey("signalling.system=moving_block")

@@ -68,5 +68,8 @@ def hold_back(unit: Row, kind: Row, leader: Row, settings: Settings, tick: int) 
     share = kind.braking / (kind.acceleration + kind.braking)
     squared_gain = 2 * kind.acceleration * share * max(0.0, unit.stop_at - last_clear)
     speed = share * min(unit.permitted, math.sqrt(squared_gain / (1 - share * share)))
-    aim = last_clear - speed * (heard_at - tick) * settings.step
+    time_left = (heard_at - tick) * settings.step
+    if unit.plan_speed - unit.braking * time_left > speed:  # too fast to be down to it by then: braking only loses time
+        return math.inf
+    aim = last_clear - speed * time_left
     return steer(unit, aim, speed, settings.step)

@@ -32,7 +32,7 @@ AHEAD = 8  # how many turns of a loop ahead to `prefetch`
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _NO_WRAPPER: dict[str, Any] = {"no_cpython_wrapper": True}
 _config: Any = numba.config
-_JIT = not _config.DISABLE_JIT
+COMPILES = not _config.DISABLE_JIT
 
 # For an index that cannot be negative, in a loop over all vehicles. It spares the code that counts from the end.
 unsigned: Any = np.uintp
@@ -55,7 +55,7 @@ def cached_dispatcher(function: Callable[..., Any], linkable: bool = False, **op
     # Numba checks only a kernel's own file for changes. The name ties the cache to the files that it calls into.
     function.__qualname__ += f"_{_STAMP}"
     dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
-    if _JIT:
+    if COMPILES:
         dispatcher._cache = _cache_for(function, _OptionalCache if linkable else _LeanCache) or dispatcher._cache
     return dispatcher
 
@@ -136,7 +136,7 @@ class _Deferred(partial[Any]):
 
 
 def _deferred(function: Function, make: Callable[[Function], Any], *, linkable: bool, checked: bool) -> Function:
-    if not _JIT:
+    if not COMPILES:
         return function
 
     def first_call(*arguments: Any) -> Any:
@@ -234,7 +234,7 @@ def _prefetch(typing_context: Any, rows: Any, row: Any) -> Any:
 @inlined
 def prefetch(rows: Table, row: int) -> None:
     """Has the processor fetch the start of a row that it could not foresee the need for. It changes nothing."""
-    if _JIT:
+    if COMPILES:
         _prefetch(rows, row)  # type: ignore[call-arg]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from podsim.comms.channel import typical_delay
 from podsim.comms.coverage import covered
-from podsim.comms.messages import FIRST_ATTACHED, V2I, V2V, Letter
+from podsim.comms.messages import FIRST_ATTACHED, LOST, V2I, V2V, Letter
 from podsim.comms.radio import Radio
 from podsim.comms.reasons import ABSENT, COVERAGE, DISTANCE, OUTAGE, RANGE
 from podsim.errors import RunError
@@ -21,6 +21,7 @@ from podsim.world.routing.paths import Ruler
 
 _LEAST_REPEAT = 0.5
 _NOWHERE = (NONE, 0.0)
+_LETTER_SEQUENCES = -(2**31)  # letters draw from another range of counters than periodic messages, which use the tick
 _finder = lru_cache(maxsize=1024)(attrgetter)  # of a timer's method, which may be that of a protocol
 
 
@@ -109,14 +110,16 @@ class Delivery:
         raise RunError(f"{type(sender).__name__} '{sender.name}' sends to {to!r}, {problem}")
 
     def dispatch(self, sender: Addressee, to: int, channel: int, content: Any) -> None:
-        place = sender.place if channel == V2V or self._shadowed[channel] else _NOWHERE
-        lost_to = NONE
+        """Posts a letter, which crosses the bus when the agents have had their turn."""
+        shadowed, due, lost_to = self._shadowed[channel], 0, NONE
+        track, offset = sender.place if shadowed or channel == V2V else _NOWHERE
         if sender.offline:
-            lost_to = OUTAGE
-        elif self._shadowed[channel] and not covered(self._radio.shadows[channel], *place):
-            lost_to = COVERAGE
-        sender._transmissions += 1
-        self._radio.send_letter(channel, sender.address, to, sender._transmissions, place, content, lost_to)
+            due, lost_to = LOST, OUTAGE
+        elif shadowed and not covered(self._radio.shadows[channel], track, offset):
+            due, lost_to = LOST, COVERAGE
+        sender._transmissions = count = sender._transmissions + 1
+        letter = [due, 0, sender.address, to, _LETTER_SEQUENCES + count, lost_to, channel, track, offset, content]
+        self._radio.posted[channel].append(letter)
 
     def deliver(self, tick: int) -> None:
         radio, agents = self._radio, self.agents

@@ -67,6 +67,7 @@ PERIODIC = (
     Periodic("authority", AUTHORITY, V2I, "receiver"),
 )
 BEACONS, WAIT_CALLS, REPORTS, AUTHORITIES, LETTERS = range(len(PERIODIC) + 1)  # the kinds of message
+PART_NAMES = (*(kind.name for kind in PERIODIC), "letters")  # of each kind's part in an envelope
 
 TRAFFIC = record(sent="i8", delivered="i8", lost="i8", delay="i8")
 

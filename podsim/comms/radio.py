@@ -17,6 +17,7 @@ from podsim.comms.messages import (
     FIRST_ATTACHED,
     LETTERS,
     LOST,
+    PART_NAMES,
     PERIODIC,
     RECEIVER,
     SENDER,
@@ -36,11 +37,9 @@ from podsim.jit import NONE, Columns, Table, spliced
 from podsim.scenario import schema
 from podsim.world.railway import Railway
 
-_LETTER_SEQUENCES = -(2**31)  # letters draw from another range of counters than periodic messages, which use the tick
 _as_letter = partial(tuple.__new__, Letter)  # `Letter._make`, without its Python
 _CHANNEL_OF = tuple(kind.channel for kind in PERIODIC)
-_NAMES = (*(kind.name for kind in PERIODIC), "letters")  # of an envelope's parts
-_KINDS = {name: kind for kind, name in enumerate(_NAMES)}
+_KINDS = {name: kind for kind, name in enumerate(PART_NAMES)}
 Parts = dict[str, Any]
 
 
@@ -92,6 +91,11 @@ class Radio:
         self._held: list[tuple[int, list[Burst], Bulletin]] = []  # by tick, until all processes' bulletins are in
         self._outbound: dict[int, list[Any]] = defaultdict(list)  # by kind
 
+    @property
+    def keeps_periodic(self) -> bool:
+        """Whether no periodic message goes to another process, so that a kernel can `carry_over` all of them."""
+        return self.foreign is None or not self.rails_leave
+
     def add_outage(self, outage: schema.Outage) -> None:
         if outage.channel in CHANNEL_NAMES:
             self.channels[CHANNEL_NAMES.index(outage.channel)].add_outage(outage)
@@ -103,20 +107,6 @@ class Radio:
     def next_transmission(self, tick: int) -> int:
         """Likewise for `transmit`."""
         return tick if self._beyond_kernels else self._next_outage(tick)
-
-    def send_letter(
-        self,
-        channel: int,
-        sender: int,
-        receiver: int,
-        number: int,
-        place: tuple[int, float],
-        content: Any,
-        lost_to: int,
-    ) -> None:
-        """Takes a letter, the `number`th that its sender has sent. `lost_to` is NONE if it can leave."""
-        due, number = 0 if lost_to == NONE else LOST, _LETTER_SEQUENCES + number
-        self.posted[channel].append([due, 0, sender, receiver, number, lost_to, channel, *place, content])
 
     def post_letters(self, tick: int) -> None:
         """Sends the letters that this tick has gathered so far, unless they must compete in `transmit`."""
@@ -168,7 +158,8 @@ class Radio:
         for (tick, bursts, _), *of_tick in zip(self._held, *bulletins, strict=True):
             self.air.judge(bursts, [Bulletin(*one) for one in of_tick], own, tick)
             letters = self._finish(bursts)
-            self._carry({_NAMES[burst.kind]: burst.words.tobytes() for burst in bursts if not burst.letters} | letters)
+            batches = {PART_NAMES[burst.kind]: burst.words.tobytes() for burst in bursts if not burst.letters}
+            self._carry(batches | letters)
         self._held.clear()
 
     def accept(self, parts: Parts) -> None:
@@ -227,7 +218,7 @@ class Radio:
             kind, batches = self._outbound.popitem()
             words = np.concatenate(batches)
             for process, parts in enumerate(sorted_parts):
-                parts[_NAMES[kind]] = words[owners[words[:, RECEIVER]] == process].tobytes()
+                parts[PART_NAMES[kind]] = words[owners[words[:, RECEIVER]] == process].tobytes()
         return sorted_parts
 
     @property

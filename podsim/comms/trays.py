@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from podsim.comms.messages import DUE, LOST, PERIODIC, RECEIVER, headers
+from podsim.comms.messages import DUE, LOST, PART_NAMES, PERIODIC, RECEIVER, headers
+from podsim.comms.transport.socket_calls import Sockets, receive_batch, send_batch
 from podsim.jit import NEVER, Columns, Row, Table, inlined, record, shared_kernel, spliced, table
 
 _LEAST_ROWS = 512
-_NAMES, _SIZES = [kind.name for kind in PERIODIC], [kind.dtype.itemsize for kind in PERIODIC]
+_SIZES = [kind.dtype.itemsize for kind in PERIODIC]
 
 # The rows before `stamped` have been through their channel model. Of those after it, the first `in_order` are on links
 # whose order can be kept. `first_due` is the earliest tick at which the bus must have brought one.
@@ -88,7 +89,7 @@ class Outbox(_Box):
         parts = {}
         for kind, end in enumerate(self._ends):
             if end:
-                parts[_NAMES[kind]] = self._bytes[kind][: end * _SIZES[kind]]
+                parts[PART_NAMES[kind]] = self._bytes[kind][: end * _SIZES[kind]]
         self._raw_marks[:] = _EMPTY_OUT
         return parts
 
@@ -158,6 +159,24 @@ class Inbox(_Box):
         self._marks[kind] = (0, 0, 0, len(words), 0, False)
 
 
+@spliced
+def carry_over(outbox: Trays, inbox: Trays, sockets: Sockets) -> bool:
+    """Takes all of the outbox over the bus, and says so. It leaves that to Python if the inbox needs more room."""
+    fits = sockets.send != 0
+    for kind in range(len(outbox.marks)):
+        fits &= inbox.marks[kind].end + outbox.marks[kind].end <= len(inbox.words[kind])
+    for kind in range(len(outbox.marks) * fits):
+        if outbox.marks[kind].end:
+            send_batch(sockets, kind, outbox.words[kind][: outbox.marks[kind].end])
+    for kind in range(len(outbox.marks) * fits):
+        sent, held = outbox.marks[kind], inbox.marks[kind]
+        if sent.end:
+            receive_batch(sockets, kind, inbox.words[kind][held.end : held.end + sent.end])
+            held.end += sent.end
+        sent.stamped, sent.end, sent.in_order, sent.first_due = 0, 0, 0, NEVER
+    return fits
+
+
 @inlined
 def _check_order(words: Table, mark: Row) -> None:
     latest, mixed = mark.latest_due, mark.mixed
@@ -175,6 +194,8 @@ def bring_due(words: tuple[Table, ...], marks: Table, tick: int) -> None:
         rows, read, end = words[kind], mark.read, mark.end
         _check_order(rows, mark)
         mark.first = read
+        if mark.latest_due <= tick:
+            read = end
         while read < end and rows[read, DUE] <= tick:
             read += 1
         for later in range(read + 1, end if mark.mixed else 0):

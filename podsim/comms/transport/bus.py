@@ -8,6 +8,7 @@ from typing import Any
 import zmq
 import zmq.backend
 
+from podsim.comms.transport.socket_calls import for_kernels
 from podsim.comms.transport.wire import VERSION, new_packer, unseal
 
 _bus_numbers = count()
@@ -24,7 +25,7 @@ def lossless_socket(kind: int) -> zmq.Socket[bytes]:
     return socket
 
 
-class _Loop:
+class Loop:
     """Two sockets of one process, joined to each other."""
 
     def __init__(self) -> None:
@@ -33,6 +34,7 @@ class _Loop:
         self.outlet.bind(name)
         self.inlet.connect(name)
         self._receive = self.outlet.recv
+        self.sockets = for_kernels(self.inlet, self.outlet)
 
     def __del__(self) -> None:
         self.inlet.close()
@@ -57,17 +59,27 @@ class _Loop:
         return received
 
 
-def carry(parts: dict[str, Any]) -> dict[str, Any]:
-    """Takes an envelope between the participants of one process.
-
-    Nothing stays in the sockets, so all models of a thread share one pair, however many branches are open.
-    """
+def loop_of_this_thread() -> Loop:
+    """Nothing stays in the sockets, so all models of a thread share one pair, however many branches are open."""
     own = _of_this_thread.__dict__
-    loop = own.pop("loop", None) or _Loop()  # one that is interrupted half way is not used again
+    if "loop" not in own or own["loop"].inlet.closed:
+        own["loop"] = Loop()
+    return own["loop"]
+
+
+def carry(parts: dict[str, Any]) -> dict[str, Any]:
+    """Takes an envelope between the participants of one process."""
+    own = _of_this_thread.__dict__
+    loop = own.pop("loop", None) or Loop()  # one that is interrupted half way is not used again
     received = loop.carry(parts)
     own["loop"] = loop
     return received
 
 
+def discard_loop() -> None:
+    """After a failure that may have left something in its sockets."""
+    _of_this_thread.__dict__.clear()
+
+
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: _of_this_thread.__dict__.clear())
+    os.register_at_fork(after_in_child=discard_loop)

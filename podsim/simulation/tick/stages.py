@@ -3,7 +3,8 @@
 from podsim.comms.audience import Listeners
 from podsim.comms.messages import BEACONS
 from podsim.comms.radio import Airwaves, stamp_written
-from podsim.comms.trays import Trays, bring_due, must_be_emptied, note_read
+from podsim.comms.transport.socket_calls import Sockets
+from podsim.comms.trays import Trays, bring_due, carry_over, must_be_emptied, note_read
 from podsim.jit import NONE, Table, tick_kernel
 from podsim.signalling.onboard import working
 from podsim.signalling.onboard.state import Cabs, Meters
@@ -22,7 +23,7 @@ FLUSH, PUT_NOTES_AWAY, CALL_ROLL = 1, 2, 4  # what CLOSE can leave
 def run_stages(
     stage: int, tick: int, last_tick: int, turns: Table, roll_period: int, settings: Settings, cabs: Cabs, kit: Kit,
     meters: Meters, listeners: Listeners, panel: Panel, desk: Desk, tower: Watchtower, inbox: Trays, outbox: Trays,
-    airwaves: Airwaves,
+    airwaves: Airwaves, sockets: Sockets,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Goes on after that stage of that tick, and returns the last stage that it has run, its tick, and what is `left`.
 
@@ -40,7 +41,9 @@ def run_stages(
         elif stage == SUPERVISE:
             left = NONE if is_turn else supervise(tower, active, cabs.motion, cabs.types, cabs.legs, settings, tick)
         elif stage == CLOSE:
-            left = FLUSH * must_be_emptied(outbox, tick) + PUT_NOTES_AWAY * working.notes_are_crowded(kit, meters)
+            left = PUT_NOTES_AWAY * working.notes_are_crowded(kit, meters)
+            if must_be_emptied(outbox, tick):
+                left += 0 if carry_over(outbox, inbox, sockets) else FLUSH
             if roll_period and (tick + 1) % roll_period == 0:
                 left += 0 if working.call_roll(cabs, kit, listeners, settings, active, tick) else CALL_ROLL
         elif tick >= last_tick:

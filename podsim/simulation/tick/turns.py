@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from podsim.comms.transport import bus
+from podsim.comms.transport.socket_calls import NO_SOCKETS
+from podsim.errors import RunError
 from podsim.jit import NEVER, NONE
 from podsim.simulation.tick import stages
 from podsim.simulation.tick.stages import CLOSE, DRIVE, FLUSH, MOVE, RECEIVE, SUPERVISE, TRACK, TRANSMIT, run_stages
@@ -15,7 +18,7 @@ class Ticker:
     def __init__(self, model: Any, roll_period: int) -> None:
         self._model, self.roll_period = model, roll_period
         self._turns = np.full(len(stages.STAGES), NEVER, np.int64)
-        self._until = self._closing = NEVER
+        self._until = NEVER
         self._events_planned_for = NONE
 
     def sense(self) -> None:
@@ -42,15 +45,18 @@ class Ticker:
         model, turns = self._model, self._turns
         equipment, interlocking, radio = model.equipment, model.interlocking, model.radio
         audience, supervisor, inbox, outbox = equipment.audience, model.observer.supervisor, radio.inbox, radio.outbox
+        loop = bus.loop_of_this_thread()  # held, so that its sockets stay open
+        sockets = loop.sockets if radio.keeps_periodic else NO_SOCKETS
         while True:
-            stage, tick, left = run_stages(
-                stage, tick, model.last_tick, turns, self.roll_period, equipment.settings, equipment.cabs,
-                equipment.kit, equipment.meters, audience.listeners, interlocking.panel, interlocking.desk,
-                supervisor.tower, inbox.trays, outbox.trays, radio.airwaves,
-            )  # fmt: skip
-            if stage == CLOSE and left == FLUSH and tick < self._closing:  # by far the most frequent turn
-                radio.flush()
-                continue
+            try:
+                stage, tick, left = run_stages(
+                    stage, tick, model.last_tick, turns, self.roll_period, equipment.settings, equipment.cabs,
+                    equipment.kit, equipment.meters, audience.listeners, interlocking.panel, interlocking.desk,
+                    supervisor.tower, inbox.trays, outbox.trays, radio.airwaves, sockets,
+                )  # fmt: skip
+            except RunError:
+                bus.discard_loop()
+                raise
             model.tick = tick
             if count_steps:
                 model.steps = max(0, tick + 1)
@@ -78,7 +84,7 @@ class Ticker:
         at_once, final = model.radio.posted or next_drive >= self._until, model.equipment.final_tick
         waking = next_drive if at_once else model.next_waking(next_drive)
         self._turns[DRIVE] = final if next_drive <= final < waking else waking
-        self._turns[CLOSE] = self._closing = min(self._until - 1, model.last_tick, model.next_closing(next_close))
+        self._turns[CLOSE] = min(self._until - 1, model.last_tick, model.next_closing(next_close))
 
     def _after_move(self, tick: int, short_of_room: int) -> None:
         model = self._model

@@ -15,6 +15,7 @@ from podsim.cluster.regions.division import divide
 from podsim.cluster.regions.model import RegionModel
 from podsim.cluster.regions.partition import Node, Regions, spread
 from podsim.cluster.regions.region import Region, root_cause
+from podsim.comms.transport.mesh import Mesh
 from podsim.scenario.bundled import bundled
 from podsim.scenario.notices import notices
 from podsim.simulation.run import RunCutShortError, in_this_process, run_scenario
@@ -25,8 +26,10 @@ from tests.random_railways import random_scenario, with_random_events
 
 @contextmanager
 def in_threads(railway, workers, host=None):
-    def call(method, *arguments):
-        answers = [pool.submit(getattr(region, method), *arguments) for region in regions]
+    def ask(method, *arguments):
+        return partial(results, [pool.submit(getattr(region, method), *arguments) for region in regions])
+
+    def results(answers):
         if errors := [answer.exception() for answer in answers if answer.exception()]:
             raise root_cause(errors)
         return [answer.result() for answer in answers]
@@ -34,9 +37,9 @@ def in_threads(railway, workers, host=None):
     regions = [Region(region, host) for region in range(workers)]
     with ThreadPoolExecutor(workers) as pool:
         try:
-            yield Regions(call, railway.scenario)
+            yield Regions(ask, railway)
         finally:
-            call("close")
+            ask("close")()
 
 
 def outcome(folder):
@@ -76,6 +79,18 @@ def test_separate_lines_are_not_cut_and_are_supervised_alike(tmp_path, workers):
     regions = divide(Railway(loaded), workers)
     assert set(regions) == set(range(workers)) and (regions[::2] == regions[1::2]).all()
     assert assert_same_when_split(loaded, tmp_path, workers)["safety"]["least_margin"] is not None
+
+
+@pytest.mark.parametrize(("agents", "in_step"), [({}, False), ({"carrier": "podsim:Carrier"}, True)])
+def test_separate_lines_wait_for_each_other_only_if_an_agent_might_write_across(tmp_path, monkeypatch, agents, in_step):
+    lines, rounds, exchange = ["AB", "XY"], [], Mesh.exchange
+    nodes, tracks = [station(name) for name in "ABXY"], [track(*line, 3000, 60) for line in lines]
+    services = [service(line, line, every=8, count=3) for line in lines]
+    events = [{"at": 30, "type": "emergency_stop", "vehicle": "XY.0", "duration": 20}]
+    loaded = podsim.load_scenario(scenario(nodes, tracks, services, 200, agents=agents, events=events))
+    monkeypatch.setattr(Mesh, "exchange", lambda mesh, parts: rounds.append(parts) or exchange(mesh, parts))
+    assert assert_same_when_split(loaded, tmp_path, 2)["vehicles"]["arrived"] > 0
+    assert (len(rounds) > 20) == in_step
 
 
 def test_a_region_that_no_rail_leaves_runs_beside_two_that_share_a_line(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@
 
 Regions run a window of ticks on their own, and then exchange one envelope each: the messages for each other's agents,
 the vehicles that change hands, and the supervisors' marks near the border. The supervisors then catch up on the window.
+Regions that have nothing to tell each other, such as separate lines with a timetable, do not wait for each other.
 """
 
 from typing import Any
@@ -14,6 +15,7 @@ from podsim.cluster.regions.handover import give_up, give_up_attached, take_over
 from podsim.comms.audience import ROLL
 from podsim.comms.messages import headers
 from podsim.comms.transport.mesh import Mesh
+from podsim.scenario.schema import Agents
 from podsim.signalling.marks import MARK
 from podsim.simulation.model import RailModel
 from podsim.simulation.tick.observer import Snapshot
@@ -47,6 +49,10 @@ class RegionModel(RailModel):
         self.radio.rails_leave = bool(sharing)
         if sharing:
             self._ticker.roll_period = 0  # the roll is then called over all such regions
+        is_cut = len(np.unique(component * regions + node_region)) > len(first_nodes)
+        scenario = railway.scenario
+        # Only a fleet can end the run by a deadlock, and only its agents and the user's write to other networks.
+        self._in_step = bool(is_cut or scenario.fleet or scenario.agents != Agents() or self.radio.air)
         self._snapshots: list[Snapshot] = []
         self._moving: list[list[int]] = []  # (vehicle, new owner), as all regions announced at the last exchange
 
@@ -78,7 +84,13 @@ class RegionModel(RailModel):
         if self.radio.air:
             heard = self._mesh.exchange([{"bulletins": self.radio.bulletins()}] * self._regions)
             self.radio.release([parts["bulletins"] for parts in heard], self._region)
-        self._take_in(self._mesh.exchange(self._outgoing(tick)))
+        outgoing = self._outgoing(tick)
+        self._take_in(self._mesh.exchange(outgoing) if self._in_step else [outgoing[self._region]])
+
+    def meet_the_others(self) -> None:
+        """Regions that do not run in step still have to notice soon if one is lost."""
+        if not self._in_step:
+            self._mesh.exchange([{}] * self._regions)
 
     def _outgoing(self, tick: int) -> list[dict[str, Any]]:
         calls_roll = (tick + 1) % self.roll_period == 0 and self.equipment.sends_beacons and self._seen_by
@@ -129,7 +141,7 @@ class RegionModel(RailModel):
             foreign = b"".join(parts["marks"][i] for parts in incoming if parts["marks"])
             self.observer.judge(snapshot, np.frombuffer(foreign, MARK) if foreign else None)
         self._snapshots.clear()
-        if incoming[self._region]["roll"] is not None:
+        if self._seen_by and incoming[self._region]["roll"] is not None:
             roll = np.frombuffer(b"".join(parts["roll"] or b"" for parts in incoming), ROLL)
             self.equipment.renew_audience(roll.take(np.argsort(roll["vehicle"], kind="stable")))
         self._moving = [move for parts in incoming for move in parts["moving"]]

@@ -2,37 +2,42 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 from podsim.cluster.regions.region import Region, StoppedError, root_cause
 from podsim.comms.transport.mesh import LostContactError
 from podsim.errors import PodsimError, RunError
 from podsim.parallel.session import ray_session
-from podsim.scenario.schema import Scenario
 from podsim.simulation import records
-from podsim.simulation.run import Engine
+from podsim.simulation.run import Engine, stride_of
 from podsim.world.railway import Railway
 
 _CAUSE_SECONDS = 3.0  # for the region that has failed to say why
+Answers = Callable[[], list[Any]]  # waits for that of every region
 
 
 class Regions:
-    """The engine of a partitioned run. `call` calls a method of every region, and returns their answers."""
+    """The engine of a partitioned run. `ask` has every region begin a method."""
 
-    def __init__(self, call: Callable[..., list[Any]], scenario: Scenario, *files: Any) -> None:
-        self._call = call
+    def __init__(self, ask: Callable[..., Answers], railway: Railway, *files: Any) -> None:
+        self._ask, self._stride = ask, stride_of(railway)
         self._last: list[tuple[records.Records, records.Totals]] = []
+        self._under_way: Answers | None = None
         self.failure: BaseException | None = None
-        call("connect", call("contact"))
-        call("set_up", scenario.model_dump_json(), *files)
+        ask("connect", ask("contact")())()
+        ask("set_up", railway.scenario.model_dump_json(), *files)()
 
     def advance(self, until: int) -> list[records.Records]:
+        """The regions go on with the next stride while this one is recorded, so `until` must rise by strides."""
         try:
-            self._last = self._call("advance", until)
+            self._last = (self._under_way or self._ask("advance", until))()
         except RunError as error:
             self.failure = error
             raise
-        return [part for part, _ in self._last]
+        parts = [part for part, _ in self._last]
+        self._under_way = None if parts[0].finished else self._ask("advance", parts[0].tick + self._stride)
+        return parts
 
     def salvage(self) -> list[records.Records] | None:
         """The regions stopped at different ticks, so the run ends where they last answered together."""
@@ -71,9 +76,11 @@ class _Actors:
             for region, node in enumerate(nodes)
         ]
 
-    def call(self, method: str, *arguments: Any) -> list[Any]:
+    def ask(self, method: str, *arguments: Any) -> Answers:
+        return partial(self._answers, [getattr(actor, method).remote(*arguments) for actor in self._actors])
+
+    def _answers(self, asked: list[Any]) -> list[Any]:
         """A failure ends the wait: Ray can take minutes to give up on a machine that has gone."""
-        asked = [getattr(actor, method).remote(*arguments) for actor in self._actors]
         waiting, answers = asked, {}
         errors: list[BaseException] = []
         while waiting and all(isinstance(error, LostContactError) for error in errors):
@@ -115,9 +122,9 @@ def on_ray(railway: Railway, workers: int | None, address: str | None = None) ->
             cores = {Node(ray.get_runtime_context().get_node_id(), None): 1}
         actors = _Actors(ray, spread(cores, workers))
         try:
-            regions = Regions(actors.call, railway.scenario, *files)
+            regions = Regions(actors.ask, railway, *files)
             yield regions
             if regions.failure is None:
-                actors.call("close")
+                actors.ask("close")()
         finally:
             actors.kill()

@@ -57,7 +57,9 @@ class Region:
     def advance(self, until: int) -> tuple[records.Records, records.Totals]:
         """The totals come with every answer, since it may be the last."""
         with self._leaving_on_failure(), plugins_blamed(self._model.railway.scenario):
-            return records.advance(self._model, until), records.totals(self._model)
+            answer = records.advance(self._model, until), records.totals(self._model)
+            self._model.meet_the_others()
+            return answer
 
     def close(self) -> None:
         self._resources.close()

@@ -33,8 +33,30 @@ def time_to_fetch(scenario: Scenario) -> float:
 
 
 def expects_pods(arrays: Arrays) -> bool:
-    times = arrays.load.times
-    return sum(arrays.situation["expected"].values()) > _FEWEST_PODS and bool(((times > 0) & (times < CUT_OFF)).any())
+    rows = ((row > 0) & (row < CUT_OFF) for row in arrays.load.times)
+    return sum(arrays.situation["expected"].values()) > _FEWEST_PODS and any(ways.any() for ways in rows)
+
+
+class _Affinities:
+    """How well a carrier at each station suits the pods of each of the `origins`. It is the same throughout a plan."""
+
+    def __init__(self, times: Table, origins: Table, notice: float) -> None:
+        ways = (times > 0) & (times < CUT_OFF)
+        self.mean_run, nearest = times[ways].mean(), times.min(axis=1, where=ways, initial=np.inf)
+        fallback = _FALLBACK * (self.mean_run + WAITING_COST * max(0.0, self.mean_run - notice))
+        self.softness = max(_SOFTNESS * nearest[nearest < np.inf].mean(), fallback / _SHARPEST)
+        self.fallback = np.exp(-fallback / self.softness)
+
+        # The weight of a sum is the product of the weights, so no pair of carrier and pod needs an exponential.
+        runs = times if len(origins) == len(times) else times.take(origins, axis=1)
+        running = self.weight(runs)
+        waiting = running if WAITING_COST == 1 else self.weight(WAITING_COST * runs)
+        self.matching = SoftMatching(running, waiting, self.weight(np.array([WAITING_COST * -notice])).item())
+
+    def weight(self, cost: Table) -> Table:
+        """Bounded, so that no product of three leaves the range of a float."""
+        power = cost / -self.softness
+        return np.exp(power.clip(-2 * _SHARPEST, 2 * _SHARPEST, out=power), out=power)
 
 
 class Anticipation:
@@ -48,18 +70,10 @@ class Anticipation:
         self._asks = self._now + spell * (np.arange(_SPELLS) + 0.5)
         self._pods = np.tile(rates[origins] * spell, (_SPELLS, 1))
 
-        ways = (self._times > 0) & (self._times < CUT_OFF)
-        mean, nearest = self._times[ways].mean(), np.where(ways, self._times, np.inf).min(axis=1)
-        fallback = _FALLBACK * (mean + WAITING_COST * max(0.0, mean - notice))
-        self._softness = max(_SOFTNESS * nearest[nearest < np.inf].mean(), fallback / _SHARPEST)
-        self._fallback = np.exp(-fallback / self._softness)
-        self._spacing = (_SPELLS * spell + notice + mean) / (_TIMES - 1)
-
-        # The weight of a sum is the product of the weights, so no pair of carrier and pod needs an exponential.
-        runs = self._times if len(origins) == len(rates) else self._times.take(origins, axis=1)
-        running = self._weight(runs)
-        waiting = running if WAITING_COST == 1 else self._weight(WAITING_COST * runs)
-        self._matching = SoftMatching(running, waiting, self._head_start(np.array([self._now])).max())
+        if (key := (origins.tobytes(), notice)) not in arrays.matrix.derived:
+            arrays.matrix.derived[key] = _Affinities(self._times, origins, notice)
+        self._affinities: _Affinities = arrays.matrix.derived[key]
+        self._spacing = (_SPELLS * spell + notice + self._affinities.mean_run) / (_TIMES - 1)
         _, station, time = arrays.load.outcome(chains)
         self._carriers = Supply(station, self._head_start(time))
         self._prices, self._saving = self._settled(self._carriers, self._pods)
@@ -67,7 +81,7 @@ class Anticipation:
     def prospects(self) -> Prospects:
         count, head_start = len(self._times), self._head_start(self._now + self._spacing * np.arange(_TIMES))
         anywhere = Supply(np.repeat(np.arange(count), _TIMES), np.tile(head_start, (count, 1)))
-        worth = self._softness * np.log1p(self._matching.offers(anywhere, self._prices))
+        worth = self._affinities.softness * np.log1p(self._affinities.matching.offers(anywhere, self._prices))
         return Prospects(worth.reshape(count, _TIMES), self._now, self._spacing)
 
     def move_if_it_saves(self, carrier: int, station: int, time: float, least: float) -> bool:
@@ -83,15 +97,11 @@ class Anticipation:
 
     def _head_start(self, time: Table) -> Table:
         """A row for each carrier. It cannot set off for a pod before that has asked."""
-        return self._weight(WAITING_COST * (np.maximum(time[:, None] - self._asks, 0) - self._notice))
-
-    def _weight(self, cost: Table) -> Table:
-        """Bounded, so that no product of three leaves the range of a float."""
-        power = cost / -self._softness
-        return np.exp(power.clip(-2 * _SHARPEST, 2 * _SHARPEST, out=power), out=power)
+        return self._affinities.weight(WAITING_COST * (np.maximum(time[:, None] - self._asks, 0) - self._notice))
 
     def _settled(self, carriers: Supply, prices: Table) -> tuple[Table, float]:
         """The pods' prices, and what the matching saves but for a constant."""
-        prices, offers = self._matching.settle(carriers, prices, self._pods, self._fallback, _ROUNDS)
+        fallback, softness = self._affinities.fallback, self._affinities.softness
+        prices, offers = self._affinities.matching.settle(carriers, prices, self._pods, fallback, _ROUNDS)
         used = np.log1p(offers).sum()
-        return prices, self._softness * float(used + (self._fallback * prices - self._pods * np.log(prices)).sum())
+        return prices, softness * float(used + (fallback * prices - self._pods * np.log(prices)).sum())

@@ -17,13 +17,13 @@ class Arrays:
     """The rewards rank plans by promises kept, then by priority served, and only then by their cost."""
 
     def __init__(self, situation: Situation) -> None:
-        self.situation, self._matrix = situation, TimeMatrix.of(situation["running_times"])
-        self.stations, self._place = self._matrix.stations, self._matrix.place
+        self.situation, self.matrix = situation, TimeMatrix.of(situation["running_times"])
+        self.stations, self._place = self.matrix.stations, self.matrix.place
         carriers, requests = situation["carriers"], situation["requests"]
         self._promise = sum(request["priority"] for request in requests)
         self._planned = self._present_pickups()
         self.load = Workload(
-            self._matrix.times,
+            self.matrix.times,
             np.array([self._place[carrier["station"]] for carrier in carriers], int),
             np.array([carrier["free_at"] for carrier in carriers], float),
             np.array([self._job(request) for request in requests], JOB),
@@ -39,7 +39,7 @@ class Arrays:
 
     def _present_pickups(self) -> dict[str, float]:
         situation, pickups = self.situation, {}
-        requests, times = {one["id"]: one for one in situation["requests"]}, self._matrix.between
+        requests, times = {one["id"]: one for one in situation["requests"]}, self.matrix.between
         for carrier in situation["carriers"]:
             station, time = carrier["station"], carrier["free_at"]
             for job in map(requests.__getitem__, carrier["jobs"]):
@@ -52,7 +52,7 @@ class Arrays:
     def _job(self, request: OpenRequest) -> tuple[float, ...]:
         """A promised pickup uses up its reserve only as far as its present carrier needs, or if that has failed it."""
         situation, priority = self.situation, request["priority"]
-        running = self._matrix.between(request["origin"], request["destination"])
+        running = self.matrix.between(request["origin"], request["destination"])
         latest = max(request["deadline"] - situation["reserve"], request["ready"], situation["effective"])
         if request["promised"]:
             latest = min(max(latest, self._planned.get(request["id"], math.inf) + 1e-6), request["deadline"])

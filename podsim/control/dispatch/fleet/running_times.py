@@ -10,6 +10,7 @@ import numpy as np
 from podsim.control.dispatch.fleet.fastest_runs import FastestRuns
 from podsim.graphs import Dijkstra
 from podsim.jit import Table
+from podsim.lazy import cached_attribute
 from podsim.scenario import schema
 from podsim.world.railway import Railway
 from podsim.world.routing.paths import Hop, fastest_hops
@@ -73,6 +74,11 @@ class RunningTimes:
         except KeyError:
             trip = self.trips(origin).get(destination)
             return trip.time if trip else math.inf
+
+    @cached_attribute
+    def matrix(self) -> Table:
+        """`between` all stations, by their `place`."""
+        return np.array([np.frombuffer(self.trips(origin).times) for origin in self.place])
 
     def over(self, hop: Sequence[int]) -> float:
         """For a trip over these tracks."""

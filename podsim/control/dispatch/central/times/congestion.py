@@ -1,14 +1,14 @@
 """Where trips lose time, as the coordinator learns it from the carriers' reports."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.forecast import HORIZON
-from podsim.jit import Table, kernel
+from podsim.jit import Table, kernel, unsigned
+from podsim.lazy import cached_attribute
 from podsim.world.routing.trees import ROOT
 
 _LEARNING = 0.3  # the share of a trip's surprise that is believed
@@ -46,13 +46,20 @@ class Congestion:
 
     def delays(self) -> Table:
         """From each station to each that it reaches without a stop."""
-        forest, stations = self._forest, self._tracks + np.array(list(self._map.berths))
-        leaving, entering = self._delays[stations], self._delays[stations + self._nodes]
-        delays = np.zeros(forest.ends.shape)
-        _add_up(*forest, self._delays, leaving, entering, np.zeros(len(forest.tracks)), delays)
-        return delays
+        return self._by_stations(np.zeros((0, 0)), 1.0)
 
-    @cached_property
+    def expected(self, slowness: float) -> Table:
+        """From each station to each, on open lines: `slowness` times the free run, and its `delays`."""
+        return self._by_stations(self._map.times.matrix, slowness)
+
+    def _by_stations(self, free: Table, slowness: float) -> Table:
+        forest, stations = self._forest, self._tracks + np.array(list(self._map.berths))
+        places = self._delays, self._delays[stations], self._delays[stations + self._nodes]
+        out = np.empty(forest.ends.shape)
+        _add_up(*forest, places, free, slowness, np.empty(len(forest.tracks)), out)
+        return out
+
+    @cached_attribute
     def _forest(self) -> _Forest:
         place = self._map.times.place
         trees = list(map(self._map.railway.reachable, place))
@@ -70,12 +77,18 @@ class Congestion:
 
 @kernel
 def _add_up(
-    tracks: Table, before: Table, ends: Table, on_track: Table, leaving: Table, entering: Table, so_far: Table,
-    delays: Table,
+    tracks: Table, before: Table, ends: Table, places: tuple[Table, Table, Table], free: Table, slowness: float,
+    so_far: Table, out: Table,
 ) -> None:  # fmt: skip
+    """Without `free` times, the delays alone. With them, `PlannedTimes.expected`."""
+    on_track, leaving, entering = places
     for branch in range(len(tracks)):
-        so_far[branch] = on_track[tracks[branch]] + (0.0 if before[branch] == ROOT else so_far[before[branch]])
+        last = before[branch]
+        so_far[branch] = on_track[unsigned(tracks[branch])] + (0.0 if last == ROOT else so_far[unsigned(last)])
     for origin in range(len(ends)):
         for end in range(len(ends)):
-            if ends[origin, end] != ROOT:
-                delays[origin, end] = so_far[ends[origin, end]] + leaving[origin] + entering[end]
+            last = ends[origin, end]
+            out[origin, end] = 0.0 if last == ROOT else so_far[unsigned(last)] + leaving[origin] + entering[end]
+        for end in range(len(free)):
+            run = free[origin, end]
+            out[origin, end] = max(min(slowness, 1.0) * run, slowness * run + out[origin, end])

@@ -1,7 +1,7 @@
 """The travel times with which the coordinator plans at one moment."""
 
+import math
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from podsim.control.dispatch.central.times.congestion import Congestion
 from podsim.control.dispatch.fleet.map import FleetMap
 from podsim.control.dispatch.fleet.travel_times import Reopenings, TravelTimes
 from podsim.jit import Table
+from podsim.lazy import cached_attribute
 
 
 class PlannedTimes(TravelTimes):
@@ -18,40 +19,43 @@ class PlannedTimes(TravelTimes):
     def __init__(self, fleet_map: FleetMap, reopenings: Reopenings, slowness: float, congestion: Congestion) -> None:
         super().__init__(fleet_map, reopenings, slowness)
         self.place, self._congestion = fleet_map.times.place, congestion
+        self._all_open_from = max(reopenings.values(), default=-math.inf)
 
     def expected(self, origin: int, destination: int, free: float) -> float:
-        delay = self._delays.item(self.place[origin], self.place[destination])
-        return max(min(self.slowness, 1.0) * free, self.slowness * free + delay)
+        pair = self.place[origin], self.place[destination]
+        if free == self.map.running_time(origin, destination):
+            return self._on_open_lines.item(pair)
+        return max(min(self.slowness, 1.0) * free, self.slowness * free + self._delays.item(pair))
 
     def arrival(self, origin: int, destination: int, leaves: float) -> float:
-        if self._reopenings:
+        if leaves < self._all_open_from:
             return super().arrival(origin, destination, leaves)
         return leaves + self._on_open_lines.item(self.place[origin], self.place[destination])
 
     def running_times(self, leaves: Mapping[int, float]) -> Table:
         """A row for each station that is left at its time, with any wait for a closure to end."""
-        if not self._reopenings:
-            return self._on_open_lines[[self.place[origin] for origin in leaves]]
-        times = [[self.arrival(origin, end, time) - time for end in self.place] for origin, time in leaves.items()]
-        return np.array(times).reshape(len(leaves), len(self.place))
+        rows = self._on_open_lines[[self.place[origin] for origin in leaves]]
+        for row, (origin, time) in zip(rows, leaves.items(), strict=True) if self._reopenings else ():
+            hindered = time < self._all_open_from
+            row[:] = [self.arrival(origin, end, time) for end in self.place] if hindered else time + row
+            row -= time
+        return rows
 
     def pickups(self, ride: Ride, places: Table, free_at: Table) -> Table:
         """`pickup` for many carriers, which are free at the stations with these places."""
-        if self._reopenings:
-            stations = np.array(list(self.place))[places].tolist()
-            return np.array([self.pickup(ride, *one) for one in zip(stations, free_at.tolist(), strict=True)])
         runs = self._on_open_lines[:, self.place[ride.origin]][places]
-        return np.maximum(ride.earliest, free_at + runs + self.map.delay)
+        pickups = np.maximum(ride.earliest, free_at + runs + self.map.delay)
+        if self._reopenings:
+            stations = list(self.place)
+            for i in np.flatnonzero(free_at < self._all_open_from).tolist():
+                pickups[i] = self.pickup(ride, stations[places[i]], free_at.item(i))
+        return pickups
 
-    @cached_property
+    @cached_attribute
     def _delays(self) -> Table:
         return self._congestion.delays()
 
-    @cached_property
+    @cached_attribute
     def _on_open_lines(self) -> Table:
         """`expected` from each station to each."""
-        free = np.array([np.frombuffer(self.map.times.trips(origin).times) for origin in self.place])
-        times = self.slowness * free
-        times += self._delays
-        free *= min(self.slowness, 1.0)
-        return np.maximum(free, times, out=times)
+        return self._congestion.expected(self.slowness)

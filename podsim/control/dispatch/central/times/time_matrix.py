@@ -1,6 +1,7 @@
 """A situation's running times as one array. As dicts, those of a thousand stations take longer than a plan."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ class TimeMatrix(Mapping[str, dict[str, float]]):
     def __init__(self, stations: Sequence[str], times: Table) -> None:
         self.stations, self.times = list(stations), times
         self.place = {station: i for i, station in enumerate(stations)}
+        self.derived: dict[Any, Any] = {}  # what one step of a plan has worked out from it, for the next
 
     @classmethod
     def of(cls, rows: Mapping[str, Mapping[str, float]]) -> "TimeMatrix":

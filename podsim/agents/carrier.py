@@ -57,6 +57,7 @@ class Carrier(Messenger):
     ...         self.log("took", self.now - self.since)
     """
 
+    regrouping: Any  # comes with its coupling protocol
     _local: ClassVar[tuple[str, ...]] = (*Messenger._local, "cab")
 
     def __init__(self, model: Context, address: int) -> None:

@@ -38,7 +38,7 @@ def made(kind: Any, *arguments: Any) -> Any:
 
 
 def check_made(agent: Any) -> Any:
-    if "address" not in vars(agent):
+    if not hasattr(agent, "address"):  # `vars` would slow the agent down: see `cached_attribute`
         raise RunError(f"{type(agent).__name__}.__init__ has not set the agent up; begin it with super().__init__(...)")
     return agent
 

@@ -13,6 +13,7 @@ class Owner(Addressee, Protocol):
     """What a protocol needs of the agent that has it."""
 
     model: Context
+    protocols: list[str]
 
     def _begin(self, to: int, promise: int, kind: str, body: tuple[Any, ...]) -> None: ...
 
@@ -42,7 +43,7 @@ class AgentProtocol(Generic[AgentT]):
         self.slot = slot
         self._belong_to(agent)
         setattr(agent, slot, self)
-        vars(agent)["protocols"].append(slot)
+        agent.protocols.append(slot)
 
     def wake_at(self, time: float, method: str, *arguments: Any) -> None:
         """Calls a method of this protocol at the first later step at or after `time`."""

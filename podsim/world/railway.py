@@ -1,11 +1,11 @@
 """What is fixed before a run starts, and known to every participant: the map and the timetable."""
 
 from collections import Counter, deque
-from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from podsim.errors import InputError
+from podsim.lazy import cached_attribute
 from podsim.scenario import schema
 from podsim.scenario.duties import Duty, as_one_service, duties
 from podsim.world.clock import Clock
@@ -67,7 +67,7 @@ class Railway:
             self.resources.add_holding_places(self._berths_to_take_one_by_one())
         self.routes = Routes(self.network, self.resources)
 
-    @cached_property
+    @cached_attribute
     def vehicle_index(self) -> dict[str, int]:
         return {vehicle.id: i for i, vehicle in enumerate(self.vehicles)}
 
@@ -90,7 +90,7 @@ class Railway:
         hops = () if origin == destination else (self.reachable(origin)[destination],)
         return self.routes.add(Itinerary(origin, hops, stays=True))
 
-    @cached_property
+    @cached_attribute
     def fleet_ways(self) -> WayFinder:
         assert self.scenario.fleet
         stations = set(filter(self.holds_fleet, range(len(self.network.nodes))))

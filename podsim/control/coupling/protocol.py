@@ -49,7 +49,7 @@ class CouplingProtocol(AgentProtocol[Carrier]):
 
     @property
     def _regrouping(self) -> Regrouping:
-        return vars(self.agent)["regrouping"]
+        return self.agent.regrouping
 
     def leader_changed(self) -> None:
         """The vehicle ahead is newly heard, has fallen silent, is another one, or goes another way."""

@@ -9,7 +9,7 @@ messages along:
 """
 
 import math
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 from podsim.agents.carrier import Carrier
 from podsim.agents.platoon import join_request
@@ -91,7 +91,7 @@ class Regrouping(AgentProtocol[Carrier]):
     def on_regroup_query(self, sender: int, path: list[int], shift: float, way: list[Any]) -> None:
         """`way` is measured along the route of the first in `path`, and `shift` turns that into the sender's."""
         agent = self.agent
-        neighbours: Neighbours = vars(agent)["coupling"]
+        neighbours = cast(Neighbours, agent.coupling)
         shift += neighbours.shift
         its = Way(*way)
         own = agent.cab.way(its.places[0] + shift + _JUST_BEYOND).shifted(-shift)

@@ -96,7 +96,7 @@ class OnDemand:
             side = kind(agent)
         except Exception as error:
             raise RunError(f"{place} {failure(error)}") from error
-        if "agent" not in vars(side):
+        if not hasattr(side, "agent"):
             raise RunError(f"{place}.__init__ has not set the side up; set its attributes in start(self) instead")
         return side
 

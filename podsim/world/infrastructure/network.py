@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from podsim.graphs import connected_parts
 from podsim.jit import NONE
+from podsim.lazy import cached_attribute
 from podsim.scenario import schema
 from podsim.world.infrastructure.sidings import Piece, with_sidings
 
@@ -108,7 +108,7 @@ class Network:
         """The node that a vehicle passes if it runs through this one. It differs at a station with a siding."""
         return self._through.get(name, self.index[name])
 
-    @cached_property
+    @cached_attribute
     def _through(self) -> dict[str, int]:
         found = {}
         for track in self.tracks:
@@ -167,7 +167,7 @@ class Network:
         parallel = [list(group) for _, group in groupby(tracks, lambda track: id(self.tracks[track].piece.whole))]
         return parallel[link.track - 1]
 
-    @cached_property
+    @cached_attribute
     def _by_link(self) -> dict[frozenset[str], list[int]]:
         links = defaultdict(list)
         for i, track in enumerate(self.tracks):
@@ -187,7 +187,7 @@ class Network:
             found.append((i, track.length - end, track.length - start) if track.reverse else (i, start, end))
         return found
 
-    @cached_property
+    @cached_attribute
     def component(self) -> list[int]:
         """For each node, the number of the connected network that it lies in."""
         nodes = range(len(self.nodes))

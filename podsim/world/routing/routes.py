@@ -2,11 +2,13 @@
 
 import math
 from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from podsim.jit import NONE, Columns, Table, grown, record
+from podsim.lazy import cached_attribute
 from podsim.world.causes import FOLLOWING
 from podsim.world.infrastructure.network import Network
 from podsim.world.infrastructure.resources import Resources
@@ -30,6 +32,8 @@ LEG = record(
     turns_back="?",  # a platform that it leaves the way it came, so that its tail becomes its front
     next_holding="i4", next_stop="i4",  # the first from here on; without a holding place, the last leg
 )  # fmt: skip
+_BLANK: dict[str, Any] = dict.fromkeys(LEG.names or (), 0) | {"block_length": 1.0}
+_in_order_of_fields = itemgetter(*_BLANK)
 
 
 class Itinerary(NamedTuple):
@@ -82,24 +86,21 @@ class Routes:
         # Routes are put together from legs that many have in common. A pattern is such a leg, as if it began at 0.
         self._patterns: Table = np.zeros(64, LEG)
         self._pattern_of: dict[_Leg, int] = {}
-        self._passages: dict[tuple[int, int, int], list[_Leg]] = {}
         self._known: dict[Itinerary, Route] = {}
         self.itineraries: dict[int, Itinerary] = {}  # by `Route.first`
         self.stops: dict[int, list[int]] = {}  # likewise: the legs that are planned stops
 
     def add(self, itinerary: Itinerary) -> Route:
-        if itinerary not in self._known:
-            legs = self._lay_out(itinerary)
-            route = self._known[itinerary] = Route(self._used, len(legs))
+        if (route := self._known.get(itinerary)) is None:
+            patterns, stops = self._lay_out(itinerary)
+            route = self._known[itinerary] = Route(self._used, len(patterns))
             self._used += route.size
             if self._used > len(self.legs):
                 self.legs = grown(self.legs, self._used)
                 self.columns = Columns(self.legs)
-            patterns = [self._pattern_of[leg] if leg in self._pattern_of else self._add_pattern(leg) for leg in legs]
             _line_up(self._patterns.take(patterns, out=self.legs[route.first : self._used], mode="clip"), itinerary)
-            self.itineraries[route.first] = itinerary
-            self.stops[route.first] = [i for i, leg in enumerate(legs) if leg.kind >= BERTH and not leg.unplanned]
-        return self._known[itinerary]
+            self.itineraries[route.first], self.stops[route.first] = itinerary, stops
+        return route
 
     def common_legs(self, route: Route, other: Route) -> int:
         """How many legs two routes begin with that are the same."""
@@ -107,37 +108,47 @@ class Routes:
         own, its = (self.legs[["resource", "direction"]][each.first : each.first + size] for each in (route, other))
         return int(np.append(own != its, True).argmax())
 
-    def _lay_out(self, itinerary: Itinerary) -> list[_Leg]:
-        network, node = self._network, itinerary.origin
-        ways = itinerary.hops[0] if itinerary.hops else network.leaving[node] + network.entering[node]
-        beside = ways[0] if ways else NONE
-        legs = [_Leg(BERTH, self._resources.berths(node), 0, beside, node)]
-        before = NONE
-        for number, hop in enumerate(itinerary.hops):
-            for track in hop:
-                if legs[-1].kind == PLATFORM and network.turns_back(before, track):
-                    legs[-1] = legs[-1]._replace(turns_back=True)
-                else:
-                    legs += self._passage(node, before, track)
-                legs.append(_Leg(TRACK, network.rails(track), track, track, node, network.tracks[track].speed))
-                before, node = track, network.tracks[track].destination
-            if network.nodes[node].inline:
-                legs.append(_Leg(PLATFORM, self._resources.berths(node), before, before, node))
-            else:
-                legs += self._passage(node, before, NONE)
-                legs.append(
-                    _Leg(BERTH, self._resources.berths(node), 0, before, node, unplanned=number in itinerary.waits)
-                )
-                before = NONE
-        return legs
+    @cached_attribute
+    def _steps(self) -> dict[tuple[int, int], list[int]]:
+        """The patterns of a track and of the locks before it, by the track that a vehicle comes from and that one."""
+        return {}
 
-    def _passage(self, node: int, way_in: int, way_out: int) -> list[_Leg]:
-        """The locks between two tracks; NONE stands for a berth."""
-        if (key := (node, way_in, way_out)) not in self._passages:
-            self._passages[key] = self._locks(*key)
-        return self._passages[key]
+    def _lay_out(self, itinerary: Itinerary) -> tuple[list[int], list[int]]:
+        """The pattern of each leg, and the legs that are planned stops."""
+        network, node, steps = self._network, itinerary.origin, self._steps
+        ways = itinerary.hops[0] if itinerary.hops else network.leaving[node] + network.entering[node]
+        stop = _Leg(BERTH, self._resources.berths(node), 0, ways[0] if ways else NONE, node)
+        patterns, stops, before = [self._pattern(stop)], [0], NONE
+        for number, hop in enumerate(itinerary.hops):
+            for i, track in enumerate(hop):
+                if i == 0 and stop.kind == PLATFORM and network.turns_back(before, track):
+                    patterns[-1] = self._pattern(stop._replace(turns_back=True))
+                    patterns.append(self._pattern(self._track(track)))
+                else:
+                    patterns += steps.get((before, track)) or self._add_step(before, track)
+                before = track
+            node, waits = network.tracks[before].destination if hop else node, number in itinerary.waits
+            if network.nodes[node].inline:
+                stop = _Leg(PLATFORM, self._resources.berths(node), before, before, node)
+            else:
+                patterns += map(self._pattern, self._locks(node, before, NONE))
+                stop, before = _Leg(BERTH, self._resources.berths(node), 0, before, node, unplanned=waits), NONE
+            if not stop.unplanned:
+                stops.append(len(patterns))
+            patterns.append(self._pattern(stop))
+        return patterns, stops
+
+    def _add_step(self, before: int, track: int) -> list[int]:
+        leg = self._track(track)
+        step = self._steps[before, track] = list(map(self._pattern, (*self._locks(leg.node, before, track), leg)))
+        return step
+
+    def _track(self, track: int) -> _Leg:
+        spec = self._network.tracks[track]
+        return _Leg(TRACK, self._network.rails(track), track, track, spec.origin, spec.speed)
 
     def _locks(self, node: int, way_in: int, way_out: int) -> list[_Leg]:
+        """Those between two tracks; NONE stands for a berth."""
         network, resources = self._network, self._resources
         spec = network.nodes[node]
         if resources.plain[node]:
@@ -162,14 +173,16 @@ class Routes:
             locks.append(_Leg(LOCK, resources.crossing(node), low * len(neighbours) + high, beside, node))
         return locks
 
-    def _add_pattern(self, leg: _Leg) -> int:
-        number = self._pattern_of[leg] = len(self._pattern_of)
-        self._patterns = grown(self._patterns, number + 1)
-        network, row = self._network, self._patterns[number]
-        for field, value in leg._asdict().items():
-            row[field] = value
+    def _pattern(self, leg: _Leg) -> int:
+        if (number := self._pattern_of.get(leg)) is None:
+            number = self._pattern_of[leg] = len(self._pattern_of)
+            self._patterns = grown(self._patterns, number + 1)
+            self._patterns[number] = _in_order_of_fields(self._fields_of(leg))
+        return number
+
+    def _fields_of(self, leg: _Leg) -> dict[str, Any]:
+        network, row = self._network, _BLANK | leg._asdict()
         row["holding"], row["may_wait"] = leg.resource in self._resources.holding, self._may_wait(leg)
-        row["block_length"] = 1.0
         if leg.track != NONE:
             track = network.tracks[leg.track]
             row["gradient"], row["block_length"] = track.gradient, track.block_length
@@ -178,7 +191,7 @@ class Routes:
                 row["end"], row["single"] = track.length, track.opposite != NONE
             elif track.destination == leg.node:
                 row["offset"] = track.length
-        return number
+        return row
 
     def _may_wait(self, leg: _Leg) -> bool:
         if leg.kind == TRACK:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
 from itertools import chain, islice
 
 from podsim.agents.ride import Ride
 from podsim.comms.channel import typical_delay
 from podsim.control.dispatch.fleet.running_times import RunningTimes
+from podsim.lazy import cached_attribute
 from podsim.scenario.schema import Demand
 from podsim.signalling.settings import Settings
 from podsim.world.railway import Railway
@@ -54,12 +54,12 @@ class FleetMap:
         self.times = RunningTimes(railway, list(self.berths), self._vehicle, self._start_up)
         self.running_time = self.times.between  # with every line open; `TravelTimes` allows for closures
 
-    @cached_property
+    @cached_attribute
     def rates(self) -> dict[int, float]:
         """The pods a second that the scenario says will set out from each station."""
         return self._rates_by("origin")
 
-    @cached_property
+    @cached_attribute
     def arrival_rates(self) -> dict[int, float]:
         """And those that will be bound for each."""
         return self._rates_by("destination")

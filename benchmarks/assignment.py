@@ -23,7 +23,8 @@ PLACEMENT_SECONDS = 0.5
 OPTIMA = {"medium": (65, 58, 10), "dense": (79, 212, 60)}  # priority, empty time, most seconds
 TIMED = {10: 745, 60: 785}  # on `huge` with two workers: time limit, least priority
 MOST_MEMORY = 4e9
-SPEED_UP, ONE_WORKER_SECONDS = 1.6, 48
+SPEED_UP = 1.6
+LIMITS = (4, 6.4, 10.24, 16.38, 26.21)  # each is SPEED_UP times the one before
 COLUMNS = "Instance", "Options", "Status", "Priority", "Bound", "Empty time", "Seconds", "GB"
 
 Targets = dict[str, bool]
@@ -89,15 +90,17 @@ def long_day(requests: int) -> Iterator[Path]:
 
 
 def workers(options: Namespace) -> Targets:
-    """Two workers get less time than one, and must do as well. That shows nothing if one does as well in that time."""
-    seconds = 4 if options.quick else ONE_WORKER_SECONDS
+    """At each limit two workers must do as well as one does at the next. One worker must gain between the two."""
     print_heading(*COLUMNS)
     with long_day(3000) as file:
-        one = assign(file, "--time-limit", seconds, "--workers", 1)
-        two = assign(file, "--time-limit", f"{seconds / SPEED_UP:g}", "--workers", 2)
-        hurried = assign(file, "--time-limit", f"{seconds / SPEED_UP:g}", "--workers", 1)
-    priorities = [run.json()["priority"] for run in (hurried, one, two)]
-    return {"two workers": options.quick or priorities[0] < priorities[1] <= priorities[2]}
+
+        def quality(limit: float, count: int) -> tuple[float, float]:
+            plan = assign(file, "--time-limit", limit, "--workers", count).json()
+            return plan["priority"], -plan["empty_time"]
+
+        limits = LIMITS[:1] if options.quick else LIMITS
+        one, two = zip(*((quality(limit, 1), quality(limit, 2)) for limit in limits), strict=True)
+    return {f"two workers in {limits[i]} s": one[i] < one[i + 1] <= two[i] for i in range(len(limits) - 1)}
 
 
 def counted(options: Namespace) -> Targets:

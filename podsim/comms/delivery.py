@@ -20,7 +20,7 @@ from podsim.world.railway import Railway
 from podsim.world.routing.paths import Ruler
 
 _LEAST_REPEAT = 0.5
-_NOWHERE = (NONE, 0.0)
+_NOWHERE, _WHOLE = (NONE, 0.0), (int, np.integer)
 _LETTER_SEQUENCES = -(2**31)  # letters draw from another range of counters than periodic messages, which use the tick
 _finder = lru_cache(maxsize=1024)(attrgetter)  # of a timer's method, which may be that of a protocol
 
@@ -101,9 +101,7 @@ class Delivery:
                 if agent.name == to and not (agent.in_transit or sender.in_transit):
                     return agent.address
             problem = f"but no agent has had that id so far; {self.directory.suggest(to)}"
-        elif isinstance(to, int | np.integer) and (
-            0 <= to < self.directory.parent_count or FIRST_ATTACHED <= to < 2**31
-        ):
+        elif isinstance(to, _WHOLE) and (0 <= to < self.directory.parent_count or FIRST_ATTACHED <= to < 2**31):
             return int(to)
         else:
             problem = "which is no address; give an agent's id, such as 'p.0', or its `address`"

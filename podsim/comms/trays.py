@@ -162,19 +162,20 @@ class Inbox(_Box):
 @spliced
 def carry_over(outbox: Trays, inbox: Trays, sockets: Sockets) -> bool:
     """Takes all of the outbox over the bus, and says so. It leaves that to Python if the inbox needs more room."""
-    fits = sockets.send != 0
-    for kind in range(len(outbox.marks)):
-        fits &= inbox.marks[kind].end + outbox.marks[kind].end <= len(inbox.words[kind])
-    for kind in range(len(outbox.marks) * fits):
+    kinds = len(outbox.marks)
+    for kind in range(kinds):
+        if not sockets.send or inbox.marks[kind].end + outbox.marks[kind].end > len(inbox.words[kind]):
+            return False
+    for kind in range(kinds):
         if outbox.marks[kind].end:
             send_batch(sockets, kind, outbox.words[kind][: outbox.marks[kind].end])
-    for kind in range(len(outbox.marks) * fits):
+    for kind in range(kinds):
         sent, held = outbox.marks[kind], inbox.marks[kind]
         if sent.end:
             receive_batch(sockets, kind, inbox.words[kind][held.end : held.end + sent.end])
             held.end += sent.end
         sent.stamped, sent.end, sent.in_order, sent.first_due = 0, 0, 0, NEVER
-    return fits
+    return True
 
 
 @inlined

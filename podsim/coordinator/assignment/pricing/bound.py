@@ -20,6 +20,7 @@ _MOST_WORK = 4e8  # arcs looked at in all steps
 _MOST_TRIPS = 5_000_000
 _MEMORY = 0.02  # the weight of the latest step in the direction
 _PATIENCE = 20  # steps without a gain, after which they are made shorter
+_FUTILE = 300  # steps without any gain: the fleet could then serve all requests, but for the limits
 
 
 def priority_bound(
@@ -41,7 +42,7 @@ def priority_bound(
     centre, mean_users, stride, fruitless = priorities, np.zeros(len(jobs)), 0.1, 0
     for _ in range(steps):
         direction = np.where(centre > 0, mean_users - 1, np.maximum(mean_users - 1, 0))
-        if effort.expired() or not direction.any():
+        if effort.expired() or not direction.any() or (fruitless >= _FUTILE and centre is priorities):
             break
         prices = np.clip(centre + stride * 0.05 * best / (direction**2).sum() * direction, 0, priorities)
         users = np.zeros(len(jobs))

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from podsim.jit import NONE, Columns, Table, grown, record
-from podsim.lazy import cached_attribute
 from podsim.world.causes import FOLLOWING
 from podsim.world.infrastructure.network import Network
 from podsim.world.infrastructure.resources import Resources
@@ -86,6 +85,7 @@ class Routes:
         # Routes are put together from legs that many have in common. A pattern is such a leg, as if it began at 0.
         self._patterns: Table = np.zeros(64, LEG)
         self._pattern_of: dict[_Leg, int] = {}
+        self._steps: dict[tuple[int, int], list[int]] = {}  # from one track to the next: any locks, and that track
         self._known: dict[Itinerary, Route] = {}
         self.itineraries: dict[int, Itinerary] = {}  # by `Route.first`
         self.stops: dict[int, list[int]] = {}  # likewise: the legs that are planned stops
@@ -107,11 +107,6 @@ class Routes:
         size = min(route.size, other.size)
         own, its = (self.legs[["resource", "direction"]][each.first : each.first + size] for each in (route, other))
         return int(np.append(own != its, True).argmax())
-
-    @cached_attribute
-    def _steps(self) -> dict[tuple[int, int], list[int]]:
-        """The patterns of a track and of the locks before it, by the track that a vehicle comes from and that one."""
-        return {}
 
     def _lay_out(self, itinerary: Itinerary) -> tuple[list[int], list[int]]:
         """The pattern of each leg, and the legs that are planned stops."""

@@ -1,6 +1,7 @@
 """The sentences of a sweep's page, against sweeps whose answer is known."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -36,6 +37,15 @@ def blocks(folder, kind):
 
 def said(folder):
     return blocks(folder, Findings)[0].entries
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_a_sweep_with_many_measures_brings_no_warning_from_pandas(tmp_path):
+    results = make_sweep(tmp_path, GRID, COSTS) / "results.parquet"
+    runs = pd.read_parquet(results)
+    points = pd.DataFrame(1, runs.index, [f"points.P{i}.count" for i in range(120)])
+    pd.concat([runs, points], axis=1).to_parquet(results)
+    assert "Signalling system" in said(tmp_path)
 
 
 def test_the_page_says_what_each_system_and_each_delay_costs(tmp_path):

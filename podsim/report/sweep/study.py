@@ -40,7 +40,8 @@ class Study:
         self.results = results
         self.keys = [Key(name, results.runs, name in results.manifest.sampled) for name in results.keys]
         self.measures = measures_in(finished, results.keys)
-        runs = finished.astype({measure.column: float for measure in self.measures})
+        # The copy joins the columns that `astype` has parted. With a hundred of those, pandas would warn.
+        runs = finished.astype({measure.column: float for measure in self.measures}).copy()
         self.causes = [m.column.removeprefix(LOST_TIME) for m in self.measures if m.column.startswith(LOST_TIME)]
         journeys = runs.reindex(columns=["journeys.count"]).iloc[:, 0].astype(float).replace(0, np.nan)
         self.runs = runs.assign(**{PER_JOURNEY + cause: runs[LOST_TIME + cause] / journeys for cause in self.causes})

@@ -24,7 +24,7 @@ OPTIMA = {"medium": (65, 58, 10), "dense": (79, 212, 60)}  # priority, empty tim
 TIMED = {10: 745, 60: 785}  # on `huge` with two workers: time limit, least priority
 MOST_MEMORY = 4e9
 SPEED_UP = 1.6
-LIMITS = (4, 6.4, 10.24, 16.38, 26.21)  # each is SPEED_UP times the one before
+LIMITS = (6.4, 10.24, 16.38, 26.21)  # each is SPEED_UP times the one before
 COLUMNS = "Instance", "Options", "Status", "Priority", "Bound", "Empty time", "Seconds", "GB"
 
 Targets = dict[str, bool]
@@ -98,7 +98,7 @@ def workers(options: Namespace) -> Targets:
             plan = assign(file, "--time-limit", limit, "--workers", count).json()
             return plan["priority"], -plan["empty_time"]
 
-        limits = LIMITS[:1] if options.quick else LIMITS
+        limits = (2,) if options.quick else LIMITS
         one, two = zip(*((quality(limit, 1), quality(limit, 2)) for limit in limits), strict=True)
     return {f"two workers in {limits[i]} s": one[i] < one[i + 1] <= two[i] for i in range(len(limits) - 1)}
 

@@ -1,13 +1,15 @@
 """A carrier assignment problem, as the solver sees it. All times are whole time units from zero."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from heapq import heappop, heappush
 from typing import NamedTuple
 
+from podsim.graphs import Dijkstra
+
 Window = tuple[int, int]
+_Cost = tuple[int, int, str, int]  # the time and the count of lines; then, for ties, the station and the last line
 
 
 class Line(NamedTuple):
@@ -146,14 +148,16 @@ def _shortest_ways(lines: tuple[Line, ...], stations: tuple[str, ...]) -> dict[s
     exits: dict[str, list[int]] = {station: [] for station in stations}
     for index, line in enumerate(lines):
         exits[line.origin].append(index)
-    ways: dict[str, dict[str, tuple[int, Line | None]]] = {}
-    for origin in stations:
-        found = ways[origin] = {}
-        queue = [(0, 0, origin, -1)]
-        while queue:
-            time, hops, station, last = heappop(queue)
-            if station not in found:
-                found[station] = (time, lines[last] if hops else None)
-                for index in exits[station]:
-                    heappush(queue, (time + lines[index].time, hops + 1, lines[index].destination, index))
-    return ways
+
+    def onward(cost: _Cost, station: str) -> Iterator[tuple[_Cost, str]]:
+        for index in exits[station]:
+            line = lines[index]
+            yield (cost[0] + line.time, cost[1] + 1, line.destination, index), line.destination
+
+    return {
+        origin: {
+            station: (time, lines[last] if hops else None)
+            for (time, hops, _, last), station in Dijkstra([((0, 0, origin, -1), origin)], onward)
+        }
+        for origin in stations
+    }

@@ -1,6 +1,7 @@
 """The demand that is to be expected at stations."""
 
 import math
+import statistics
 from collections.abc import Collection, Mapping
 
 from podsim.scenario.schema import Demand
@@ -35,7 +36,7 @@ class Forecast:
         expected /= 1 + _ENDS * math.expm1(min(expected * (now - self._last) / HORIZON, 50))
         # Stations are taken to differ only as far as chance does not explain their counts.
         mean = total / len(counts)
-        spread = math.fsum([(count - mean) ** 2 for count in counts.values()]) / len(counts)
+        spread = statistics.fmean([(count - mean) ** 2 for count in counts.values()])
         chance = mean * (1 + faded) / 2
         trust = max(0.0, 1 - chance / spread) if spread else 0.0
         return {station: expected * (mean + trust * (count - mean)) / total for station, count in counts.items()}

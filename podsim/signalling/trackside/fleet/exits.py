@@ -1,12 +1,15 @@
 """Where a carrier can be sent from each place in which it may wait: the berths of a station, or a line."""
 
-import heapq
 from collections import deque
+from collections.abc import Iterator
 from functools import cached_property
 
+from podsim.graphs import Dijkstra
 from podsim.jit import NONE
 from podsim.world.railway import Railway
 from podsim.world.routing.paths import Hop
+
+_Way = tuple[float, Hop]  # its time, and its tracks, which also settle ties
 
 
 class Exits:
@@ -70,27 +73,25 @@ class Exits:
     def _search(self, origin: int) -> dict[int, Hop]:
         railway, network, resources = self._railway, self._railway.network, self._railway.resources
         found: dict[int, Hop] = {}
-        queue: list[tuple[float, Hop]] = []
-        seen = set(self.barred)
 
-        def go_on(time: float, tracks: Hop, node: int, onward: list[int]) -> None:
+        def go_on(time: float, tracks: Hop, node: int, onward: list[int]) -> Iterator[tuple[_Way, int]]:
             if railway.holds_fleet(node):
                 found.setdefault(resources.berths(node), tracks)
             for track in onward:
-                running = network.tracks[track].length / min(network.tracks[track].speed, self.top_speed)
-                heapq.heappush(queue, (time + running, (*tracks, track)))
+                if track not in self.barred:
+                    running = network.tracks[track].length / min(network.tracks[track].speed, self.top_speed)
+                    yield (time + running, (*tracks, track)), track
+
+        def beyond(way: _Way, track: int) -> Iterator[tuple[_Way, int]]:
+            if track not in resources.holding:
+                yield from go_on(*way, network.tracks[track].destination, network.onward(track))
 
         if (station := resources.station(origin)) == NONE:
-            go_on(0.0, (), network.tracks[origin].destination, network.onward(origin))
+            starts = go_on(0.0, (), network.tracks[origin].destination, network.onward(origin))
         else:
-            go_on(0.0, (), station, network.leaving[station])
-        while queue:
-            time, tracks = heapq.heappop(queue)
-            if (track := tracks[-1]) not in seen:
-                seen.add(track)
-                if track in resources.holding:
-                    found[track] = tracks
-                else:
-                    go_on(time, tracks, network.tracks[track].destination, network.onward(track))
+            starts = go_on(0.0, (), station, network.leaving[station])
+        for (_, tracks), track in Dijkstra(starts, beyond):
+            if track in resources.holding:
+                found[track] = tracks
         found.pop(origin, None)
         return found
